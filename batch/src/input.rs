@@ -1,0 +1,94 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use lagsur_instance::{LANES, Problem, Spec};
+use lagsur_io::{Error, Source, ensure_fits, orlib};
+
+/// What an `INPUT` argument names.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Input {
+    /// A file, or `-` for standard input.
+    File(PathBuf),
+    /// A generated instance.
+    Spec(Spec),
+}
+
+/// A problem with the name that results give it.
+#[derive(Clone, Debug)]
+pub struct Named {
+    /// The spec, or the file's stem with `#K` if the file holds several.
+    pub name: String,
+    /// The problem.
+    pub problem: Problem,
+}
+
+/// Reads every problem in a file.
+pub fn read(path: impl AsRef<Path>) -> Result<Vec<Problem>, Error> {
+    orlib::read(Source::open(path.as_ref())?)
+}
+
+/// Draws the problem that a spec such as `gen:d:20x200:7` names.
+pub fn generate(spec: &str) -> Result<Problem, Error> {
+    draw(&spec.parse().map_err(|error| Error::new(spec, error))?)
+}
+
+fn draw(spec: &Spec) -> Result<Problem, Error> {
+    // Two 2-byte numbers for each pair.
+    let bytes = 4 * spec.agents as u128 * spec.jobs.next_multiple_of(LANES) as u128;
+    ensure_fits(spec.agents as u64, spec.jobs as u64, bytes).map_err(|message| Error::new(spec, message))?;
+    Ok(Problem::from_instance(spec.generate().map_err(|error| Error::new(spec, error))?, 0, 0))
+}
+
+impl Input {
+    /// Takes an argument that starts with `gen:` as a spec, and any other as a path.
+    pub fn parse(argument: &Path) -> Result<Self, Error> {
+        match argument
+            .to_str()
+            .filter(|text| text.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("gen:")))
+        {
+            Some(spec) => spec.parse().map(Self::Spec).map_err(|error| Error::new(spec, error)),
+            None => Ok(Self::File(argument.to_owned())),
+        }
+    }
+
+    /// Reads or generates its problems.
+    pub fn load(&self) -> Result<Vec<Named>, Error> {
+        let problems = match self {
+            Self::File(path) => read(path)?,
+            Self::Spec(spec) => vec![draw(spec)?],
+        };
+        let count = problems.len();
+        Ok(problems
+            .into_iter()
+            .enumerate()
+            .map(|(index, problem)| Named { name: self.name(index, count), problem })
+            .collect())
+    }
+
+    /// The name of problem `index` of `count`.
+    pub fn name(&self, index: usize, count: usize) -> String {
+        let stem = match self {
+            Self::File(path) => {
+                let unpacked =
+                    path.file_stem().filter(|_| path.extension().is_some_and(|extension| extension == "gz"));
+                unpacked
+                    .map_or(path.as_path(), Path::new)
+                    .file_stem()
+                    .unwrap_or(path.as_os_str())
+                    .to_string_lossy()
+                    .into_owned()
+            }
+            Self::Spec(spec) => spec.to_string(),
+        };
+        if count > 1 { format!("{stem}#{}", index + 1) } else { stem }
+    }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File(path) => path.display().fmt(formatter),
+            Self::Spec(spec) => spec.fmt(formatter),
+        }
+    }
+}

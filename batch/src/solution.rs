@@ -1,0 +1,186 @@
+use std::fmt;
+use std::time::Duration;
+
+use lagsur_instance::{Assignment, Decimal, Problem};
+
+/// What is known about a problem after a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// There is a solution, and it is proven that none is better.
+    Optimal,
+    /// There is a solution.
+    Feasible,
+    /// It is proven that there is no solution.
+    Infeasible,
+    /// The run ended with neither a solution nor a proof that there is none.
+    Unknown,
+}
+
+/// What ended a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// Optimality or infeasibility was proven.
+    Proven,
+    /// The gap fell to the limit.
+    Gap,
+    /// The method can do no more.
+    Converged,
+    /// The time limit.
+    TimeLimit,
+    /// The work limit.
+    WorkLimit,
+    /// The caller cancelled it.
+    Interrupted,
+}
+
+/// The result of a run, in the user's sense and units.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) status: Status,
+    pub(crate) stop: Stop,
+    pub(crate) objective: Option<Decimal>,
+    pub(crate) bound: Option<Decimal>,
+    pub(crate) gap: Option<f64>,
+    pub(crate) assignment: Option<Vec<Option<usize>>>,
+    pub(crate) loads: Vec<Decimal>,
+    pub(crate) elapsed: Duration,
+    pub(crate) iterations: u64,
+    pub(crate) passes: f64,
+    pub(crate) work: u64,
+}
+
+impl Solution {
+    /// What is known.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// What ended the run.
+    pub fn stop(&self) -> Stop {
+        self.stop
+    }
+
+    /// The total cost or profit of the assignment, if there is one.
+    pub fn objective(&self) -> Option<Decimal> {
+        self.objective
+    }
+
+    /// A total that no solution beats. `None` if the problem is infeasible.
+    pub fn bound(&self) -> Option<Decimal> {
+        self.bound
+    }
+
+    /// |objective − bound| / |objective|. It is 0 when they are equal, and `None` if only the objective is 0.
+    pub fn gap(&self) -> Option<f64> {
+        self.gap
+    }
+
+    /// For each job its agent, counted from 0, or `None` if the job is left out.
+    pub fn assignment(&self) -> Option<&[Option<usize>]> {
+        self.assignment.as_deref()
+    }
+
+    /// Each agent's load. Empty if there is no assignment.
+    pub fn loads(&self) -> &[Decimal] {
+        &self.loads
+    }
+
+    /// The wall time of the run.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// The relaxations solved.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// The passes over all pairs that one of the paper's methods made, those of the search for t included.
+    pub fn passes(&self) -> f64 {
+        self.passes
+    }
+
+    /// The work done, in the units of [`Solver::work_limit`](crate::Solver::work_limit).
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+}
+
+/// The state of a run while it goes on.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) best: Option<&'a Assignment>,
+    pub(crate) bound: i64,
+    pub(crate) elapsed: Duration,
+    pub(crate) iterations: u64,
+    pub(crate) t: Option<f64>,
+}
+
+impl Progress<'_> {
+    /// The wall time since the run began.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// The relaxations solved so far.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// The total of the best solution so far.
+    pub fn objective(&self) -> Option<Decimal> {
+        self.best.map(|best| self.problem.value(best.cost()))
+    }
+
+    /// The best bound so far. `None` once the problem is proven infeasible.
+    pub fn bound(&self) -> Option<Decimal> {
+        (self.bound <= self.problem.instance().dearest_total()).then(|| self.problem.value(self.bound))
+    }
+
+    /// As [`Solution::gap`].
+    pub fn gap(&self) -> Option<f64> {
+        let cost = self.best?.cost();
+        if cost == self.bound {
+            Some(0.0)
+        } else {
+            (cost != 0).then(|| (cost - self.bound) as f64 / cost.abs() as f64)
+        }
+    }
+
+    /// The best assignment so far, as in [`Solution::assignment`].
+    pub fn assignment(&self) -> Option<Vec<Option<usize>>> {
+        self.best.map(|best| self.problem.plan(best))
+    }
+
+    /// The Lagrangean/surrogate multiplier of the latest iteration, where the method has one.
+    pub fn t(&self) -> Option<f64> {
+        self.t
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Proven => "proven",
+            Self::Gap => "gap",
+            Self::Converged => "converged",
+            Self::TimeLimit => "time-limit",
+            Self::WorkLimit => "work-limit",
+            Self::Interrupted => "interrupted",
+        })
+    }
+}

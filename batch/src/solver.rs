@@ -1,0 +1,147 @@
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use lagsur_instance::Problem;
+use lagsur_relax::{Budget, Freeze, Search};
+
+use crate::run::Run;
+use crate::{Progress, Solution, paper};
+
+/// How a problem is solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The plain Lagrangean relaxation of the capacities: t is always 1.
+    Lagrangean,
+    /// The Lagrangean/surrogate relaxation with a short search for t.
+    LagsurApprox,
+    /// The Lagrangean/surrogate relaxation with the exact t.
+    #[default]
+    LagsurExact,
+}
+
+/// The settings of a run. One solver can solve many problems.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Solver {
+    method: Method,
+    time_limit: Option<Duration>,
+    work_limit: Option<u64>,
+    gap: f64,
+    threads: usize,
+    seed: u64,
+    freeze: Freeze,
+    cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Solver {
+    /// The time limit when no limit is set.
+    pub const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the method.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Ends a run after this wall time.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Ends a run after this much counted work, of which one core does very roughly a million units a second.
+    ///
+    /// It replaces the default time limit. The same problem, seed and thread count then give the same result.
+    pub fn work_limit(self, units: u64) -> Self {
+        Self { work_limit: Some(units), ..self }
+    }
+
+    /// Ends a run once the relative gap is this small.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Runs on so many threads. The default, 0, uses the caller's rayon pool: all cores, unless it was set up otherwise.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Selects the random numbers.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets when the lagsur methods stop searching for t.
+    pub fn freeze(self, freeze: Freeze) -> Self {
+        Self { freeze, ..self }
+    }
+
+    /// Ends a run, with the best result so far, soon after `flag` becomes true.
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    /// Solves a problem. Infeasibility and limits are statuses of the solution, not errors.
+    pub fn solve(&self, problem: &Problem) -> Solution {
+        self.solve_with(problem, |_| {})
+    }
+
+    /// Solves a problem, and calls `observer` as the run moves on.
+    pub fn solve_with(&self, problem: &Problem, mut observer: impl FnMut(&Progress) + Send) -> Solution {
+        let budget = self.budget();
+        let mut run = Run::new(problem, &budget, self.gap, &mut observer);
+        self.on_threads(|| match self.method {
+            Method::Lagrangean => paper::solve(&mut run, Search::None, self.freeze, self.seed),
+            Method::LagsurApprox => paper::solve(&mut run, Search::Approximate, self.freeze, self.seed),
+            Method::LagsurExact => paper::solve(&mut run, Search::Exact, self.freeze, self.seed),
+        });
+        run.finish()
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        let time_limit = self.time_limit.or(self.work_limit.is_none().then_some(Self::DEFAULT_TIME_LIMIT));
+        Budget::new(time_limit, self.work_limit, self.cancel.clone())
+    }
+
+    /// Where the system grants no more threads, the work runs on the caller's.
+    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let pool =
+            (self.threads > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build());
+        match pool {
+            Some(Ok(pool)) => pool.install(work),
+            _ => work(),
+        }
+    }
+}
+
+impl Method {
+    const NAMES: [(Self, &str); 3] = [
+        (Self::Lagrangean, "lagrangean"),
+        (Self::LagsurApprox, "lagsur-approx"),
+        (Self::LagsurExact, "lagsur-exact"),
+    ];
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(Self::NAMES.iter().find(|(method, _)| method == self).map_or("", |(_, name)| name))
+    }
+}
+
+impl FromStr for Method {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let found = Self::NAMES.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
+        found
+            .map(|(method, _)| *method)
+            .ok_or_else(|| format!("the methods are {}", Self::NAMES.map(|(_, name)| name).join(", ")))
+    }
+}

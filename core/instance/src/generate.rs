@@ -1,0 +1,154 @@
+//! Random instances of the classes A to E.
+//!
+//! A spec must give the same instance on every platform and in every release. So the random numbers are
+//! a hash of seed, job and agent that is written out here, and no library function such as `ln` is used.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use crate::{Instance, InstanceError, Pair};
+
+/// The instance classes of Chu and Beasley (A to D) and of Yagiura, Ibaraki and Glover (E).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Class {
+    /// Independent costs and weights, loose capacities.
+    A,
+    /// As A, with 70 % of its capacities.
+    B,
+    /// As A, with capacities at 80 % of an even share of the weights.
+    C,
+    /// Cost falls linearly as weight rises.
+    D,
+    /// Cost is inverse to weight, and weights are exponential.
+    E,
+}
+
+/// The name of a generated instance: `gen:CLASS:AGENTSxJOBS:SEED`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Spec {
+    /// How costs, weights and capacities are drawn.
+    pub class: Class,
+    /// The number of agents.
+    pub agents: usize,
+    /// The number of jobs.
+    pub jobs: usize,
+    /// Selects one instance of the class and size.
+    pub seed: u64,
+}
+
+/// Why text is not a [`Spec`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{reason}; a generator spec looks like gen:d:20x200:7 (class, agents x jobs, seed)")]
+pub struct SpecError {
+    reason: &'static str,
+}
+
+/// Scrambles 64 bits: one step of Steele, Lea and Flood's SplitMix64.
+#[inline]
+pub fn mix(state: u64) -> u64 {
+    let mut bits = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+/// Maps 32 random bits to `low..=high`.
+fn uniform(bits: u32, low: i64, high: i64) -> i64 {
+    low + ((i64::from(bits) * (high - low + 1)) >> 32)
+}
+
+/// ⌊1 − 10·ln u⌋ for u = `bits` / 2³², by counting the powers of e^−0.1 above u.
+fn exponential(bits: u32) -> i64 {
+    const DECAY: f64 = 0.904_837_418_035_959_6;
+    static POWERS: LazyLock<[u32; 256]> = LazyLock::new(|| {
+        let mut power = 4_294_967_296.0;
+        std::array::from_fn(|_| {
+            power *= DECAY;
+            power as u32
+        })
+    });
+    1 + POWERS.partition_point(|&power| power > bits) as i64
+}
+
+impl Class {
+    #[inline]
+    fn draw(self, agent: usize, bits: u64) -> Pair {
+        let (first, second) = (bits as u32, (bits >> 32) as u32);
+        let (weight, cost) = match self {
+            Self::A | Self::B | Self::C => (uniform(first, 5, 25), uniform(second, 10, 50)),
+            Self::D => {
+                let weight = uniform(first, 1, 100);
+                (weight, 111 - weight + uniform(second, -10, 10))
+            }
+            Self::E => {
+                let weight = exponential(first);
+                (weight, (1000.0 / weight as f64 - 10.0 * f64::from(second) / 4_294_967_296.0).floor() as i64)
+            }
+        };
+        Pair { agent: agent as u32, cost, weight }
+    }
+}
+
+impl Spec {
+    /// Draws the instance.
+    pub fn generate(&self) -> Result<Instance, InstanceError> {
+        let stream = mix(self.seed);
+        let mut instance = Instance::from_rows(vec![0; self.agents], self.jobs, |job, pairs| {
+            let row = mix(stream ^ job as u64);
+            pairs.extend(
+                (0..self.agents).map(|agent| self.class.draw(agent, mix(row.wrapping_add(agent as u64)))),
+            );
+        })?;
+        instance.set_capacities(self.capacities(&instance));
+        Ok(instance)
+    }
+
+    fn capacities(&self, instance: &Instance) -> Vec<i64> {
+        let (agents, jobs) = (self.agents as i64, self.jobs as i64);
+        if !matches!(self.class, Class::A | Class::B) {
+            return instance.demand().iter().map(|demand| 4 * demand / (5 * agents)).collect();
+        }
+        let mut loads = vec![0; self.agents];
+        for pair in (0..self.jobs).filter_map(|job| instance.pairs(job).min_by_key(|pair| pair.cost)) {
+            loads[pair.agent as usize] += pair.weight;
+        }
+        // 0.6·15·n/m + 0.4·R
+        let loose = (45 * jobs + 2 * agents * loads.iter().max().unwrap_or(&0)) / (5 * agents);
+        vec![if self.class == Class::A { loose } else { 7 * loose / 10 }; self.agents]
+    }
+}
+
+impl FromStr for Spec {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        let error = |reason| SpecError { reason };
+        let lower = text.to_ascii_lowercase();
+        let ["gen", class, size, seed] = lower.split(':').collect::<Vec<_>>()[..] else {
+            return Err(error("expected four parts with colons between them"));
+        };
+        let class = match class {
+            "a" => Class::A,
+            "b" => Class::B,
+            "c" => Class::C,
+            "d" => Class::D,
+            "e" => Class::E,
+            _ => return Err(error("the class must be a, b, c, d or e")),
+        };
+        let count =
+            |part: &str| part.parse::<i32>().ok().filter(|&count| count > 0).map(|count| count as usize);
+        let [Some(agents), Some(jobs)] = size.split('x').map(count).collect::<Vec<_>>()[..] else {
+            return Err(error("agents and jobs must be whole numbers from 1 to 2147483647"));
+        };
+        let seed = seed.parse().map_err(|_| error("the seed must be a whole number, 0 or more"))?;
+        Ok(Self { class, agents, jobs, seed })
+    }
+}
+
+impl fmt::Display for Spec {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let class = char::from(b'a' + self.class as u8);
+        write!(formatter, "gen:{class}:{}x{}:{}", self.agents, self.jobs, self.seed)
+    }
+}

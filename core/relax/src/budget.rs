@@ -1,0 +1,130 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Ticks in one unit of a work limit. Each routine counts ticks at roughly one to a nanosecond.
+const TICKS_PER_UNIT: u64 = 1000;
+
+/// Ticks between two looks at the clock, which then cost under a thousandth of the time.
+const TICKS_PER_LOOK: u64 = 50_000;
+
+/// The limit that ended a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// The wall clock.
+    Time,
+    /// The counted work.
+    Work,
+    /// The caller's flag.
+    Cancelled,
+}
+
+/// What a run may spend, and what it has spent.
+#[derive(Debug)]
+pub struct Budget {
+    started: Instant,
+    time: Option<Duration>,
+    most_ticks: Option<u64>,
+    cancel: Option<Arc<AtomicBool>>,
+    ticks: AtomicU64,
+}
+
+impl Budget {
+    /// Starts the clock.
+    pub fn new(time: Option<Duration>, work: Option<u64>, cancel: Option<Arc<AtomicBool>>) -> Self {
+        let most_ticks = work.map(|units| units.saturating_mul(TICKS_PER_UNIT));
+        Self { started: Instant::now(), time, most_ticks, cancel, ticks: AtomicU64::new(0) }
+    }
+
+    /// A budget that never runs out.
+    pub fn unlimited() -> Self {
+        Self::new(None, None, None)
+    }
+
+    /// The time since the start.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Counts work that was done.
+    pub fn charge(&self, ticks: u64) {
+        self.ticks.fetch_add(ticks, Relaxed);
+    }
+
+    /// The ticks counted so far.
+    pub fn ticks(&self) -> u64 {
+        self.ticks.load(Relaxed)
+    }
+
+    /// The work counted so far, in the units of a work limit.
+    pub fn work(&self) -> u64 {
+        self.ticks() / TICKS_PER_UNIT
+    }
+
+    /// Whether the result must not depend on how fast each thread runs.
+    pub fn is_repeatable(&self) -> bool {
+        self.most_ticks.is_some()
+    }
+
+    /// A counter for one thread's hot loops.
+    pub fn meter(&self) -> Meter<'_> {
+        Meter { budget: self, ticks: 0, next_look: 0, spent: false }
+    }
+
+    /// The limit that has been reached, if any.
+    pub fn reached(&self) -> Option<Limit> {
+        if self.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            Some(Limit::Cancelled)
+        } else if self.most_ticks.is_some_and(|most| self.ticks() >= most) {
+            Some(Limit::Work)
+        } else {
+            self.time.is_some_and(|time| self.elapsed() >= time).then_some(Limit::Time)
+        }
+    }
+
+    /// Whether a limit has been reached.
+    pub fn is_spent(&self) -> bool {
+        self.reached().is_some()
+    }
+}
+
+/// One thread's count of work, which it charges to the budget when dropped.
+///
+/// For a work limit to repeat, the meters of threads that run side by side must be dropped after all have ended.
+#[derive(Debug)]
+pub struct Meter<'a> {
+    budget: &'a Budget,
+    ticks: u64,
+    next_look: u64,
+    spent: bool,
+}
+
+impl Meter<'_> {
+    /// Counts work that was done.
+    #[inline]
+    pub fn add(&mut self, ticks: usize) {
+        self.ticks += ticks as u64;
+    }
+
+    /// The ticks counted by this meter.
+    pub fn ticks(&self) -> u64 {
+        self.ticks
+    }
+
+    /// Whether a limit has been reached. Cheap enough for an inner loop.
+    #[inline]
+    pub fn is_spent(&mut self) -> bool {
+        if self.ticks >= self.next_look && !self.spent {
+            self.next_look = self.ticks + TICKS_PER_LOOK;
+            let over = self.budget.most_ticks.is_some_and(|most| self.budget.ticks() + self.ticks >= most);
+            self.spent = over || self.budget.is_spent();
+        }
+        self.spent
+    }
+}
+
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        self.budget.charge(self.ticks);
+    }
+}

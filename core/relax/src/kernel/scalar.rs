@@ -1,0 +1,62 @@
+use lagsur_instance::{Column, LANES, Storage};
+
+/// For each job of a block, the rank of its slot with the least c + price·w.
+pub(super) fn best_slots(storage: &Storage, prices: &[f64], block: usize) -> [i64; LANES] {
+    std::array::from_fn(|lane| {
+        let (mut least, mut best) = (f64::INFINITY, 0);
+        for_each_pair(storage, prices, block, lane, |rank, cost, usage| {
+            if cost + usage < least {
+                (least, best) = (cost + usage, rank as i64);
+            }
+        });
+        best
+    })
+}
+
+/// For each job of a block, c and λ·w of its pair with the least c + t·λ·w.
+pub(super) fn best_lines(
+    storage: &Storage,
+    lambda: &[f64],
+    t: f64,
+    block: usize,
+) -> ([f64; LANES], [f64; LANES]) {
+    let (mut costs, mut usages) = ([0.0; LANES], [0.0; LANES]);
+    for lane in 0..LANES {
+        let (mut least, mut best) = (f64::INFINITY, (0.0, 0.0));
+        for_each_pair(storage, lambda, block, lane, |_, cost, usage| {
+            if cost + t * usage < least {
+                (least, best) = (cost + t * usage, (cost, usage));
+            }
+        });
+        (costs[lane], usages[lane]) = best;
+    }
+    (costs, usages)
+}
+
+/// Calls `visit(rank, cost, price·weight)` for the pairs of one job.
+#[inline(always)]
+fn for_each_pair(
+    storage: &Storage,
+    prices: &[f64],
+    block: usize,
+    lane: usize,
+    mut visit: impl FnMut(usize, f64, f64),
+) {
+    let slots = storage.slots(block);
+    // The common layout gets a tight loop of its own, so that the benchmark's baseline is a fair one.
+    if let (Column::I16(costs), Column::I16(weights), false) =
+        (&storage.costs, &storage.weights, storage.has_holes)
+    {
+        let (costs, weights) =
+            (&costs.as_chunks::<LANES>().0[slots.clone()], &weights.as_chunks::<LANES>().0[slots]);
+        for (rank, ((cost, weight), price)) in costs.iter().zip(weights).zip(prices).enumerate() {
+            visit(rank, cost[lane].into(), price * f64::from(weight[lane]));
+        }
+        return;
+    }
+    for slot in slots.clone() {
+        if let Some(pair) = storage.cell(slots.start, slot, lane) {
+            visit(slot - slots.start, pair.cost as f64, prices[pair.agent as usize] * pair.weight as f64);
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Lanes run across the jobs of a block, so the running minimum needs no shuffles.
+
+use fearless_simd::{f64x8, i64x8, prelude::*};
+use lagsur_instance::{Column, LANES, Storage};
+
+const HALF: usize = LANES / 2;
+
+/// One `f64` for each job of a block.
+type Wide<S> = [f64x8<S>; 2];
+
+/// For each job of a block, the rank of its slot with the least c + price·w.
+#[inline(always)]
+pub(super) fn best_slots<S: Simd>(simd: S, storage: &Storage, prices: &[f64], block: usize) -> [i64; LANES] {
+    let mut least = [f64x8::splat(simd, f64::INFINITY); 2];
+    let mut best = [i64x8::splat(simd, 0); 2];
+    let mut rank = i64x8::splat(simd, 0);
+    for_each_slot(
+        simd,
+        storage,
+        prices,
+        block,
+        #[inline(always)]
+        |costs, usages| {
+            for half in 0..2 {
+                let value = costs[half] + usages[half];
+                best[half] = value.simd_lt(least[half]).select(rank, best[half]);
+                least[half] = value.min(least[half]);
+            }
+            rank += 1;
+        },
+    );
+    join(best[0].to_array(), best[1].to_array())
+}
+
+/// For each job of a block, c and λ·w of its pair with the least c + t·λ·w.
+#[inline(always)]
+pub(super) fn best_lines<S: Simd>(
+    simd: S,
+    storage: &Storage,
+    lambda: &[f64],
+    t: f64,
+    block: usize,
+) -> ([f64; LANES], [f64; LANES]) {
+    let mut least = [f64x8::splat(simd, f64::INFINITY); 2];
+    let (mut cost, mut usage) = ([f64x8::splat(simd, 0.0); 2], [f64x8::splat(simd, 0.0); 2]);
+    for_each_slot(
+        simd,
+        storage,
+        lambda,
+        block,
+        #[inline(always)]
+        |costs, usages| {
+            for half in 0..2 {
+                let value = costs[half] + usages[half] * t;
+                let better = value.simd_lt(least[half]);
+                cost[half] = better.select(costs[half], cost[half]);
+                usage[half] = better.select(usages[half], usage[half]);
+                least[half] = value.min(least[half]);
+            }
+        },
+    );
+    (join(cost[0].to_array(), cost[1].to_array()), join(usage[0].to_array(), usage[1].to_array()))
+}
+
+/// Calls `visit(costs, prices·weights)` for each slot of a block. An empty cell costs infinity.
+#[inline(always)]
+fn for_each_slot<S: Simd>(
+    simd: S,
+    storage: &Storage,
+    prices: &[f64],
+    block: usize,
+    mut visit: impl FnMut(Wide<S>, Wide<S>),
+) {
+    let slots = storage.slots(block);
+    // The common layout gets a loop without a branch or a bounds check.
+    if let (Column::I16(costs), Column::I16(weights), false) =
+        (&storage.costs, &storage.weights, storage.has_holes)
+    {
+        let (costs, weights) =
+            (&costs.as_chunks::<LANES>().0[slots.clone()], &weights.as_chunks::<LANES>().0[slots]);
+        for ((costs, weights), &price) in costs.iter().zip(weights).zip(prices) {
+            let weights = widen(simd, weights, f64::from);
+            visit(widen(simd, costs, f64::from), [weights[0] * price, weights[1] * price]);
+        }
+        return;
+    }
+    let infinity = f64x8::splat(simd, f64::INFINITY);
+    for (rank, slot) in slots.enumerate() {
+        let (costs, weights) = (load(simd, &storage.costs, slot), load(simd, &storage.weights, slot));
+        let price = if storage.is_sparse() {
+            widen(simd, &storage.agents.as_chunks().0[slot], |agent| prices[agent as usize])
+        } else {
+            [f64x8::splat(simd, prices[rank]); 2]
+        };
+        let low = weights[0].simd_lt(0.0).select(infinity, costs[0]);
+        let high = weights[1].simd_lt(0.0).select(infinity, costs[1]);
+        visit([low, high], [weights[0] * price[0], weights[1] * price[1]]);
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, column: &Column, slot: usize) -> Wide<S> {
+    match column {
+        Column::I16(values) => widen(simd, &values.as_chunks().0[slot], f64::from),
+        Column::I32(values) => widen(simd, &values.as_chunks().0[slot], f64::from),
+        Column::I64(values) => widen(simd, &values.as_chunks().0[slot], |value| value as f64),
+    }
+}
+
+#[inline(always)]
+fn widen<S: Simd, T: Copy>(simd: S, values: &[T; LANES], convert: impl Fn(T) -> f64) -> Wide<S> {
+    let mut wide = [0.0; LANES];
+    for (wide, &value) in wide.iter_mut().zip(values) {
+        *wide = convert(value);
+    }
+    [f64x8::from_slice(simd, &wide[..HALF]), f64x8::from_slice(simd, &wide[HALF..])]
+}
+
+#[inline(always)]
+fn join<T: Copy>(low: [T; HALF], high: [T; HALF]) -> [T; LANES] {
+    let mut all = [low[0]; LANES];
+    all[..HALF].copy_from_slice(&low);
+    all[HALF..].copy_from_slice(&high);
+    all
+}

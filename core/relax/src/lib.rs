@@ -1,0 +1,22 @@
+//! Relaxations of the generalized assignment problem, and the methods that find their prices.
+//!
+//! Pricing each agent's capacity at λ_i ≥ 0 lets every job choose alone, which gives the lower bound
+//!
+//! ```text
+//! L(t, λ) = Σ_j min_i (c_ij + t·λ_i·w_ij) − t·Σ_i λ_i·b_i
+//! ```
+//!
+//! The scalar t is the Lagrangean/surrogate multiplier of Narciso and Lorena. [`Kernel`] evaluates L,
+//! [`multiplier`] finds the best t for a given λ, and [`Subgradient`] moves λ.
+
+mod budget;
+pub mod hull;
+mod kernel;
+pub mod multiplier;
+mod relaxed;
+mod subgradient;
+
+pub use budget::{Budget, Limit, Meter};
+pub use kernel::{Kernel, Line};
+pub use relaxed::Relaxed;
+pub use subgradient::{Freeze, Search, Subgradient};

@@ -1,0 +1,186 @@
+use lagsur_instance::Instance;
+
+use crate::{Budget, Kernel, Relaxed, multiplier};
+
+/// The first step factor π: the longest step that still brings the prices closer to the best ones.
+const FIRST_FACTOR: f64 = 2.0;
+
+/// Iterations without a better bound after which π is halved.
+const PATIENCE: usize = 20;
+
+/// Below this π the bound no longer moves by a useful amount.
+const LAST_FACTOR: f64 = 1e-3;
+
+/// Ends a run whose bound keeps creeping up by amounts too small to matter.
+const MOST_ITERATIONS: u64 = 3000;
+
+/// Without a solution, steps aim this share of the span of all costs above the best bound.
+const BLIND_TARGET: f64 = 0.05;
+
+/// The paper freezes t once the search has returned it this many times running.
+const REPEATS_TO_FREEZE: usize = 5;
+
+/// How t is chosen in each iteration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    /// Always 1: the plain Lagrangean relaxation.
+    None,
+    /// By [`multiplier::approximate`].
+    Approximate,
+    /// By [`multiplier::exact`].
+    Exact,
+}
+
+/// When the search for t stops being run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Freeze {
+    /// Once five searches running have returned the same t, within this relative tolerance.
+    Within(f64),
+    /// Never: t is searched in every iteration.
+    Never,
+}
+
+impl Default for Freeze {
+    fn default() -> Self {
+        Self::Within(0.01)
+    }
+}
+
+/// The subgradient method on λ that the paper's three methods share.
+///
+/// The caller alternates [`relax`](Self::relax) and [`step`](Self::step), and may build solutions between.
+pub struct Subgradient<'a> {
+    instance: &'a Instance,
+    kernel: Kernel,
+    search: Search,
+    freeze: Freeze,
+    lambda: Vec<f64>,
+    t: f64,
+    repeats: usize,
+    prices: Vec<f64>,
+    relaxed: Relaxed,
+    bound: f64,
+    best_bound: f64,
+    factor: f64,
+    stalled: usize,
+    iterations: u64,
+    passes: f64,
+}
+
+impl<'a> Subgradient<'a> {
+    /// Starts with one price for every agent that can be overloaded: the span of a job's costs over the mean weight.
+    pub fn new(instance: &'a Instance, search: Search, freeze: Freeze) -> Self {
+        let span =
+            (instance.dearest_total() - instance.cheapest_total()).max(1) as f64 / instance.jobs() as f64;
+        let weights: f64 = instance.demand().iter().map(|&demand| demand as f64).sum();
+        let price = span * instance.pair_count() as f64 / weights.max(1.0);
+        let agents = instance.demand().iter().zip(instance.capacities());
+        Self {
+            instance,
+            kernel: Kernel::best(),
+            search,
+            freeze,
+            lambda: agents.map(|(demand, capacity)| if demand > capacity { price } else { 0.0 }).collect(),
+            t: 1.0,
+            repeats: 0,
+            prices: Vec::new(),
+            relaxed: Relaxed::default(),
+            bound: f64::NEG_INFINITY,
+            best_bound: f64::NEG_INFINITY,
+            factor: FIRST_FACTOR,
+            stalled: 0,
+            iterations: 0,
+            passes: 0.0,
+        }
+    }
+
+    /// Chooses t and solves the relaxation there. Returns whether that gave a better bound.
+    pub fn relax(&mut self, budget: &Budget) -> bool {
+        self.choose_t(budget);
+        self.prices.clear();
+        self.prices.extend(self.lambda.iter().map(|lambda| self.t * lambda));
+        self.kernel.relax(self.instance, &self.prices, &mut self.relaxed);
+        budget.charge(Kernel::pass_ticks(self.instance));
+        self.iterations += 1;
+        self.passes += 1.0;
+        self.bound = self.relaxed.bound(self.instance, &self.prices);
+        let improved = self.bound > self.best_bound;
+        self.best_bound = self.best_bound.max(self.bound);
+        self.stalled = if improved { 0 } else { self.stalled + 1 };
+        improved
+    }
+
+    fn choose_t(&mut self, budget: &Budget) {
+        let search = match self.search {
+            _ if self.repeats >= REPEATS_TO_FREEZE => return,
+            Search::None => return,
+            Search::Approximate => multiplier::approximate,
+            Search::Exact => multiplier::exact,
+        };
+        let found = search(self.kernel, self.instance, &self.lambda, self.t, budget);
+        if let Freeze::Within(tolerance) = self.freeze {
+            self.repeats = if (found.t - self.t).abs() <= tolerance * self.t { self.repeats + 1 } else { 1 };
+        }
+        self.t = found.t;
+        self.passes += found.passes;
+    }
+
+    /// Moves the prices along the overloads by Polyak's rule. Returns false once the method has converged.
+    pub fn step(&mut self, best_cost: Option<i64>) -> bool {
+        if self.stalled >= PATIENCE {
+            (self.factor, self.stalled) = (self.factor / 2.0, 0);
+        }
+        // A price at zero cannot fall, so that agent's spare room must not shorten the step.
+        let slopes = || {
+            let overloads = self.relaxed.overloads(self.instance).zip(&self.prices);
+            overloads.map(|(overload, &price)| if price > 0.0 { overload } else { overload.max(0) } as f64)
+        };
+        let norm: f64 = slopes().map(|slope| slope * slope).sum();
+        if norm == 0.0 || self.factor < LAST_FACTOR || self.iterations >= MOST_ITERATIONS {
+            return false;
+        }
+        let span = (self.instance.dearest_total() - self.instance.cheapest_total()).max(1) as f64;
+        let target = best_cost.map_or(self.best_bound + BLIND_TARGET * span, |cost| cost as f64);
+        let length = self.factor * (target - self.bound) / norm;
+        // The step is taken on t·λ, so that one rule means the same for all three methods. At t = 0 nothing is
+        // left of λ, and t starts again from 1.
+        if self.t == 0.0 {
+            self.t = 1.0;
+        }
+        for ((lambda, price), slope) in self.lambda.iter_mut().zip(&self.prices).zip(slopes()) {
+            *lambda = (price + length * slope).max(0.0) / self.t;
+        }
+        true
+    }
+
+    /// The latest relaxed solution.
+    pub fn relaxed(&self) -> &Relaxed {
+        &self.relaxed
+    }
+
+    /// The prices t·λ of the latest relaxed solution.
+    pub fn prices(&self) -> &[f64] {
+        &self.prices
+    }
+
+    /// The latest multiplier.
+    pub fn t(&self) -> f64 {
+        self.t
+    }
+
+    /// The best bound so far, rounded to the safe side.
+    pub fn best_bound(&self) -> f64 {
+        self.best_bound
+    }
+
+    /// The relaxations solved.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// The passes over all pairs, those of the search for t included.
+    pub fn passes(&self) -> f64 {
+        self.passes
+    }
+}

@@ -1,0 +1,96 @@
+use lagsur_instance::{Instance, Pair, mix};
+use lagsur_relax::Meter;
+
+/// Jobs that are enough to tell a typical regret and weight.
+const SAMPLE: usize = 64;
+
+/// A pair, with what it loses against the job's best pair at the prices.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Choice {
+    pub agent: u32,
+    pub cost: i64,
+    pub weight: i64,
+    pub loss: f64,
+}
+
+/// For each job, the few pairs that are best at some prices.
+#[derive(Clone, Debug)]
+pub struct Candidates<'a> {
+    pub(crate) instance: &'a Instance,
+    pub(crate) prices: Vec<f64>,
+    /// Each job's least priced cost.
+    least: Vec<f64>,
+    starts: Vec<usize>,
+    choices: Vec<Choice>,
+}
+
+impl<'a> Candidates<'a> {
+    /// Keeps at most `depth` pairs of each job. `None` if some job fits no agent, or the budget ran out.
+    pub fn new(instance: &'a Instance, prices: &[f64], depth: usize, meter: &mut Meter) -> Option<Self> {
+        let mut candidates = Self {
+            instance,
+            prices: prices.to_vec(),
+            least: Vec::new(),
+            starts: vec![0],
+            choices: Vec::new(),
+        };
+        let mut row = Vec::new();
+        for job in 0..instance.jobs() {
+            row.clear();
+            let fitting =
+                instance.pairs(job).filter(|pair| pair.weight <= instance.capacities()[pair.agent as usize]);
+            row.extend(fitting.map(|pair| candidates.priced(pair, 0.0)));
+            meter.add(12 * row.len() + 40);
+            // Ties go another way for each job, or identical agents beyond the first few would never be used.
+            let lot = |choice: &Choice| mix((job as u64) << 32 | u64::from(choice.agent));
+            let order = |a: &Choice, b: &Choice| a.loss.total_cmp(&b.loss).then_with(|| lot(a).cmp(&lot(b)));
+            if row.len() > depth {
+                row.select_nth_unstable_by(depth, order);
+                row.truncate(depth);
+            }
+            row.sort_unstable_by(order);
+            let least = row.first().filter(|_| !meter.is_spent())?.loss;
+            candidates.least.push(least);
+            candidates
+                .choices
+                .extend(row.iter().map(|choice| Choice { loss: choice.loss - least, ..*choice }));
+            candidates.starts.push(candidates.choices.len());
+        }
+        Some(candidates)
+    }
+
+    /// The candidates of a job, by rising loss.
+    #[inline]
+    pub(crate) fn of(&self, job: usize) -> &[Choice] {
+        &self.choices[self.starts[job]..self.starts[job + 1]]
+    }
+
+    /// A fine for each unit of overload at which the search still crosses infeasible ground.
+    pub(crate) fn mild_fine(&self) -> f64 {
+        let jobs = self.least.len();
+        let (mut regrets, mut weight) = (Vec::new(), 1.0);
+        let sample = (0..jobs).step_by(jobs.div_ceil(SAMPLE));
+        for choices in sample.clone().map(|job| self.of(job)) {
+            regrets.extend(choices.iter().map(|choice| choice.loss).find(|&loss| loss > 0.0));
+            weight += choices[0].weight as f64;
+        }
+        // The median, because a few pairs may be priced out with a huge cost.
+        regrets.sort_unstable_by(f64::total_cmp);
+        let regret = regrets.get(regrets.len() / 2).map_or(1.0, |&regret| regret.max(0.1));
+        regret * sample.count() as f64 / weight + self.prices.iter().sum::<f64>() / self.prices.len() as f64
+    }
+
+    /// Any pair of a job as a choice, candidate or not.
+    pub(crate) fn choice(&self, job: usize, pair: Pair) -> Choice {
+        self.priced(pair, self.least[job])
+    }
+
+    fn priced(&self, Pair { agent, cost, weight }: Pair, least: f64) -> Choice {
+        Choice {
+            agent,
+            cost,
+            weight,
+            loss: cost as f64 + self.prices[agent as usize] * weight as f64 - least,
+        }
+    }
+}

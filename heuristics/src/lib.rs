@@ -1,0 +1,21 @@
+//! Heuristics that turn the prices of a relaxation into solutions.
+//!
+//! With capacity prices λ, the cost of any assignment is the bound L(λ) plus two kinds of loss:
+//!
+//! ```text
+//! cost = L(λ) + Σ_j (c_ij + λ_i·w_ij − min_k (c_kj + λ_k·w_kj)) + Σ_i λ_i·(b_i − load_i)
+//! ```
+//!
+//! one for each job that is not on its best agent, and one for each agent's unused capacity. No term is
+//! negative, so a move can only pay where it removes a loss, and that prunes every search here.
+
+mod candidates;
+mod chain;
+mod repair;
+mod state;
+
+pub use candidates::Candidates;
+pub use repair::repair;
+
+/// The random numbers of all heuristics: the same on every platform.
+pub type Random = rand::rngs::Xoshiro256PlusPlus;

@@ -1,0 +1,29 @@
+use std::fmt::Display;
+
+/// Why a file could not be read or written.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{place}: {message}")]
+pub struct Error {
+    place: String,
+    message: String,
+}
+
+impl Error {
+    /// An error at `place`: a file, or a position in one.
+    #[doc(hidden)]
+    pub fn new(place: impl Display, message: impl Display) -> Self {
+        Self { place: place.to_string(), message: message.to_string() }
+    }
+
+    pub(crate) fn at_line(file: &str, line: usize, message: impl Display) -> Self {
+        Self::new(format_args!("{file}, line {line}"), message)
+    }
+}
+
+/// Text from a file as a message quotes it: short, and without control characters.
+pub(crate) fn quote(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let shown: String =
+        text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
+    format!("'{shown}{}'", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+}
