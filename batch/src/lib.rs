@@ -10,6 +10,8 @@
 //! # Ok::<(), lagsur::Error>(())
 //! ```
 
+mod auto;
+mod bound;
 mod input;
 mod paper;
 #[doc(hidden)]
@@ -18,6 +20,7 @@ mod run;
 mod solution;
 mod solver;
 
+pub use bound::{Bound, Relaxation};
 #[doc(hidden)]
 pub use input::{Input, Named};
 pub use input::{generate, read};

@@ -13,13 +13,14 @@ const REPAIR_PERIOD: u64 = 40;
 const DEPTH: usize = 8;
 
 /// Seed 0 repairs in the plain order, and any other seed in a randomised one.
-pub(crate) fn solve(run: &mut Run, search: Search, freeze: Freeze, seed: u64) {
+pub(crate) fn solve(run: &mut Run, search: Search, freeze: Freeze, seed: u64, mut start: Option<Vec<u32>>) {
     let (instance, budget) = (run.instance(), run.budget);
     let mut random = (seed != 0).then(|| Random::seed_from_u64(seed));
     let mut dual = Subgradient::new(instance, search, freeze);
     let mut repair_latest = |run: &mut Run, dual: &Subgradient| {
         let mut meter = budget.meter();
         if let Some(candidates) = Candidates::new(instance, dual.prices(), DEPTH, &mut meter) {
+            run.offer(start.take().and_then(|start| repair(&candidates, &start, None, &mut meter)));
             run.offer(repair(&candidates, &dual.relaxed().agents, random.as_mut(), &mut meter));
         }
     };

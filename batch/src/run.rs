@@ -12,6 +12,9 @@ pub(crate) struct Run<'a> {
     best: Option<Assignment>,
     /// No solution costs less. Above the instance's dearest total, there is none.
     bound: i64,
+    reported: Option<(Option<i64>, i64)>,
+    /// The ticks at which a run that serves another gives up.
+    last_tick: u64,
     pub iterations: u64,
     pub passes: f64,
     pub t: Option<f64>,
@@ -30,15 +33,61 @@ impl<'a> Run<'a> {
         } else {
             instance.cheapest_total()
         };
-        Self { problem, budget, gap_limit, observer, best: None, bound, iterations: 0, passes: 0.0, t: None }
+        Self {
+            problem,
+            budget,
+            gap_limit,
+            observer,
+            best: None,
+            bound,
+            reported: None,
+            last_tick: u64::MAX,
+            iterations: 0,
+            passes: 0.0,
+            t: None,
+        }
+    }
+
+    /// Lets `method` work on a helper instance for at most `ticks`. Returns its best solution and its bound.
+    pub fn aside(
+        &self,
+        instance: Instance,
+        ticks: u64,
+        method: impl FnOnce(&mut Run),
+    ) -> (Option<Assignment>, i64) {
+        let (problem, mut silence) = (Problem::from_instance(instance, 0, 0), |_: &Progress| {});
+        let mut run = Run::new(&problem, self.budget, 0.0, &mut silence);
+        run.last_tick = self.budget.ticks().saturating_add(ticks);
+        method(&mut run);
+        let bound = if run.status() == Status::Infeasible { i64::MAX } else { run.bound };
+        (run.best, bound)
     }
 
     pub fn instance(&self) -> &'a Instance {
         self.problem.instance()
     }
 
+    pub fn best(&self) -> Option<&Assignment> {
+        self.best.as_ref()
+    }
+
     pub fn best_cost(&self) -> Option<i64> {
         self.best.as_ref().map(Assignment::cost)
+    }
+
+    /// The highest cost that is still of interest.
+    pub fn ceiling(&self) -> i64 {
+        self.best_cost().map_or(self.instance().dearest_total(), |cost| cost - 1)
+    }
+
+    /// Records that no solution costs at most the ceiling.
+    pub fn close(&mut self) {
+        self.raise(self.ceiling() + 1);
+    }
+
+    /// Whether a solution of this cost would end the run.
+    pub fn is_enough(&self, cost: i64) -> bool {
+        (cost - self.bound) as f64 <= self.gap_limit * cost.abs() as f64
     }
 
     /// Keeps a solution if it is the best so far, and says whether it was.
@@ -52,11 +101,19 @@ impl<'a> Run<'a> {
 
     /// Takes a proven lower bound on all solutions that are better than the best so far.
     pub fn raise(&mut self, bound: i64) {
-        self.bound = self.bound.max(bound.min(self.best_cost().unwrap_or(i64::MAX)));
+        self.bound = self.bound.max(bound.min(self.ceiling() + 1));
+    }
+
+    /// Shows the state to the observer if the solution or the bound has moved.
+    pub fn report_change(&mut self) {
+        if self.reported != Some((self.best_cost(), self.bound)) {
+            self.report();
+        }
     }
 
     /// Shows the state to the observer.
     pub fn report(&mut self) {
+        self.reported = Some((self.best_cost(), self.bound));
         let progress = Progress {
             problem: self.problem,
             best: self.best.as_ref(),
@@ -87,11 +144,8 @@ impl<'a> Run<'a> {
         {
             return Some(Stop::Gap);
         }
-        self.budget.reached().map(|limit| match limit {
-            Limit::Time => Stop::TimeLimit,
-            Limit::Work => Stop::WorkLimit,
-            Limit::Cancelled => Stop::Interrupted,
-        })
+        let limit = self.budget.reached().or((self.budget.ticks() >= self.last_tick).then_some(Limit::Work));
+        limit.map(Stop::at)
     }
 
     pub fn finish(self) -> Solution {

@@ -2,6 +2,7 @@ use std::fmt;
 use std::time::Duration;
 
 use lagsur_instance::{Assignment, Decimal, Problem};
+use lagsur_relax::Limit;
 
 /// What is known about a problem after a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -169,6 +170,16 @@ impl fmt::Display for Status {
             Self::Infeasible => "infeasible",
             Self::Unknown => "unknown",
         })
+    }
+}
+
+impl Stop {
+    pub(crate) fn at(limit: Limit) -> Self {
+        match limit {
+            Limit::Time => Self::TimeLimit,
+            Limit::Work => Self::WorkLimit,
+            Limit::Cancelled => Self::Interrupted,
+        }
     }
 }
 

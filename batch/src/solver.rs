@@ -8,18 +8,20 @@ use lagsur_instance::Problem;
 use lagsur_relax::{Budget, Freeze, Search};
 
 use crate::run::Run;
-use crate::{Progress, Solution, paper};
+use crate::{Progress, Solution, auto, paper};
 
 /// How a problem is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
+    /// Bounds, heuristics and tree search together, until the optimum is proven or a limit is reached.
+    #[default]
+    Auto,
     /// The plain Lagrangean relaxation of the capacities: t is always 1.
     Lagrangean,
     /// The Lagrangean/surrogate relaxation with a short search for t.
     LagsurApprox,
     /// The Lagrangean/surrogate relaxation with the exact t.
-    #[default]
     LagsurExact,
 }
 
@@ -34,6 +36,7 @@ pub struct Solver {
     threads: usize,
     seed: u64,
     freeze: Freeze,
+    start: Option<Vec<Option<usize>>>,
     cancel: Option<Arc<AtomicBool>>,
 }
 
@@ -83,6 +86,13 @@ impl Solver {
         Self { freeze, ..self }
     }
 
+    /// Begins from an assignment: for each job its agent, counted from 0, or `None`.
+    ///
+    /// If it does not fit, or lists too few jobs, it is repaired. Jobs that the problem lacks are ignored.
+    pub fn start(self, assignment: impl Into<Vec<Option<usize>>>) -> Self {
+        Self { start: Some(assignment.into()), ..self }
+    }
+
     /// Ends a run, with the best result so far, soon after `flag` becomes true.
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: Some(flag), ..self }
@@ -97,10 +107,20 @@ impl Solver {
     pub fn solve_with(&self, problem: &Problem, mut observer: impl FnMut(&Progress) + Send) -> Solution {
         let budget = self.budget();
         let mut run = Run::new(problem, &budget, self.gap, &mut observer);
+        let start = self.start.as_ref().map(|plan| {
+            let mut agents = problem.agents_of(plan);
+            agents.resize(problem.jobs(), u32::MAX);
+            agents
+        });
+        // A start that does not fit waits for the prices that a repair needs.
+        let start = start.filter(|agents| !run.offer(problem.instance().check(agents.clone()).ok()));
         self.on_threads(|| match self.method {
-            Method::Lagrangean => paper::solve(&mut run, Search::None, self.freeze, self.seed),
-            Method::LagsurApprox => paper::solve(&mut run, Search::Approximate, self.freeze, self.seed),
-            Method::LagsurExact => paper::solve(&mut run, Search::Exact, self.freeze, self.seed),
+            Method::Auto => auto::solve(&mut run, self.seed, start),
+            Method::Lagrangean => paper::solve(&mut run, Search::None, self.freeze, self.seed, start),
+            Method::LagsurApprox => {
+                paper::solve(&mut run, Search::Approximate, self.freeze, self.seed, start)
+            }
+            Method::LagsurExact => paper::solve(&mut run, Search::Exact, self.freeze, self.seed, start),
         });
         run.finish()
     }
@@ -122,7 +142,8 @@ impl Solver {
 }
 
 impl Method {
-    const NAMES: [(Self, &str); 3] = [
+    const NAMES: [(Self, &str); 4] = [
+        (Self::Auto, "auto"),
         (Self::Lagrangean, "lagrangean"),
         (Self::LagsurApprox, "lagsur-approx"),
         (Self::LagsurExact, "lagsur-exact"),

@@ -13,6 +13,12 @@ pub(crate) struct Choice {
     pub loss: f64,
 }
 
+impl Choice {
+    pub fn pair(&self) -> Pair {
+        Pair { agent: self.agent, cost: self.cost, weight: self.weight }
+    }
+}
+
 /// For each job, the few pairs that are best at some prices.
 #[derive(Clone, Debug)]
 pub struct Candidates<'a> {
@@ -22,6 +28,7 @@ pub struct Candidates<'a> {
     least: Vec<f64>,
     starts: Vec<usize>,
     choices: Vec<Choice>,
+    regret: f64,
 }
 
 impl<'a> Candidates<'a> {
@@ -33,6 +40,7 @@ impl<'a> Candidates<'a> {
             least: Vec::new(),
             starts: vec![0],
             choices: Vec::new(),
+            regret: 1.0,
         };
         let mut row = Vec::new();
         for job in 0..instance.jobs() {
@@ -56,7 +64,7 @@ impl<'a> Candidates<'a> {
                 .extend(row.iter().map(|choice| Choice { loss: choice.loss - least, ..*choice }));
             candidates.starts.push(candidates.choices.len());
         }
-        Some(candidates)
+        Some(Self { regret: candidates.median_regret(), ..candidates })
     }
 
     /// The candidates of a job, by rising loss.
@@ -65,19 +73,38 @@ impl<'a> Candidates<'a> {
         &self.choices[self.starts[job]..self.starts[job + 1]]
     }
 
-    /// A fine for each unit of overload at which the search still crosses infeasible ground.
-    pub(crate) fn mild_fine(&self) -> f64 {
-        let jobs = self.least.len();
-        let (mut regrets, mut weight) = (Vec::new(), 1.0);
-        let sample = (0..jobs).step_by(jobs.div_ceil(SAMPLE));
-        for choices in sample.clone().map(|job| self.of(job)) {
-            regrets.extend(choices.iter().map(|choice| choice.loss).find(|&loss| loss > 0.0));
-            weight += choices[0].weight as f64;
-        }
+    /// A job's least priced cost.
+    pub(crate) fn least(&self, job: usize) -> f64 {
+        self.least[job]
+    }
+
+    /// What a typical job loses on its second-best agent: the scale of all losses.
+    pub(crate) fn typical_regret(&self) -> f64 {
+        self.regret
+    }
+
+    fn median_regret(&self) -> f64 {
+        let regret = |choices: &[Choice]| choices.iter().map(|choice| choice.loss).find(|&loss| loss > 0.01);
+        let mut regrets: Vec<_> = self.sample().filter_map(regret).collect();
         // The median, because a few pairs may be priced out with a huge cost.
         regrets.sort_unstable_by(f64::total_cmp);
-        let regret = regrets.get(regrets.len() / 2).map_or(1.0, |&regret| regret.max(0.1));
-        regret * sample.count() as f64 / weight + self.prices.iter().sum::<f64>() / self.prices.len() as f64
+        regrets.get(regrets.len() / 2).map_or(1.0, |&regret| regret.max(0.1))
+    }
+
+    /// A fine for each unit of overload at which the search still crosses infeasible ground.
+    pub(crate) fn mild_fine(&self) -> f64 {
+        self.typical_regret() / self.typical_weight()
+            + self.prices.iter().sum::<f64>() / self.prices.len() as f64
+    }
+
+    /// The mean weight of a job on its best agent.
+    pub(crate) fn typical_weight(&self) -> f64 {
+        (1.0 + self.sample().map(|choices| choices[0].weight as f64).sum::<f64>())
+            / self.sample().count() as f64
+    }
+
+    fn sample(&self) -> impl Iterator<Item = &[Choice]> {
+        (0..self.least.len()).step_by(self.least.len().div_ceil(SAMPLE)).map(|job| self.of(job))
     }
 
     /// Any pair of a job as a choice, candidate or not.

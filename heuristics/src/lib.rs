@@ -9,13 +9,26 @@
 //! one for each job that is not on its best agent, and one for each agent's unused capacity. No term is
 //! negative, so a move can only pay where it removes a loss, and that prunes every search here.
 
+mod belief;
 mod candidates;
 mod chain;
+mod dive;
+mod exchange;
+mod improver;
+mod neighbourhood;
+mod oscillation;
 mod repair;
+mod residual;
+mod rounding;
+mod sharpness;
 mod state;
+mod tactics;
 
 pub use candidates::Candidates;
+pub use improver::Improver;
 pub use repair::repair;
+pub use residual::Residual;
+pub use rounding::round;
 
 /// The random numbers of all heuristics: the same on every platform.
 pub type Random = rand::rngs::Xoshiro256PlusPlus;

@@ -1,1 +1,3 @@
+//! Benchmarks and other chores.
+
 fn main() {}

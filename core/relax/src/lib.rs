@@ -7,16 +7,22 @@
 //! ```
 //!
 //! The scalar t is the Lagrangean/surrogate multiplier of Narciso and Lorena. [`Kernel`] evaluates L,
-//! [`multiplier`] finds the best t for a given λ, and [`Subgradient`] moves λ.
+//! [`multiplier`] finds the best t for a given λ, and [`Subgradient`] moves λ. The maximum of L is the
+//! bound of the linear programme, which [`lp`] reaches. The stronger [`assignment`] relaxation prices the jobs instead.
 
+pub mod assignment;
 mod budget;
 pub mod hull;
 mod kernel;
+mod knapsack;
+pub mod lp;
 pub mod multiplier;
 mod relaxed;
 mod subgradient;
+mod team;
 
 pub use budget::{Budget, Limit, Meter};
-pub use kernel::{Kernel, Line};
+pub use kernel::{Kernel, Line, Near};
 pub use relaxed::Relaxed;
 pub use subgradient::{Freeze, Search, Subgradient};
+pub use team::{Worker, side_by_side};

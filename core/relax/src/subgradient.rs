@@ -69,19 +69,14 @@ pub struct Subgradient<'a> {
 }
 
 impl<'a> Subgradient<'a> {
-    /// Starts with one price for every agent that can be overloaded: the span of a job's costs over the mean weight.
+    /// Starts with the same price for every agent that can be overloaded.
     pub fn new(instance: &'a Instance, search: Search, freeze: Freeze) -> Self {
-        let span =
-            (instance.dearest_total() - instance.cheapest_total()).max(1) as f64 / instance.jobs() as f64;
-        let weights: f64 = instance.demand().iter().map(|&demand| demand as f64).sum();
-        let price = span * instance.pair_count() as f64 / weights.max(1.0);
-        let agents = instance.demand().iter().zip(instance.capacities());
         Self {
             instance,
             kernel: Kernel::best(),
             search,
             freeze,
-            lambda: agents.map(|(demand, capacity)| if demand > capacity { price } else { 0.0 }).collect(),
+            lambda: even_prices(instance),
             t: 1.0,
             repeats: 0,
             prices: Vec::new(),
@@ -183,4 +178,13 @@ impl<'a> Subgradient<'a> {
     pub fn passes(&self) -> f64 {
         self.passes
     }
+}
+
+/// One price for every agent that can be overloaded: the span of a job's costs over the mean weight.
+pub(crate) fn even_prices(instance: &Instance) -> Vec<f64> {
+    let span = (instance.dearest_total() - instance.cheapest_total()).max(1) as f64 / instance.jobs() as f64;
+    let weights: f64 = instance.demand().iter().map(|&demand| demand as f64).sum();
+    let price = span * instance.pair_count() as f64 / weights.max(1.0);
+    let agents = instance.demand().iter().zip(instance.capacities());
+    agents.map(|(demand, capacity)| if demand > capacity { price } else { 0.0 }).collect()
 }

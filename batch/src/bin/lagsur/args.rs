@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand};
 use lagsur::{Freeze, Input, Named, Sense, Solver};
 
 use crate::exit::Usage;
-use crate::{check, generate, solve};
+use crate::{bound, check, generate, solve};
 
 /// Solves the generalized assignment problem: gives each job to one agent, within every agent's capacity,
 /// at least cost or most profit.
@@ -26,6 +26,8 @@ pub struct Cli {
 pub enum Command {
     /// Solve each instance of a file, or a generated one
     Solve(solve::Args),
+    /// Compute a bound alone
+    Bound(bound::Args),
     /// Check a solution in exact arithmetic
     Check(check::Args),
     /// Write a generated instance to a file

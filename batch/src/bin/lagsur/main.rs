@@ -1,13 +1,13 @@
 //! The `lagsur` command: flags and glue around the library.
 
 mod args;
+mod bound;
 mod check;
 mod exit;
 mod generate;
+mod live;
 mod solve;
 mod summary;
-
-use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -17,13 +17,14 @@ use crate::exit::{Exit, Usage};
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-fn main() -> ExitCode {
+fn main() {
     let cli = Cli::parse();
     let exit = run(cli).unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
         if error.is::<Usage>() { Exit::Usage } else { Exit::Failure }
     });
-    ExitCode::from(exit as u8)
+    // All output is flushed. Running the exit handlers would add a tenth to the time of a small instance.
+    signal_hook::low_level::exit(exit as i32)
 }
 
 fn run(cli: Cli) -> anyhow::Result<Exit> {
@@ -34,6 +35,7 @@ fn run(cli: Cli) -> anyhow::Result<Exit> {
         .build_global()?;
     match cli.command {
         Command::Solve(args) => solve::run(&args),
+        Command::Bound(args) => bound::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Generate(args) => generate::run(&args),
     }

@@ -5,21 +5,25 @@ use std::path::PathBuf;
 
 use lagsur::record::{self, Solved};
 use lagsur::{Method, Progress};
-use lagsur_io::{Output, plan};
+use lagsur_io::{Output, Source, plan};
 
 use crate::args::{InputArgs, SearchArgs};
 use crate::exit::{Exit, interrupt_flag, print};
+use crate::live::RunLine;
 use crate::summary;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// lagrangean, lagsur-approx or lagsur-exact
+    /// auto, lagrangean, lagsur-approx or lagsur-exact
     #[arg(long, default_value_t)]
     method: Method,
     #[command(flatten)]
     search: SearchArgs,
+    /// Begin from this solution, and repair it if it no longer fits
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
     /// Write the solution to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -40,17 +44,24 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         path.as_ref().map(|path| Output::create(path, &args.input.files())).transpose()
     };
     let (mut output, mut trace) = (create(&args.output)?, create(&args.trace)?);
-    let solver = args.search.solver().method(args.method).cancel_on(interrupt_flag()?);
+    let mut solver = args.search.solver().method(args.method);
+    if let Some(path) = &args.start {
+        args.input.ensure_single(&all, "--start")?;
+        solver = solver.start(plan::read(Source::open(path)?)?);
+    }
+    let solver = solver.cancel_on(interrupt_flag()?);
     let mut rows = csv::Writer::from_writer(Vec::new());
     rows.write_record(["time", "iteration", "bound", "value", "t", "instance"])?;
     let mut exit = Exit::Done;
     for named in &all {
-        let tracing = trace.is_some();
+        let (tracing, line) = (trace.is_some(), RunLine::new(&named.name));
         let solution = solver.solve_with(&named.problem, |progress| {
+            line.show(progress);
             if tracing {
                 trace_row(&mut rows, &named.name, progress).expect("memory takes every row");
             }
         });
+        drop(line);
         print(|out| match args.json {
             true => record::write_line(
                 &Solved::new(named, args.method, args.search.seed.unwrap_or(0), &solution),

@@ -9,7 +9,7 @@ mod vector;
 use std::ops::{Add, Range};
 
 use fearless_simd::{Level, dispatch};
-use lagsur_instance::{Instance, LANES, Storage};
+use lagsur_instance::{Instance, LANES, Pair, Storage};
 use rayon::prelude::*;
 
 use crate::Relaxed;
@@ -28,6 +28,15 @@ pub struct Line {
     pub cost: f64,
     /// Σ λ·w over the chosen pairs.
     pub usage: f64,
+}
+
+/// A pair that is a job's best at some prices, or nearly so.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Near {
+    /// The pair.
+    pub pair: Pair,
+    /// By how much its priced cost exceeds the job's least.
+    pub loss: f64,
 }
 
 impl Add for Line {
@@ -129,6 +138,49 @@ impl Kernel {
                 *line = Line { cost: costs[..jobs].iter().sum(), usage: usages[..jobs].iter().sum() };
             }
         });
+    }
+
+    /// Calls `visit(job, least priced cost, pairs)` for each job of `blocks`, with its pairs that lose at most `width`.
+    ///
+    /// Every job must have an allowed pair, and `width` must be finite.
+    pub fn near(
+        self,
+        instance: &Instance,
+        prices: &[f64],
+        width: f64,
+        blocks: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize, f64, &[Near]),
+    ) {
+        let storage = instance.storage();
+        let (mut values, mut masks, mut found) = (Vec::new(), Vec::new(), Vec::new());
+        for block in blocks {
+            let slots = storage.slots(block);
+            let depth = slots.len();
+            values.resize(depth, [0.0; LANES]);
+            masks.resize(depth, 0);
+            found.resize(depth * LANES, Near::default());
+            let least = match self.level {
+                Some(level) => {
+                    dispatch!(level, simd => vector::near_slots(simd, storage, prices, width, block, &mut values, &mut masks))
+                }
+                None => scalar::near_slots(storage, prices, width, block, &mut values, &mut masks),
+            };
+            let mut counts = [0; LANES];
+            for (rank, mut mask) in masks.iter().copied().enumerate() {
+                while mask != 0 {
+                    let lane = mask.trailing_zeros() as usize % LANES;
+                    mask &= mask - 1;
+                    if let Some(pair) = storage.cell(slots.start, slots.start + rank, lane) {
+                        found[lane * depth + counts[lane]] =
+                            Near { pair, loss: values[rank][lane] - least[lane] };
+                        counts[lane] += 1;
+                    }
+                }
+            }
+            for (lane, job) in (block * LANES..instance.jobs()).take(LANES).enumerate() {
+                visit(job, least[lane], &found[lane * depth..][..counts[lane]]);
+            }
+        }
     }
 }
 

@@ -33,6 +33,27 @@ pub(super) fn best_lines(
     (costs, usages)
 }
 
+/// Each job's least c + price·w, and in `near` for each slot the lanes that come within `width` of it.
+pub(super) fn near_slots(
+    storage: &Storage,
+    prices: &[f64],
+    width: f64,
+    block: usize,
+    values: &mut [[f64; LANES]],
+    near: &mut [u16],
+) -> [f64; LANES] {
+    near.fill(0);
+    std::array::from_fn(|lane| {
+        let mut least = f64::INFINITY;
+        for_each_pair(storage, prices, block, lane, |_, cost, usage| least = least.min(cost + usage));
+        for_each_pair(storage, prices, block, lane, |rank, cost, usage| {
+            values[rank][lane] = cost + usage;
+            near[rank] |= u16::from(cost + usage <= least + width) << lane;
+        });
+        least
+    })
+}
+
 /// Calls `visit(rank, cost, price·weight)` for the pairs of one job.
 #[inline(always)]
 fn for_each_pair(

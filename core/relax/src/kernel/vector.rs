@@ -62,6 +62,43 @@ pub(super) fn best_lines<S: Simd>(
     (join(cost[0].to_array(), cost[1].to_array()), join(usage[0].to_array(), usage[1].to_array()))
 }
 
+/// Each job's least c + price·w, and in `near` for each slot the lanes that come within `width` of it.
+#[inline(always)]
+pub(super) fn near_slots<S: Simd>(
+    simd: S,
+    storage: &Storage,
+    prices: &[f64],
+    width: f64,
+    block: usize,
+    values: &mut [[f64; LANES]],
+    near: &mut [u16],
+) -> [f64; LANES] {
+    let mut least = [f64x8::splat(simd, f64::INFINITY); 2];
+    let mut rows = values.iter_mut();
+    for_each_slot(
+        simd,
+        storage,
+        prices,
+        block,
+        #[inline(always)]
+        |costs, usages| {
+            let value = [costs[0] + usages[0], costs[1] + usages[1]];
+            least = [value[0].min(least[0]), value[1].min(least[1])];
+            if let Some(row) = rows.next() {
+                value[0].store_slice(&mut row[..HALF]);
+                value[1].store_slice(&mut row[HALF..]);
+            }
+        },
+    );
+    let reach = [least[0] + width, least[1] + width];
+    for (row, near) in values.iter().zip(near) {
+        let low = f64x8::from_slice(simd, &row[..HALF]).simd_le(reach[0]).to_bitmask();
+        let high = f64x8::from_slice(simd, &row[HALF..]).simd_le(reach[1]).to_bitmask();
+        *near = (low | high << HALF) as u16;
+    }
+    join(least[0].to_array(), least[1].to_array())
+}
+
 /// Calls `visit(costs, prices·weights)` for each slot of a block. An empty cell costs infinity.
 #[inline(always)]
 fn for_each_slot<S: Simd>(

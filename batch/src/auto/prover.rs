@@ -1,0 +1,100 @@
+use lagsur_exact::{Found, NoRoot, Proof, Root, Twins};
+use lagsur_relax::Meter;
+use lagsur_relax::lp::Prices;
+
+use super::finders::Finders;
+use crate::run::Run;
+
+/// The root's bound is good enough for a tree once a spell adds less than this share of its gain.
+const ROOT_TOLERANCE: f64 = 0.06;
+
+/// The proving side of the method, in the stage that it has reached.
+pub(super) enum Prover {
+    /// The root is yet to be built, once the ceiling is below the one given.
+    Waiting(i64),
+    /// The root's bound is rising. Its pairs were last cut down to the ceiling given.
+    Root(Box<Root>, i64),
+    Tree(Box<Proof>),
+}
+
+/// How near the proof is, in ticks.
+#[derive(Clone, Copy)]
+pub(super) struct Outlook {
+    pub next_bound: f64,
+    pub proof: f64,
+}
+
+impl Default for Prover {
+    fn default() -> Self {
+        Self::Waiting(i64::MAX)
+    }
+}
+
+impl Prover {
+    /// Does a little work, and returns its ticks. Threads that it cannot use go to the finders.
+    pub fn advance(&mut self, run: &mut Run, lp: &Prices, twins: &Twins, finders: &mut Finders) -> u64 {
+        let (budget, ceiling) = (run.budget, run.ceiling());
+        let before = budget.ticks();
+        match self {
+            Self::Waiting(_) => match Root::new(run.instance(), lp, ceiling, &mut budget.meter()) {
+                Ok(root) => *self = Self::Root(Box::new(root), i64::MAX),
+                Err(NoRoot::Closed) => run.close(),
+                Err(NoRoot::TooLarge) => {
+                    *self = Self::Waiting(ceiling - ((ceiling as f64 - lp.bound) / 2.0) as i64)
+                }
+            },
+            Self::Root(root, tightened) => {
+                let mut is_open = true;
+                let spell = |meter: &mut Meter| {
+                    is_open = root.ascend(ceiling, meter)
+                        && (ceiling == std::mem::replace(tightened, ceiling) || root.tighten(ceiling, meter));
+                    is_open && root.found.is_none() && !root.has_converged(ROOT_TOLERANCE)
+                };
+                let ticks = finders.advance(Some(Box::new(spell)), budget);
+                offer(run, root.found.take());
+                run.raise(if is_open { root.bound().min(ceiling + 1) } else { ceiling + 1 });
+                if root.has_converged(ROOT_TOLERANCE)
+                    && let Self::Root(root, _) = std::mem::take(self)
+                {
+                    *self = Self::Tree(Box::new(Proof::new(*root, twins, rayon::current_num_threads())));
+                }
+                return ticks;
+            }
+            Self::Tree(proof) => {
+                offer(run, proof.advance(ceiling, budget));
+                run.raise(proof.bound());
+            }
+        }
+        budget.ticks() - before
+    }
+
+    /// `None` while there is nothing that it can do.
+    pub fn outlook(&self, run: &Run) -> Option<Outlook> {
+        let (next_bound, proof) = match self {
+            Self::Waiting(ceiling) if run.ceiling() >= *ceiling => return None,
+            Self::Tree(proof) if proof.is_abandoned() => return None,
+            Self::Tree(proof) => proof.outlook(run.ceiling()),
+            _ => (0.0, 0.0),
+        };
+        Some(Outlook { next_bound, proof })
+    }
+
+    pub fn iterations(&self) -> u64 {
+        match self {
+            Self::Waiting(_) => 0,
+            Self::Root(root, _) => root.iterations(),
+            Self::Tree(proof) => proof.iterations(),
+        }
+    }
+}
+
+fn offer(run: &mut Run, found: Option<Found>) {
+    let Some(found) = found else { return };
+    let mut agents = vec![u32::MAX; run.instance().jobs()];
+    found.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
+    // The search has already lowered its ceiling to this cost, so a mismatch must not pass.
+    let solution = run.instance().check(agents).ok().filter(|solution| solution.cost() == found.cost);
+    run.offer(Some(
+        solution.expect("the tree search found a solution that the checker rejects: this is a bug in lagsur"),
+    ));
+}

@@ -1,0 +1,62 @@
+use lagsur_instance::Instance;
+
+use super::prover::Outlook;
+
+/// A good solution makes a large root far smaller, so the finders first get these ticks for each pair.
+const HEAD_START_PER_PAIR: f64 = 200.0;
+
+/// The pairs that count towards it: a small root is cheap anyway, and a huge one is never built.
+const HEAD_START_PAIRS: std::ops::Range<usize> = 8000..1_000_000;
+
+/// Most small instances are proven within these ticks, and sooner without help.
+const SPRINT: f64 = 1e7;
+
+/// A proof is in reach if it looks like taking at most this many times the work so far.
+const HORIZON: f64 = 50.0;
+
+/// Shares the work between finding and proving, by what is paying off. It goes by ticks, never by the clock.
+pub(super) struct Share {
+    /// The ticks that the prover is owed.
+    owed: f64,
+    ticks: f64,
+    last_gain: f64,
+}
+
+impl Share {
+    pub fn new(instance: &Instance) -> Self {
+        let pairs = instance.pair_count().min(HEAD_START_PAIRS.end).saturating_sub(HEAD_START_PAIRS.start);
+        Self { owed: -HEAD_START_PER_PAIR * pairs as f64, ticks: 0.0, last_gain: 0.0 }
+    }
+
+    pub fn is_provers_turn(&self) -> bool {
+        self.owed >= 0.0
+    }
+
+    pub fn record(&mut self, proving: u64, finding: u64, gained: bool, outlook: Option<Outlook>) {
+        self.ticks += (proving + finding) as f64;
+        if gained {
+            self.last_gain = self.ticks;
+        }
+        let Some(outlook) = outlook else { return self.owed = -1.0 };
+        let share = self.provers_share(outlook);
+        // Work that the prover could not take is not made up for later.
+        self.owed =
+            (self.owed + share * finding as f64 - (1.0 - share) * proving as f64).min(0.05 * self.ticks);
+    }
+
+    fn provers_share(&self, outlook: Outlook) -> f64 {
+        let is_finding_paying = self.last_gain > 0.6 * self.ticks;
+        match (
+            outlook.proof <= HORIZON * self.ticks,
+            outlook.next_bound <= 2.0 * self.ticks,
+            is_finding_paying,
+        ) {
+            _ if self.ticks < SPRINT => 0.95,
+            (true, _, false) => 0.85,
+            (true, _, true) => 0.7,
+            (false, true, false) => 0.5,
+            (false, true, true) => 0.3,
+            (false, false, _) => 0.15,
+        }
+    }
+}

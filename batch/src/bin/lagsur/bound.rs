@@ -1,0 +1,89 @@
+//! `lagsur bound`
+
+use lagsur::record::{self, Heading};
+use lagsur::{Relaxation, Status};
+use serde::Serialize;
+
+use crate::args::{InputArgs, LimitArgs};
+use crate::exit::{Exit, interrupt_flag, print};
+use crate::summary;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// The constraints to relax
+    #[arg(long, value_enum, default_value_t = Relax::Capacity)]
+    relax: Relax,
+    #[command(flatten)]
+    limits: LimitArgs,
+    /// Print one JSON object a line, one line an instance
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Relax {
+    /// The bound of the linear programme
+    Capacity,
+    /// One knapsack for each agent: stronger and slower
+    Assignment,
+}
+
+#[derive(Serialize)]
+struct Bounded<'a> {
+    #[serde(flatten)]
+    heading: Heading<'a>,
+    relax: String,
+    status: String,
+    stop: String,
+    bound: Option<f64>,
+    seconds: f64,
+    iterations: u64,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    let all = args.input.load()?;
+    let solver = args.limits.solver().cancel_on(interrupt_flag()?);
+    let relaxation = match args.relax {
+        Relax::Capacity => Relaxation::Capacity,
+        Relax::Assignment => Relaxation::Assignment,
+    };
+    let mut exit = Exit::Done;
+    for named in &all {
+        let bound = solver.bound(&named.problem, relaxation);
+        let status = if bound.value().is_some() { Status::Unknown } else { Status::Infeasible };
+        print(|out| {
+            if args.json {
+                let (relax, status, stop) =
+                    (relaxation.to_string(), status.to_string(), bound.stop().to_string());
+                let (seconds, iterations) = (bound.elapsed().as_secs_f64(), bound.iterations());
+                let heading = Heading::new(named);
+                return record::write_line(
+                    &Bounded { heading, relax, status, stop, bound: bound.value(), seconds, iterations },
+                    out,
+                );
+            }
+            summary::heading(named, out)?;
+            match bound.value() {
+                Some(value) => writeln!(out, "  bound      {value} ({})", bound.stop())?,
+                None => writeln!(out, "  status     infeasible (proven)")?,
+            }
+            writeln!(
+                out,
+                "  time       {} ({relaxation} relaxation, {} iterations)",
+                summary::time(bound.elapsed()),
+                bound.iterations()
+            )
+        })?;
+        exit = exit.max(
+            Some(Exit::of(status, bound.stop()))
+                .filter(|&exit| exit != Exit::NoSolution)
+                .unwrap_or(Exit::Done),
+        );
+        if exit == Exit::Interrupted {
+            break;
+        }
+    }
+    Ok(exit)
+}

@@ -1,0 +1,107 @@
+//! Bounds alone, without a search for solutions.
+
+use std::fmt;
+use std::time::Duration;
+
+use lagsur_exact::{NoRoot, Root};
+use lagsur_instance::{Instance, Problem};
+use lagsur_relax::Budget;
+use lagsur_relax::lp::{self, Prices, Tolerance};
+
+use crate::{Solver, Stop};
+
+/// The assignment bound is final once a spell adds less than this share of its gain over the linear programme.
+const ROOT_TOLERANCE: f64 = 2e-5;
+
+/// Which constraints a bound prices instead of enforcing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Relaxation {
+    /// The capacities. This is the bound of the linear programme.
+    #[default]
+    Capacity,
+    /// That each job is done once. This leaves one knapsack for each agent, and is stronger but slower.
+    Assignment,
+}
+
+/// A total that no solution beats.
+#[derive(Clone, Copy, Debug)]
+pub struct Bound {
+    value: Option<f64>,
+    stop: Stop,
+    elapsed: Duration,
+    iterations: u64,
+}
+
+impl Bound {
+    /// The bound in the user's sense and units, on the safe side. `None` if there is provably no solution.
+    pub fn value(&self) -> Option<f64> {
+        self.value
+    }
+
+    /// What ended the run. The bound is valid whatever did.
+    pub fn stop(&self) -> Stop {
+        self.stop
+    }
+
+    /// The wall time of the run.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// The relaxations solved.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+}
+
+impl Solver {
+    /// Computes a bound within this solver's limits and threads.
+    pub fn bound(&self, problem: &Problem, relaxation: Relaxation) -> Bound {
+        let (instance, budget) = (problem.instance(), self.budget());
+        let (bound, iterations) = self.on_threads(|| {
+            if instance.has_job_without_agent() {
+                return (f64::INFINITY, 0);
+            }
+            let lp = lp::solve(instance, lp::first_prices(instance, &budget).0, Tolerance::Tight, &budget);
+            let (bound, iterations) = match relaxation {
+                Relaxation::Capacity => (lp.bound, 0),
+                Relaxation::Assignment => assignment_bound(instance, &lp, &budget),
+            };
+            (bound.max(lp.bound), lp.iterations + iterations)
+        });
+        // Converting a total to a float may round it either way.
+        let value = (bound <= (instance.dearest_total() as f64).next_up()).then(|| problem.real_bound(bound));
+        let stop =
+            if value.is_none() { Stop::Proven } else { budget.reached().map_or(Stop::Converged, Stop::at) };
+        Bound { value, stop, elapsed: budget.elapsed(), iterations }
+    }
+}
+
+fn assignment_bound(instance: &Instance, lp: &Prices, budget: &Budget) -> (f64, u64) {
+    let (ceiling, mut meter) = (instance.dearest_total(), budget.meter());
+    let mut root = match Root::new(instance, lp, ceiling, &mut meter) {
+        Ok(root) => root,
+        Err(NoRoot::Closed) => return (f64::INFINITY, 0),
+        Err(NoRoot::TooLarge) => return (lp.bound, 0),
+    };
+    for spell in 0.. {
+        if !root.ascend(ceiling, &mut meter) {
+            return (f64::INFINITY, root.iterations());
+        } else if meter.is_spent()
+            || root.found.is_some()
+            || (spell > 4 && root.has_converged(ROOT_TOLERANCE))
+        {
+            break;
+        } else if spell == 1 {
+            root.lengthen_spells();
+        }
+    }
+    (root.real_bound(), root.iterations())
+}
+
+impl fmt::Display for Relaxation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(if *self == Self::Capacity { "capacity" } else { "assignment" })
+    }
+}

@@ -1,0 +1,190 @@
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use lagsur_relax::Meter;
+use lagsur_relax::assignment::{Ascent, Pace, Subproblem};
+
+use crate::Twins;
+use crate::branch::Brancher;
+use crate::fixing::Fixing;
+
+/// The memory that one thread's open nodes may take. A search that needs more is given up.
+const MOST_BYTES: usize = 256 << 20;
+
+/// A node that fixing cuts to this share of its pairs is bounded again before it is split.
+const SHRUNK: f64 = 0.7;
+
+/// Dual steps at a node. More give a smaller tree, but not a faster search.
+const ITERATIONS: usize = 16;
+
+/// The bound of a node that has none yet.
+const UNKNOWN: i64 = i64::MIN;
+
+/// A solution of a subproblem.
+#[derive(Clone, Debug)]
+pub struct Found {
+    /// Each job with its agent.
+    pub pairs: Vec<(u32, u32)>,
+    /// Their cost.
+    pub cost: i64,
+}
+
+/// A subtree that is still to be searched.
+pub(crate) struct Open {
+    parent: Arc<Subproblem>,
+    keep: Vec<bool>,
+    /// The parent's scaled bound.
+    bound: i64,
+    iterations: usize,
+    /// The job that the parent branched on.
+    job: Option<u32>,
+    /// Its part of the whole tree, if every split were even.
+    share: f64,
+}
+
+/// One thread's depth-first search for solutions that cost at most a ceiling.
+///
+/// It moves one node at a time, so that its caller can share time, subtrees and solutions as it sees fit.
+#[derive(Default)]
+pub struct Search {
+    /// The shallowest subtree is at the front.
+    open: VecDeque<Open>,
+    bytes: usize,
+    brancher: Brancher,
+    /// The dual method, which a caller may also use between steps.
+    pub ascent: Ascent,
+    fixing: Fixing,
+    /// Only solutions that cost at most this are sought. Each one found lowers it.
+    pub ceiling: i64,
+    /// The best solution that the caller has not yet taken.
+    pub found: Option<Found>,
+    /// Whether a subtree was dropped for want of memory, so that an empty search proves nothing.
+    pub(crate) is_incomplete: bool,
+}
+
+impl Search {
+    /// A search with nothing to do.
+    pub fn new(twins: Twins) -> Self {
+        let mut search = Self::default();
+        search.brancher.twins = twins;
+        search
+    }
+
+    /// Drops what is open and begins at `root`, which gets `iterations` dual steps.
+    pub fn start(&mut self, root: Subproblem, ceiling: i64, iterations: usize) {
+        self.clear();
+        self.ceiling = ceiling;
+        self.push_whole(root, iterations, 1.0);
+    }
+
+    fn push_whole(&mut self, node: Subproblem, iterations: usize, share: f64) {
+        self.push(Open {
+            keep: vec![true; node.items.len()],
+            parent: Arc::new(node),
+            bound: UNKNOWN,
+            iterations,
+            job: None,
+            share,
+        });
+    }
+
+    fn clear(&mut self) {
+        self.open.clear();
+        (self.bytes, self.is_incomplete) = (0, false);
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    pub(crate) fn can_give(&self) -> bool {
+        self.open.len() > 1
+    }
+
+    /// The part of the whole tree that is still open here.
+    pub(crate) fn open_share(&self) -> f64 {
+        self.open.iter().map(|open| open.share).sum()
+    }
+
+    pub(crate) fn push(&mut self, open: Open) {
+        self.bytes += open.parent.bytes();
+        self.open.push_back(open);
+    }
+
+    /// Gives up the shallowest subtree, which is likely the largest.
+    pub(crate) fn give(&mut self) -> Option<Open> {
+        self.open.pop_front().inspect(|open| self.bytes -= open.parent.bytes())
+    }
+
+    /// Searches one node. Returns whether any is left.
+    pub fn step(&mut self, meter: &mut Meter) -> bool {
+        let Some(mut open) = self.open.pop_back() else { return false };
+        self.bytes -= open.parent.bytes();
+        let ceiling = open.parent.scale.scaled(self.ceiling);
+        if open.bound <= ceiling {
+            let node = open.parent.restrict(&mut open.keep, meter);
+            let bound = node.and_then(|node| self.expand(node, &open, meter)).unwrap_or(ceiling);
+            if let Some(job) = open.job {
+                self.brancher
+                    .learn(job, (bound - open.bound).max(0) as f64 / (ceiling - open.bound + 1) as f64);
+            }
+        }
+        if self.bytes > MOST_BYTES {
+            self.clear();
+            self.is_incomplete = true;
+        }
+        !self.open.is_empty()
+    }
+
+    /// Bounds, fixes and branches. Returns the node's bound, or `None` if that closes it.
+    fn expand(&mut self, mut node: Subproblem, open: &Open, meter: &mut Meter) -> Option<i64> {
+        let (scale, mut bound, mut iterations) = (node.scale, open.bound, open.iterations);
+        loop {
+            // A root is first cut down to its ceiling, at the prices it came with.
+            let is_root = bound == UNKNOWN;
+            let gap = if is_root { 0.0 } else { (scale.scaled(self.ceiling) - bound).max(0) as f64 };
+            let pace = Pace::at_node(if is_root { 0 } else { iterations }, gap, scale);
+            let outcome = self.ascent.run(&mut node, scale.scaled(self.ceiling), pace, meter);
+            bound = outcome.bound;
+            if outcome.is_solution {
+                self.offer(&node);
+            }
+            let gap = Some(scale.scaled(self.ceiling) - bound).filter(|&gap| gap >= 0)?;
+            let kept = self.fixing.mark(&mut self.ascent, &node, gap, meter);
+            if meter.is_spent() {
+                // What was cut short proves nothing, so the node stays open.
+                self.push_whole(node, iterations, open.share);
+                return Some(bound);
+            }
+            let shrinks = (kept? as f64) < SHRUNK * node.items.len() as f64;
+            if !is_root
+                && !shrinks
+                && let Some((job, children)) = self.brancher.split(&node, &self.fixing)
+            {
+                let parent = Arc::new(node);
+                for keep in children.into_iter().rev() {
+                    self.push(Open {
+                        parent: Arc::clone(&parent),
+                        keep,
+                        bound,
+                        iterations: ITERATIONS,
+                        job: Some(job),
+                        share: open.share / 2.0,
+                    });
+                }
+                return Some(bound);
+            }
+            node = node.restrict(&mut self.fixing.keep, meter)?;
+            if !is_root {
+                iterations = ITERATIONS;
+            }
+        }
+    }
+
+    fn offer(&mut self, node: &Subproblem) {
+        let (pairs, cost) = node.marked();
+        if cost <= self.ceiling {
+            (self.ceiling, self.found) = (cost - 1, Some(Found { pairs, cost }));
+        }
+    }
+}

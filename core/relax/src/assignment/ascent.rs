@@ -1,0 +1,216 @@
+//! Raises the bound of a subproblem by deflected subgradient steps on its job prices.
+
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::{Scale, Subproblem};
+use crate::Meter;
+use crate::knapsack::{Knapsack, Offer};
+
+/// Iterations after which the sacks' own prices have drifted enough to be set again.
+const REPRICE_PERIOD: usize = 16;
+
+/// Bounds are clamped to this, which is beyond every cost and still leaves room for sums.
+const LARGEST_BOUND: i128 = 1 << 61;
+
+/// How long and how boldly an ascent runs.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    /// The most iterations.
+    pub iterations: usize,
+    /// The weight of the latest solution in the items' shares.
+    pub blend: f32,
+    /// The weight of the latest subgradient in the direction.
+    pub turn: f32,
+    /// The factor on the stride after a step that did not raise the bound.
+    pub decay: f64,
+    /// The first step aims to gain this much, in scaled units.
+    pub stride: f64,
+}
+
+impl Pace {
+    /// A short run from good prices, with `gap` scaled units left to the ceiling.
+    ///
+    /// The figures gave the least work over the classic instances, where each has a flat optimum.
+    pub fn at_node(iterations: usize, gap: f64, scale: Scale) -> Self {
+        let decay = 1.0 - 2.0 / (iterations as f64 + 2.0);
+        Self { iterations, blend: 0.2, turn: 0.3, decay, stride: 0.45 * gap + 0.03 * scale.unit() }
+    }
+}
+
+/// How an ascent ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome {
+    /// The best scaled bound. The subproblem is left at its prices and, unless the budget ran out, with its sets.
+    pub bound: i64,
+    /// Whether the marked items hold each job once, and so are a solution.
+    pub is_solution: bool,
+    /// The gain that the last step aimed for.
+    pub stride: f64,
+}
+
+/// The memory of the dual method, which is reused from one subproblem to the next.
+pub struct Ascent {
+    level: Level,
+    knapsack: Knapsack,
+    prices: Vec<f64>,
+    job_prices: Vec<i64>,
+    /// For each job, one less the number of sacks that hold it.
+    slopes: Vec<f32>,
+    direction: Vec<f32>,
+    /// The relaxations solved.
+    pub iterations: u64,
+}
+
+impl Default for Ascent {
+    fn default() -> Self {
+        Self {
+            level: Level::new(),
+            knapsack: Knapsack::default(),
+            prices: Vec::new(),
+            job_prices: Vec::new(),
+            slopes: Vec::new(),
+            direction: Vec::new(),
+            iterations: 0,
+        }
+    }
+}
+
+impl Ascent {
+    /// Raises the bound until it passes the scaled `ceiling`, or the pace or the budget ends it.
+    pub fn run(&mut self, problem: &mut Subproblem, ceiling: i64, pace: Pace, meter: &mut Meter) -> Outcome {
+        dispatch!(self.level, simd => self.climb(simd, problem, ceiling, pace, meter))
+    }
+
+    /// The bound at the subproblem's prices.
+    pub fn evaluate(&mut self, problem: &mut Subproblem, meter: &mut Meter) -> Outcome {
+        self.run(
+            problem,
+            i64::MAX,
+            Pace { iterations: 0, blend: 0.0, turn: 0.0, decay: 0.0, stride: 0.0 },
+            meter,
+        )
+    }
+
+    /// For each item, by how much the latest bound rises at least if its sack decides it the other way.
+    ///
+    /// `problem` must be as the latest run left it. Penalties are accurate up to `cap`.
+    pub fn penalties(&mut self, problem: &Subproblem, cap: i64, penalties: &mut Vec<i64>, meter: &mut Meter) {
+        penalties.clear();
+        penalties.resize(problem.items.len(), 0);
+        dispatch!(self.level, simd => for sack in &problem.sacks {
+            let offer = Offer { job_prices: &self.job_prices, room: sack.room, price: sack.price };
+            self.knapsack.penalties(simd, offer, problem.items_of(sack), sack.value, cap, &mut penalties[sack.items.clone()]);
+            meter.add(self.knapsack.take_ticks());
+            if meter.is_spent() {
+                break;
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn climb<S: Simd>(
+        &mut self,
+        simd: S,
+        problem: &mut Subproblem,
+        ceiling: i64,
+        pace: Pace,
+        meter: &mut Meter,
+    ) -> Outcome {
+        self.direction.clear();
+        self.direction.resize(problem.jobs.len(), 1.0);
+        problem.items.iter().for_each(|item| self.direction[item.job as usize] -= item.share);
+        self.prices.clone_from(&problem.prices);
+        let mut outcome = Outcome { bound: -LARGEST_BOUND as i64, is_solution: false, stride: pace.stride };
+        let mut step = 0.0;
+        for iteration in 0.. {
+            self.move_prices(step, problem.scale.largest_price);
+            let bound = self.solve_sacks(simd, problem, iteration % REPRICE_PERIOD == 0, pace.blend, meter);
+            let is_solution = dot(&self.slopes, &self.slopes) == 0.0;
+            let improved = bound > outcome.bound;
+            if improved || is_solution {
+                problem.prices.copy_from_slice(&self.prices);
+                (outcome.bound, outcome.is_solution) = (bound, is_solution);
+            } else {
+                outcome.stride *= pace.decay;
+            }
+            if is_solution || bound > ceiling || meter.is_spent() {
+                break;
+            } else if iteration >= pace.iterations {
+                if !improved {
+                    self.prices.copy_from_slice(&problem.prices);
+                    self.move_prices(0.0, problem.scale.largest_price);
+                    outcome.bound = self.solve_sacks(simd, problem, false, 0.0, meter);
+                }
+                break;
+            }
+            self.direction
+                .iter_mut()
+                .zip(&self.slopes)
+                .for_each(|(mean, slope)| *mean += pace.turn * (slope - *mean));
+            step = outcome.stride / f64::from(dot(&self.direction, &self.direction).max(1e-2));
+        }
+        outcome
+    }
+
+    /// Moves the prices by `step` along the direction, and rounds them to integers.
+    #[inline(always)]
+    fn move_prices(&mut self, step: f64, largest: f64) {
+        // Adding this leaves the rounded value in the low bits, which vectorises where `as i64` does not.
+        const ROUNDER: f64 = (3_u64 << 51) as f64;
+        self.job_prices.resize(self.prices.len(), 0);
+        for ((exact, price), &direction) in
+            self.job_prices.iter_mut().zip(&mut self.prices).zip(&self.direction)
+        {
+            *price = (*price + step * f64::from(direction)).max(-largest).min(largest);
+            *exact = (*price + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64;
+        }
+    }
+
+    /// Returns L, or the lowest bound there is if the budget ran out on the way.
+    #[inline(always)]
+    fn solve_sacks<S: Simd>(
+        &mut self,
+        simd: S,
+        problem: &mut Subproblem,
+        reprice: bool,
+        blend: f32,
+        meter: &mut Meter,
+    ) -> i64 {
+        self.iterations += 1;
+        self.slopes.clear();
+        self.slopes.resize(problem.jobs.len(), 1.0);
+        let mut bound = i128::from(problem.fixed_cost + self.job_prices.iter().sum::<i64>());
+        for sack in &mut problem.sacks {
+            let items = &mut problem.items[sack.items.clone()];
+            let mut offer = Offer { job_prices: &self.job_prices, room: sack.room, price: sack.price };
+            if reprice {
+                sack.price = self.knapsack.best_price(offer, items);
+                offer.price = sack.price;
+            }
+            sack.value = self.knapsack.solve(simd, offer, items);
+            bound -= i128::from(sack.value);
+            for item in items {
+                let taken = f32::from(u8::from(item.taken));
+                self.slopes[item.job as usize] -= taken;
+                item.share += blend * (taken - item.share);
+            }
+            meter.add(self.knapsack.take_ticks());
+            if meter.is_spent() {
+                self.slopes.fill(1.0);
+                return -LARGEST_BOUND as i64;
+            }
+        }
+        bound.clamp(-LARGEST_BOUND, LARGEST_BOUND) as i64
+    }
+}
+
+/// Sums in 16 lanes whatever the processor, so that it vectorises and still gives the same bits everywhere.
+#[inline(always)]
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (a, b) in a.iter().zip(b) {
+        (0..16).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}

@@ -1,0 +1,15 @@
+//! The assignment relaxation: price each job at u_j, and let every agent pick its jobs alone.
+//!
+//! ```text
+//! L(u) = Σ_j u_j − Σ_i max { Σ_j (u_j − c_ij)·x_j : Σ_j w_ij·x_j ≤ b_i, x ∈ {0, 1}ⁿ }
+//! ```
+//!
+//! Each maximum is a knapsack, which is why this bound is stronger than the linear programme's. Floats
+//! steer the prices, but L is evaluated in integers: costs and prices are scaled by a power of two.
+
+mod ascent;
+mod restrict;
+mod subproblem;
+
+pub use ascent::{Ascent, Outcome, Pace};
+pub use subproblem::{Item, Sack, Scale, Subproblem};

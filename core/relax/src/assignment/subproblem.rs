@@ -1,0 +1,189 @@
+use std::ops::Range;
+
+use lagsur_instance::{Instance, Pair, gcd};
+
+use crate::Meter;
+
+/// Room for job prices above the largest cost. Proofs of infeasibility need high prices.
+const PRICE_HEADROOM: i64 = 256;
+
+/// A pair that is still open, as an item of its agent's knapsack.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Item {
+    /// The job's index in [`Subproblem::jobs`].
+    pub job: u32,
+    /// Whether the agent's latest set holds it. These marks always fit the room.
+    pub taken: bool,
+    /// The running mean of `taken`: an estimate of the fractional solution.
+    pub share: f32,
+    /// The weight, divided by the agent's common divisor.
+    pub weight: i64,
+    /// The scaled cost.
+    pub cost: i64,
+}
+
+/// An agent that has open pairs.
+#[derive(Clone, Debug)]
+pub struct Sack {
+    /// Its number in the instance.
+    pub agent: u32,
+    /// Its part of [`Subproblem::items`], by rising job.
+    pub items: Range<usize>,
+    /// Its capacity that fixed jobs leave, in the unit of its items' weights.
+    pub room: i64,
+    /// The scaled price of a unit of its room at which its knapsack's linear relaxation is tight.
+    pub price: i64,
+    /// No set is worth more at the latest prices.
+    pub(crate) value: i64,
+}
+
+/// Converts between the instance's costs and scaled ones.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    step: i64,
+    shift: u32,
+    /// Keeps sums of prices inside an `i64`, and each price exact in an `f64`.
+    pub(crate) largest_price: f64,
+}
+
+/// An instance with some jobs fixed and some pairs forbidden. It is self-contained, so any thread can take it.
+#[derive(Clone, Debug)]
+pub struct Subproblem {
+    /// The open pairs, agent by agent. Every open job has at least two.
+    pub items: Vec<Item>,
+    /// The agents that have open pairs.
+    pub sacks: Vec<Sack>,
+    /// The instance's number of each open job.
+    pub jobs: Vec<u32>,
+    /// The scaled price of each open job (u_j).
+    pub prices: Vec<f64>,
+    /// The fixed jobs with their agents, by their numbers in the instance.
+    pub fixed: Vec<(u32, u32)>,
+    /// The scaled cost of the fixed jobs.
+    pub fixed_cost: i64,
+    /// How costs are scaled.
+    pub scale: Scale,
+}
+
+impl Scale {
+    /// The finest scale at which no sum can overflow.
+    pub fn of(instance: &Instance) -> Self {
+        let step = instance.cost_step();
+        let largest_price = ((1 << 61) / instance.jobs() as i64).min(1 << 50);
+        let factor = largest_price / PRICE_HEADROOM / (instance.largest_cost() / step).max(1);
+        Self { step, shift: factor.max(1).ilog2(), largest_price: largest_price as f64 }
+    }
+
+    /// A cost, rounded down to a possible one, in scaled units.
+    pub fn scaled(&self, cost: i64) -> i64 {
+        (if self.step == 1 { cost } else { cost.div_euclid(self.step) }) << self.shift
+    }
+
+    /// The least possible cost at or above a scaled bound.
+    pub fn ceil(&self, bound: i64) -> i64 {
+        (-(-bound >> self.shift)).saturating_mul(self.step)
+    }
+
+    /// A scaled bound in the instance's units, rounded down.
+    pub fn real(&self, bound: i64) -> f64 {
+        ((bound as f64).next_down() / self.unit() * self.step as f64).next_down()
+    }
+
+    /// The scaled distance between two neighbouring costs.
+    pub fn unit(&self) -> f64 {
+        (1_i64 << self.shift) as f64
+    }
+
+    /// The scaled size of one of the instance's cost units.
+    pub fn factor(&self) -> f64 {
+        self.unit() / self.step as f64
+    }
+}
+
+impl Subproblem {
+    /// The subproblem in which `jobs` share `rooms`. `None` if it is plainly infeasible.
+    ///
+    /// `row(job, pairs)` appends the pairs to keep, and returns the job's price in the instance's units.
+    pub fn new(
+        scale: Scale,
+        rooms: &[i64],
+        jobs: Vec<u32>,
+        meter: &mut Meter,
+        mut row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
+    ) -> Option<Self> {
+        let (mut pairs, mut ends, mut prices) = (Vec::new(), Vec::new(), Vec::new());
+        for &job in &jobs {
+            prices.push(row(job as usize, &mut pairs) * scale.factor());
+            ends.push(pairs.len());
+        }
+        let mut next = vec![0; rooms.len() + 1];
+        pairs.iter().for_each(|pair| next[pair.agent as usize + 1] += 1);
+        let mut sacks = Vec::new();
+        for (agent, &room) in rooms.iter().enumerate() {
+            next[agent + 1] += next[agent];
+            if next[agent + 1] > next[agent] {
+                sacks.push(Sack {
+                    agent: agent as u32,
+                    items: next[agent]..next[agent + 1],
+                    room,
+                    price: 0,
+                    value: 0,
+                });
+            }
+        }
+        let mut items = vec![Item::default(); pairs.len()];
+        let mut job = 0;
+        for (index, pair) in pairs.iter().enumerate() {
+            while ends[job] <= index {
+                job += 1;
+            }
+            let slot = &mut next[pair.agent as usize];
+            items[*slot] = Item {
+                job: job as u32,
+                weight: pair.weight,
+                cost: scale.scaled(pair.cost),
+                ..Item::default()
+            };
+            *slot += 1;
+        }
+        for sack in &mut sacks {
+            let items = &mut items[sack.items.clone()];
+            let divisor = items
+                .iter()
+                .fold(0, |divisor, item| if divisor == 1 { 1 } else { gcd(item.weight, divisor) });
+            if divisor > 1 {
+                items.iter_mut().for_each(|item| item.weight /= divisor);
+                sack.room /= divisor;
+            }
+        }
+        let whole = Self { items, sacks, jobs, prices, fixed: Vec::new(), fixed_cost: 0, scale };
+        meter.add(10 * pairs.len() + 2 * rooms.len());
+        whole.restrict(&mut vec![true; pairs.len()], meter)
+    }
+
+    /// The items of a sack.
+    #[inline]
+    pub fn items_of(&self, sack: &Sack) -> &[Item] {
+        &self.items[sack.items.clone()]
+    }
+
+    /// The fixed jobs and the marked items, as (job, agent), and their cost.
+    pub fn marked(&self) -> (Vec<(u32, u32)>, i64) {
+        let (mut pairs, mut cost) = (self.fixed.clone(), self.fixed_cost);
+        for sack in &self.sacks {
+            for item in self.items_of(sack).iter().filter(|item| item.taken) {
+                pairs.push((self.jobs[item.job as usize], sack.agent));
+                cost += item.cost;
+            }
+        }
+        (pairs, self.scale.ceil(cost))
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.items)
+            + size_of_val(&*self.sacks)
+            + 12 * self.jobs.len()
+            + size_of_val(&*self.fixed)
+    }
+}

@@ -1,0 +1,206 @@
+//! The bound of the linear programme, by Newton's method on a smoothed dual.
+//!
+//! Each job is spread over its agents in proportion to exp(−(c + λ·w)/τ). That makes the dual smooth in its
+//! m prices, with the expected overloads as gradient. The method follows the maximum while the temperature
+//! τ falls to 0. Ties, which stall subgradient methods, are simply jobs that stay spread.
+
+mod curvature;
+mod smoothed;
+
+use lagsur_instance::Instance;
+
+use self::curvature::Curvature;
+use self::smoothed::Smoothed;
+pub use self::smoothed::spread;
+use crate::subgradient::even_prices;
+use crate::{Budget, Kernel, Relaxed, multiplier};
+
+/// The factor by which τ falls from one level to the next.
+const COOLING: f64 = 4.0;
+
+/// A level ends when a Newton step promises less than this many τ for each agent.
+const LEVEL_TOLERANCE: f64 = 0.002;
+
+/// A first level that takes more steps than this began too cold for how far off the prices are.
+const STEPS_BEFORE_WARMING: usize = 12;
+
+/// Ends a run that rounding errors keep from converging.
+const MOST_STEPS: usize = 1500;
+
+/// The first step changes a typical pair's priced cost by at most about this many τ.
+const FIRST_REACH: f64 = 2.0;
+
+/// The first τ, in typical regrets: most jobs are then spread over two or three agents.
+const FIRST_TEMPERATURE: f64 = 0.5;
+
+/// [`Tolerance::Search`], in typical regrets for each agent.
+const SEARCH_TOLERANCE: f64 = 0.005;
+
+/// How close to the optimum of the linear programme the bound must come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tolerance {
+    /// About seven digits.
+    Tight,
+    /// Close enough to steer a search: a small part of what rounding will lose anyway.
+    Search,
+}
+
+/// The prices that the method found.
+#[derive(Clone, Debug)]
+pub struct Prices {
+    /// The price of each agent's capacity (λ).
+    pub prices: Vec<f64>,
+    /// The relaxed solution at these prices.
+    pub relaxed: Relaxed,
+    /// L at these prices, rounded to the safe side.
+    pub bound: f64,
+    /// The prices at which [`spread`] gives a nearly feasible fractional solution.
+    pub centre: Vec<f64>,
+    /// The τ that goes with them.
+    pub temperature: f64,
+    /// What a typical job loses on its second-best agent: the scale of all losses.
+    pub regret: f64,
+    /// The relaxations solved.
+    pub iterations: u64,
+    /// Whether the tolerance was met, or the bound shows that there is no solution.
+    pub converged: bool,
+}
+
+/// Prices of the right scale: even ones, times lagsur's exact t.
+pub fn first_prices(instance: &Instance, budget: &Budget) -> (Vec<f64>, f64) {
+    let lambda = even_prices(instance);
+    let t = multiplier::exact(Kernel::best(), instance, &lambda, 1.0, budget).t;
+    (lambda.iter().map(|lambda| t * lambda).collect(), t)
+}
+
+/// Maximises L from `prices` on, until the fractional solution costs little more than L.
+///
+/// Every job must have an allowed pair.
+pub fn solve(instance: &Instance, prices: Vec<f64>, tolerance: Tolerance, budget: &Budget) -> Prices {
+    let mut path = Path::new(instance, prices, budget);
+    let converged = path.follow(tolerance);
+    let mut relaxed = Relaxed::default();
+    let prices = path.best.1;
+    Kernel::best().relax(instance, &prices, &mut relaxed);
+    budget.charge(Kernel::pass_ticks(instance));
+    let bound = relaxed.bound(instance, &prices);
+    let regret = smoothed::typical_regret(instance, &prices);
+    Prices {
+        centre: path.here.prices,
+        regret,
+        prices,
+        relaxed,
+        bound,
+        temperature: path.here.temperature,
+        iterations: path.iterations,
+        converged,
+    }
+}
+
+struct Path<'a> {
+    instance: &'a Instance,
+    budget: &'a Budget,
+    here: Smoothed,
+    /// The highest L seen, and its prices.
+    best: (f64, Vec<f64>),
+    /// The trust radius, in τ.
+    reach: f64,
+    iterations: u64,
+}
+
+impl<'a> Path<'a> {
+    fn new(instance: &'a Instance, prices: Vec<f64>, budget: &'a Budget) -> Self {
+        let temperature = smoothed::typical_regret(instance, &prices) * FIRST_TEMPERATURE;
+        let here = Smoothed::at(instance, prices, temperature, budget);
+        Self {
+            instance,
+            budget,
+            best: (here.bound, here.prices.clone()),
+            here,
+            reach: FIRST_REACH,
+            iterations: 1,
+        }
+    }
+
+    fn evaluate(&mut self, prices: Vec<f64>, temperature: f64) -> Smoothed {
+        let point = Smoothed::at(self.instance, prices, temperature, self.budget);
+        self.iterations += 1;
+        if point.bound > self.best.0 {
+            self.best = (point.bound, point.prices.clone());
+        }
+        point
+    }
+
+    fn follow(&mut self, tolerance: Tolerance) -> bool {
+        let mut previous_level: Option<Vec<f64>> = None;
+        let mut steps_here = 0;
+        let mut curvature = Curvature::default();
+        for _ in 0..MOST_STEPS {
+            if self.best.0 > self.instance.dearest_total() as f64 + 1.0 {
+                return true;
+            } else if self.budget.is_spent() {
+                return false;
+            }
+            let temperature = self.here.temperature;
+            let (step, promise) = curvature.newton_step(&self.here, self.reach, self.budget);
+            steps_here += 1;
+            if promise
+                > LEVEL_TOLERANCE * temperature * step.len() as f64 * (self.reach / FIRST_REACH).min(1.0)
+                && self.reach > 1e-6
+            {
+                self.try_step(&step, promise);
+                if previous_level.is_none() && steps_here % STEPS_BEFORE_WARMING == 0 {
+                    self.here = self.evaluate(self.here.prices.clone(), temperature * COOLING);
+                }
+                continue;
+            }
+            let level = moved(&self.here.prices, &step, 1.0);
+            if self.here.spread_loss + 2.0 * promise - (self.best.0 - self.here.bound)
+                <= self.allowance(tolerance)
+            {
+                return true;
+            }
+            // Near its end the path is a straight line in τ, so the last two levels predict the next.
+            let trend: Vec<_> = level
+                .iter()
+                .zip(previous_level.as_ref().unwrap_or(&level))
+                .map(|(now, before)| now - before)
+                .collect();
+            self.here = self.evaluate(moved(&level, &trend, 1.0 / COOLING), temperature / COOLING);
+            (previous_level, steps_here, self.reach) = (Some(level), 0, FIRST_REACH);
+        }
+        false
+    }
+
+    fn allowance(&self, tolerance: Tolerance) -> f64 {
+        let relative = (1e-7 * self.best.0.abs()).max(1e-9);
+        match tolerance {
+            Tolerance::Tight => relative,
+            Tolerance::Search => {
+                let regret = smoothed::typical_regret(self.instance, &self.here.prices);
+                (SEARCH_TOLERANCE * regret * self.instance.agents() as f64).max(1e-5 * relative)
+            }
+        }
+    }
+
+    /// Takes the step if it gains, and adapts the trust radius to how well the promise held.
+    fn try_step(&mut self, step: &[f64], promise: f64) {
+        let trial = self.evaluate(moved(&self.here.prices, step, 1.0), self.here.temperature);
+        let gain = trial.gain_over(&self.here);
+        self.reach *= if gain > 0.45 * promise {
+            3.0
+        } else if gain > 0.2 * promise {
+            1.0
+        } else {
+            0.25
+        };
+        self.reach = self.reach.min(1e12);
+        if gain > 0.0 {
+            self.here = trial;
+        }
+    }
+}
+
+fn moved(prices: &[f64], step: &[f64], length: f64) -> Vec<f64> {
+    prices.iter().zip(step).map(|(price, step)| (price + length * step).max(0.0)).collect()
+}

@@ -1,0 +1,43 @@
+use lagsur_instance::{Instance, LANES};
+use lagsur_relax::lp::{Prices, spread};
+use lagsur_relax::{Budget, Kernel};
+use rayon::prelude::*;
+
+/// Each run of jobs leaves every agent about one job off its load, so there must not be many runs.
+const MOST_RUNS: usize = 4;
+
+/// A pair with a smaller share of its job is never chosen.
+const LEAST_SHARE: f64 = 0.02;
+
+/// Rounds the fractional solution so that each agent's load stays within about one job of its fractional load.
+///
+/// Each agent carries the load it is owed from job to job, and a job goes where it lowers the sum of their
+/// squares most. Taking each job's best agent instead overloads some agents badly wherever many tie.
+pub fn round(instance: &Instance, lp: &Prices, budget: &Budget) -> Vec<u32> {
+    let mut agents = lp.relaxed.agents.clone();
+    let pieces = instance.storage().pieces();
+    let length = pieces.len().div_ceil(rayon::current_num_threads().min(MOST_RUNS));
+    agents.par_chunks_mut(length * pieces[0].len() * LANES).zip(pieces.par_chunks(length)).for_each(
+        |(agents, run)| {
+            let mut owed = vec![0.0; instance.agents()];
+            for blocks in run.iter().take_while(|_| !budget.is_spent()) {
+                spread(instance, &lp.centre, lp.temperature, blocks.clone(), |job, _, near, shares, _| {
+                    let mut best = (f64::NEG_INFINITY, near[0].pair);
+                    let least = LEAST_SHARE.min(0.5 / near.len() as f64);
+                    for (near, &share) in near.iter().zip(shares) {
+                        let (owed, weight) = (&mut owed[near.pair.agent as usize], near.pair.weight as f64);
+                        *owed += share * weight;
+                        let gain = weight * (2.0 * *owed - weight);
+                        if share >= least && gain > best.0 {
+                            best = (gain, near.pair);
+                        }
+                    }
+                    owed[best.1.agent as usize] -= best.1.weight as f64;
+                    agents[job - run[0].start * LANES] = best.1.agent;
+                });
+            }
+        },
+    );
+    budget.charge(4 * Kernel::pass_ticks(instance));
+    agents
+}
