@@ -58,7 +58,9 @@ impl Bound {
 impl Solver {
     /// Computes a bound within this solver's limits and threads.
     pub fn bound(&self, problem: &Problem, relaxation: Relaxation) -> Bound {
-        let (instance, budget) = (problem.instance(), self.budget());
+        let budget = self.budget();
+        let problem = self.on_threads(|| self.narrow(problem, &budget).problem);
+        let instance = problem.instance();
         let (bound, iterations) = self.on_threads(|| {
             if instance.has_job_without_agent() {
                 return (f64::INFINITY, 0);

@@ -1,8 +1,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use lagsur_instance::{LANES, Problem, Spec};
-use lagsur_io::{Error, Source, ensure_fits, orlib};
+use lagsur_instance::{Problem, Spec};
+use lagsur_io::{Error, Reader, ensure_fits};
 
 /// What an `INPUT` argument names.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,40 +22,39 @@ pub struct Named {
     pub problem: Problem,
 }
 
-/// Reads every problem in a file.
-pub fn read(path: impl AsRef<Path>) -> Result<Vec<Problem>, Error> {
-    orlib::read(Source::open(path.as_ref())?)
-}
-
 /// Draws the problem that a spec such as `gen:d:20x200:7` names.
 pub fn generate(spec: &str) -> Result<Problem, Error> {
     draw(&spec.parse().map_err(|error| Error::new(spec, error))?)
 }
 
 fn draw(spec: &Spec) -> Result<Problem, Error> {
-    // Two 2-byte numbers for each pair.
-    let bytes = 4 * spec.agents as u128 * spec.jobs.next_multiple_of(LANES) as u128;
-    ensure_fits(spec.agents as u64, spec.jobs as u64, bytes).map_err(|message| Error::new(spec, message))?;
+    ensure_fits(spec.agents as u64, spec.jobs as u64, spec.bytes())
+        .map_err(|message| Error::new(spec, message))?;
     Ok(Problem::from_instance(spec.generate().map_err(|error| Error::new(spec, error))?, 0, 0))
+}
+
+pub(crate) fn is_spec(argument: &Path) -> bool {
+    argument.as_os_str().as_encoded_bytes().get(..4).is_some_and(|start| start.eq_ignore_ascii_case(b"gen:"))
 }
 
 impl Input {
     /// Takes an argument that starts with `gen:` as a spec, and any other as a path.
     pub fn parse(argument: &Path) -> Result<Self, Error> {
-        match argument
-            .to_str()
-            .filter(|text| text.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("gen:")))
-        {
-            Some(spec) => spec.parse().map(Self::Spec).map_err(|error| Error::new(spec, error)),
-            None => Ok(Self::File(argument.to_owned())),
+        if !is_spec(argument) {
+            return Ok(Self::File(argument.to_owned()));
         }
+        argument
+            .to_string_lossy()
+            .parse()
+            .map(Self::Spec)
+            .map_err(|error| Error::new(argument.display(), error))
     }
 
     /// Reads or generates its problems.
-    pub fn load(&self) -> Result<Vec<Named>, Error> {
+    pub fn load(&self, reader: &Reader) -> Result<Vec<Named>, Error> {
         let problems = match self {
-            Self::File(path) => read(path)?,
-            Self::Spec(spec) => vec![draw(spec)?],
+            Self::File(path) => reader.read(path)?,
+            Self::Spec(spec) => vec![reader.adapt(draw(spec)?)],
         };
         let count = problems.len();
         Ok(problems

@@ -1,31 +1,59 @@
 //! A solver for the generalized assignment problem: give each job to one agent, within every agent's
 //! capacity, at least cost or most profit.
 //!
-//! ```
-//! use lagsur::{Method, Solver};
+//! Build a [`Problem`], read one with a [`Reader`] or [`generate`] one, and hand it to a [`Solver`].
 //!
-//! let problem = lagsur::generate("gen:c:5x40:1")?;
-//! let solution = Solver::new().method(Method::LagsurExact).solve(&problem);
-//! assert!(solution.objective().is_some());
-//! # Ok::<(), lagsur::Error>(())
 //! ```
+//! use lagsur::{Problem, Sense, Solver, Status};
+//!
+//! let mut builder = Problem::builder();
+//! let ann = builder.agent("Ann", 8);
+//! let bob = builder.agent("Bob", 7.5);
+//! for (name, hours, on_ann, on_bob) in [("audit", 5, 300, 340), ("report", 4, 120, 150), ("review", 3, 90, 95)] {
+//!     let job = builder.job(name);
+//!     builder.pair(job, ann, on_ann, hours);
+//!     builder.pair(job, bob, on_bob, hours);
+//! }
+//! let problem = builder.build(Sense::Minimise)?;
+//!
+//! let solution = Solver::new().solve(&problem);
+//! assert_eq!(solution.status(), Status::Optimal);
+//! assert_eq!(solution.objective(), Some(540.into()));
+//! assert_eq!(solution.assignment(), Some(&[Some(ann), Some(bob), Some(ann)][..]));
+//! # Ok::<(), lagsur::InstanceError>(())
+//! ```
+//!
+//! Numbers are exact [`Decimal`]s. Every assignment has passed a check against them, every bound is on the
+//! safe side, and [`Status::Optimal`] is a proof.
+//!
+//! Items that this documentation does not show serve the `lagsur` command, and may change in any release.
 
 mod auto;
+#[doc(hidden)]
+pub mod batch;
 mod bound;
+mod explain;
 mod input;
 mod paper;
 #[doc(hidden)]
 pub mod record;
+#[doc(hidden)]
+pub mod report;
+#[doc(hidden)]
+pub mod results;
 mod run;
 mod solution;
 mod solver;
+mod stages;
 
 pub use bound::{Bound, Relaxation};
+pub use input::generate;
 #[doc(hidden)]
 pub use input::{Input, Named};
-pub use input::{generate, read};
-pub use lagsur_instance::{Decimal, InstanceError, ParseDecimalError, Problem, Sense, Unassigned};
-pub use lagsur_io::Error;
+pub use lagsur_instance::{
+    Decimal, InstanceError, ParseDecimalError, Problem, ProblemBuilder, Sense, Totals, Unassigned,
+};
+pub use lagsur_io::{DecimalMark, Error, Reader};
 pub use lagsur_relax::Freeze;
 pub use solution::{Progress, Solution, Status, Stop};
 pub use solver::{Method, Solver};

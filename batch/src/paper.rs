@@ -29,7 +29,7 @@ pub(crate) fn solve(run: &mut Run, search: Search, freeze: Freeze, seed: u64, mu
         (run.iterations, run.passes, run.t) = (dual.iterations(), dual.passes(), Some(dual.t()));
         run.raise(instance.round_up(dual.best_bound()));
         if dual.relaxed().overloads(instance).all(|overload| overload <= 0) {
-            run.offer(instance.check(dual.relaxed().agents.clone()).ok());
+            run.offer(instance.check(dual.relaxed().agents.clone()));
         }
         let is_due = dual.iterations() % REPAIR_PERIOD == 1;
         if is_due && run.stop().is_none() {

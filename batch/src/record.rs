@@ -1,21 +1,11 @@
-//! Results as JSON lines.
+//! What one run leaves behind: its result as a line of JSON, and its trace.
 
 use std::io::{self, Write};
 
-use lagsur_instance::Decimal;
-use serde::{Serialize, Serializer};
-use serde_json::value::RawValue;
+use lagsur_io::Exact;
+use serde::Serialize;
 
-use crate::{Method, Named, Solution};
-
-/// A decimal as a JSON number with all its digits, which a detour through `f64` could change.
-pub struct Exact(pub Decimal);
-
-impl Serialize for Exact {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        RawValue::from_string(self.0.to_string()).map_err(serde::ser::Error::custom)?.serialize(serializer)
-    }
-}
+use crate::{Decimal, Method, Named, Progress, Solution};
 
 /// The keys that every command prints.
 #[derive(Serialize)]
@@ -52,7 +42,13 @@ pub struct Solved<'a> {
     seconds: f64,
     iterations: u64,
     work: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<String>,
     assignment: Option<Vec<Option<usize>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    agent_names: Option<&'a [String]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    job_names: Option<&'a [String]>,
 }
 
 impl<'a> Solved<'a> {
@@ -69,6 +65,9 @@ impl<'a> Solved<'a> {
             seconds: solution.elapsed().as_secs_f64(),
             iterations: solution.iterations(),
             work: solution.work(),
+            explanation: solution.explanation().map(str::to_owned),
+            agent_names: named.problem.agent_names(),
+            job_names: named.problem.job_names(),
             assignment: solution
                 .assignment()
                 .map(|plan| plan.iter().map(|agent| agent.map(|agent| agent + 1)).collect()),
@@ -80,4 +79,66 @@ impl<'a> Solved<'a> {
 pub fn write_line(record: &impl Serialize, writer: &mut dyn Write) -> io::Result<()> {
     serde_json::to_writer(&mut *writer, record)?;
     writeln!(writer)
+}
+
+/// The course of some runs, as the rows of a CSV file.
+#[derive(Default)]
+pub struct Trace {
+    rows: Vec<TraceRow>,
+}
+
+/// One moment of a run.
+#[derive(Debug, Serialize, serde::Deserialize)]
+pub struct TraceRow {
+    pub time: f64,
+    pub iteration: u64,
+    pub bound: Option<String>,
+    pub value: Option<String>,
+    pub t: Option<f64>,
+    pub instance: String,
+}
+
+impl Trace {
+    /// Adds a row, unless it would only repeat the last.
+    pub fn add(&mut self, name: &str, progress: &Progress) {
+        let text = |number: Option<Decimal>| number.map(|number| number.to_string());
+        let row = TraceRow {
+            time: progress.elapsed().as_micros() as f64 / 1e6,
+            iteration: progress.iterations(),
+            bound: text(progress.bound()),
+            value: text(progress.objective()),
+            t: progress.t(),
+            instance: lagsur_io::as_text(name).into_owned(),
+        };
+        let repeats = |last: &TraceRow| {
+            row.t.is_none()
+                && (&last.bound, &last.value, &last.instance) == (&row.bound, &row.value, &row.instance)
+        };
+        if !self.rows.last().is_some_and(repeats) {
+            self.rows.push(row);
+        }
+    }
+
+    pub fn write(&self, writer: &mut dyn Write) -> io::Result<()> {
+        let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
+        csv.write_record(["time", "iteration", "bound", "value", "t", "instance"])?;
+        self.rows.iter().try_for_each(|row| csv.serialize(row))?;
+        csv.flush()
+    }
+}
+
+/// A share as a percentage of three significant digits, so that a small gap never shows as 0.
+pub fn percent(share: f64) -> String {
+    let digits = if share == 0.0 { 0 } else { (-share.abs().log10().floor()).clamp(0.0, 24.0) as usize };
+    format!("{:.digits$} %", 100.0 * share)
+}
+
+/// A time in the unit that suits it.
+pub fn time(seconds: f64) -> String {
+    match seconds {
+        ..1.0 => format!("{:.2} ms", 1e3 * seconds),
+        ..120.0 => format!("{seconds:.2} s"),
+        ..7200.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
 }

@@ -1,47 +1,66 @@
-use lagsur_instance::{Assignment, Instance, Problem};
+use std::time::Duration;
+
+use lagsur_instance::{Assignment, Instance, Problem, Totals};
 use lagsur_relax::{Budget, Limit};
 
 use crate::{Progress, Solution, Status, Stop};
+
+/// The observer hears from a run at least this often, whether or not anything has moved.
+const HEARTBEAT: Duration = Duration::from_millis(250);
+
+pub(crate) type Observer<'a> = dyn FnMut(&Progress) + Send + 'a;
 
 /// What every method keeps up to date: the best solution, the best bound, and whether to go on.
 pub(crate) struct Run<'a> {
     problem: &'a Problem,
     pub budget: &'a Budget,
     gap_limit: f64,
-    observer: &'a mut (dyn FnMut(&Progress) + Send),
+    observer: &'a mut Observer<'a>,
+    /// The best solution of the instance.
     best: Option<Assignment>,
     /// No solution costs less. Above the instance's dearest total, there is none.
     bound: i64,
-    reported: Option<(Option<i64>, i64)>,
+    /// The totals of the best solution for the user, and its agents unless they are those of `best`.
+    /// The two differ only where the instance had to round the user's numbers.
+    shown: Option<(Totals, Option<Vec<u32>>)>,
+    /// Whether `best` fails on the user's own numbers.
+    is_best_unsound: bool,
+    /// The part of the budget at which this run started, and at which it must end.
+    portion: (f64, f64),
     /// The ticks at which a run that serves another gives up.
     last_tick: u64,
+    reported: Option<(Option<i64>, i64, Duration)>,
     pub iterations: u64,
     pub passes: f64,
     pub t: Option<f64>,
 }
 
 impl<'a> Run<'a> {
+    /// A run that may go on until `until` of the budget is used.
     pub fn new(
         problem: &'a Problem,
         budget: &'a Budget,
+        until: f64,
         gap_limit: f64,
-        observer: &'a mut (dyn FnMut(&Progress) + Send),
+        observer: &'a mut Observer<'a>,
     ) -> Self {
         let instance = problem.instance();
-        let bound = if instance.has_job_without_agent() {
-            instance.dearest_total() + 1
-        } else {
-            instance.cheapest_total()
-        };
         Self {
             problem,
             budget,
             gap_limit,
             observer,
             best: None,
-            bound,
-            reported: None,
+            bound: if instance.has_job_without_agent() {
+                instance.dearest_total() + 1
+            } else {
+                instance.cheapest_total()
+            },
+            shown: None,
+            is_best_unsound: false,
+            portion: (budget.used(), until),
             last_tick: u64::MAX,
+            reported: None,
             iterations: 0,
             passes: 0.0,
             t: None,
@@ -56,10 +75,10 @@ impl<'a> Run<'a> {
         method: impl FnOnce(&mut Run),
     ) -> (Option<Assignment>, i64) {
         let (problem, mut silence) = (Problem::from_instance(instance, 0, 0), |_: &Progress| {});
-        let mut run = Run::new(&problem, self.budget, 0.0, &mut silence);
+        let mut run = Run::new(&problem, self.budget, self.portion.1, 0.0, &mut silence);
         run.last_tick = self.budget.ticks().saturating_add(ticks);
         method(&mut run);
-        let bound = if run.status() == Status::Infeasible { i64::MAX } else { run.bound };
+        let bound = if run.is_infeasible() { i64::MAX } else { run.bound };
         (run.best, bound)
     }
 
@@ -80,11 +99,6 @@ impl<'a> Run<'a> {
         self.best_cost().map_or(self.instance().dearest_total(), |cost| cost - 1)
     }
 
-    /// Records that no solution costs at most the ceiling.
-    pub fn close(&mut self) {
-        self.raise(self.ceiling() + 1);
-    }
-
     /// Whether a solution of this cost would end the run.
     pub fn is_enough(&self, cost: i64) -> bool {
         (cost - self.bound) as f64 <= self.gap_limit * cost.abs() as f64
@@ -92,11 +106,31 @@ impl<'a> Run<'a> {
 
     /// Keeps a solution if it is the best so far, and says whether it was.
     pub fn offer(&mut self, solution: Option<Assignment>) -> bool {
-        let better = solution.filter(|solution| self.best_cost().is_none_or(|cost| solution.cost() < cost));
-        let Some(solution) = better else { return false };
+        let Some(solution) = solution.filter(|solution| solution.cost() <= self.ceiling()) else {
+            return false;
+        };
         assert!(solution.cost() >= self.bound, "a solution passes the bound: this is a bug in lagsur");
+        self.is_best_unsound = !self.show(&solution);
         self.best = Some(solution);
         true
+    }
+
+    /// Makes a solution the user's if it holds for the numbers as given and is better. Returns whether it holds.
+    pub fn show(&mut self, solution: &Assignment) -> bool {
+        let Some(totals) = self.problem.totals(solution) else { return false };
+        if self
+            .shown
+            .as_ref()
+            .is_none_or(|(shown, _)| self.problem.sense().prefers(totals.objective, shown.objective))
+        {
+            self.shown = Some((totals, self.problem.is_rounded().then(|| solution.agents().to_vec())));
+        }
+        true
+    }
+
+    /// Whether the best solution of the instance is feasible only thanks to rounding.
+    pub fn is_best_unsound(&self) -> bool {
+        self.is_best_unsound
     }
 
     /// Takes a proven lower bound on all solutions that are better than the best so far.
@@ -104,73 +138,95 @@ impl<'a> Run<'a> {
         self.bound = self.bound.max(bound.min(self.ceiling() + 1));
     }
 
-    /// Shows the state to the observer if the solution or the bound has moved.
+    /// Records that no solution costs at most the ceiling.
+    pub fn close(&mut self) {
+        self.raise(i64::MAX);
+    }
+
+    /// Shows the state to the observer if the solution or the bound has moved, or a while has passed.
     pub fn report_change(&mut self) {
-        if self.reported != Some((self.best_cost(), self.bound)) {
+        let is_stale = |(cost, bound, time)| {
+            (cost, bound) != (self.best_cost(), self.bound) || self.budget.elapsed() > time + HEARTBEAT
+        };
+        if self.reported.is_none_or(is_stale) {
             self.report();
         }
     }
 
     /// Shows the state to the observer.
     pub fn report(&mut self) {
-        self.reported = Some((self.best_cost(), self.bound));
-        let progress = Progress {
-            problem: self.problem,
-            best: self.best.as_ref(),
-            bound: self.bound,
-            elapsed: self.budget.elapsed(),
-            iterations: self.iterations,
-            t: self.t,
-        };
+        self.reported = Some((self.best_cost(), self.bound, self.budget.elapsed()));
+        let agents = shown_agents(&self.shown, &self.best);
+        let progress = Progress { agents, ..self.progress(self.problem) };
         (self.observer)(&progress);
     }
 
-    fn status(&self) -> Status {
-        match self.best_cost() {
-            Some(cost) if cost == self.bound => Status::Optimal,
-            Some(_) => Status::Feasible,
-            None if self.bound > self.instance().dearest_total() => Status::Infeasible,
-            None => Status::Unknown,
+    /// The state, without the assignment.
+    fn progress<'p>(&self, problem: &'p Problem) -> Progress<'p> {
+        Progress {
+            problem,
+            agents: None,
+            objective: self.shown.as_ref().map(|(totals, _)| totals.objective),
+            bound: (!self.is_infeasible()).then(|| problem.value(self.bound)),
+            elapsed: self.budget.elapsed(),
+            iterations: self.iterations,
+            t: self.t,
         }
+    }
+
+    fn is_infeasible(&self) -> bool {
+        self.bound > self.instance().dearest_total()
     }
 
     /// Why the run must end now, if it must.
     pub fn stop(&self) -> Option<Stop> {
-        if matches!(self.status(), Status::Optimal | Status::Infeasible) {
-            return Some(Stop::Proven);
-        } else if self
-            .best_cost()
-            .is_some_and(|cost| (cost - self.bound) as f64 <= self.gap_limit * cost.abs() as f64)
-        {
-            return Some(Stop::Gap);
+        // An unsound best leaves half of what remains to a search with the weights rounded up.
+        let until =
+            if self.is_best_unsound { (self.portion.0 + self.portion.1) / 2.0 } else { self.portion.1 };
+        if self.bound > self.ceiling() {
+            Some(Stop::Proven)
+        } else if self.best_cost().is_some_and(|cost| self.is_enough(cost)) {
+            Some(Stop::Gap)
+        } else {
+            let has_yielded =
+                || self.budget.ticks() >= self.last_tick || (until < 1.0 && self.budget.used() >= until);
+            self.budget.reached().or_else(|| has_yielded().then_some(Limit::Work)).map(Stop::at)
         }
-        let limit = self.budget.reached().or((self.budget.ticks() >= self.last_tick).then_some(Limit::Work));
-        limit.map(Stop::at)
     }
 
     pub fn finish(self) -> Solution {
-        let Self { problem, bound, iterations, t, .. } = self;
-        let last = Progress {
-            problem,
-            best: self.best.as_ref(),
-            bound,
-            elapsed: self.budget.elapsed(),
-            iterations,
-            t,
+        let last = self.progress(self.problem);
+        let status = match (last.objective, last.bound) {
+            (Some(objective), Some(bound)) if objective == bound => Status::Optimal,
+            (Some(_), _) => Status::Feasible,
+            (None, None) => Status::Infeasible,
+            (None, Some(_)) => Status::Unknown,
         };
-        let loads = self.best.as_ref().map_or(&[][..], |best| &best.loads()[..problem.agents()]);
+        let stop = match (status, self.stop()) {
+            (Status::Optimal | Status::Infeasible, _) => Stop::Proven,
+            (_, Some(Stop::Gap)) if !self.is_best_unsound => Stop::Gap,
+            _ => self.budget.reached().map_or(Stop::Converged, Stop::at),
+        };
         Solution {
-            status: self.status(),
-            stop: self.stop().unwrap_or(Stop::Converged),
-            objective: last.objective(),
-            bound: last.bound(),
+            status,
+            stop,
+            objective: last.objective,
+            bound: last.bound,
             gap: last.gap(),
-            assignment: last.assignment(),
-            loads: loads.iter().map(|&load| problem.weight(load)).collect(),
+            assignment: shown_agents(&self.shown, &self.best).map(|agents| self.problem.plan(agents)),
+            loads: self.shown.map(|(totals, _)| totals.loads).unwrap_or_default(),
+            explanation: None,
             elapsed: last.elapsed,
-            iterations,
+            iterations: self.iterations,
             passes: self.passes,
             work: self.budget.work(),
         }
     }
+}
+
+fn shown_agents<'a>(
+    shown: &'a Option<(Totals, Option<Vec<u32>>)>,
+    best: &'a Option<Assignment>,
+) -> Option<&'a [u32]> {
+    shown.as_ref()?.1.as_deref().or(best.as_ref().map(Assignment::agents))
 }

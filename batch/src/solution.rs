@@ -1,7 +1,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use lagsur_instance::{Assignment, Decimal, Problem};
+use lagsur_instance::{Decimal, Problem};
 use lagsur_relax::Limit;
 
 /// What is known about a problem after a run.
@@ -46,6 +46,7 @@ pub struct Solution {
     pub(crate) gap: Option<f64>,
     pub(crate) assignment: Option<Vec<Option<usize>>>,
     pub(crate) loads: Vec<Decimal>,
+    pub(crate) explanation: Option<String>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
     pub(crate) passes: f64,
@@ -88,6 +89,11 @@ impl Solution {
         &self.loads
     }
 
+    /// Why there is no solution, in words, if that is the status.
+    pub fn explanation(&self) -> Option<&str> {
+        self.explanation.as_deref()
+    }
+
     /// The wall time of the run.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
@@ -113,8 +119,9 @@ impl Solution {
 #[derive(Clone, Copy, Debug)]
 pub struct Progress<'a> {
     pub(crate) problem: &'a Problem,
-    pub(crate) best: Option<&'a Assignment>,
-    pub(crate) bound: i64,
+    pub(crate) agents: Option<&'a [u32]>,
+    pub(crate) objective: Option<Decimal>,
+    pub(crate) bound: Option<Decimal>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
     pub(crate) t: Option<f64>,
@@ -133,27 +140,24 @@ impl Progress<'_> {
 
     /// The total of the best solution so far.
     pub fn objective(&self) -> Option<Decimal> {
-        self.best.map(|best| self.problem.value(best.cost()))
+        self.objective
     }
 
     /// The best bound so far. `None` once the problem is proven infeasible.
     pub fn bound(&self) -> Option<Decimal> {
-        (self.bound <= self.problem.instance().dearest_total()).then(|| self.problem.value(self.bound))
+        self.bound
     }
 
     /// As [`Solution::gap`].
     pub fn gap(&self) -> Option<f64> {
-        let cost = self.best?.cost();
-        if cost == self.bound {
-            Some(0.0)
-        } else {
-            (cost != 0).then(|| (cost - self.bound) as f64 / cost.abs() as f64)
-        }
+        let (objective, bound) = (self.objective?, self.bound?);
+        let gap = (objective.plus(bound.negated()).to_f64() / objective.to_f64()).abs();
+        if objective == bound { Some(0.0) } else { gap.is_finite().then_some(gap) }
     }
 
     /// The best assignment so far, as in [`Solution::assignment`].
     pub fn assignment(&self) -> Option<Vec<Option<usize>>> {
-        self.best.map(|best| self.problem.plan(best))
+        self.agents.map(|agents| self.problem.plan(agents))
     }
 
     /// The Lagrangean/surrogate multiplier of the latest iteration, where the method has one.

@@ -5,10 +5,9 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use lagsur_instance::Problem;
-use lagsur_relax::{Budget, Freeze, Search};
+use lagsur_relax::{Budget, Freeze};
 
-use crate::run::Run;
-use crate::{Progress, Solution, auto, paper};
+use crate::{Progress, Solution};
 
 /// How a problem is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -29,15 +28,16 @@ pub enum Method {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Solver {
-    method: Method,
+    pub(crate) method: Method,
     time_limit: Option<Duration>,
     work_limit: Option<u64>,
-    gap: f64,
+    pub(crate) gap: f64,
     threads: usize,
-    seed: u64,
-    freeze: Freeze,
-    start: Option<Vec<Option<usize>>>,
+    pub(crate) seed: u64,
+    pub(crate) freeze: Freeze,
+    pub(crate) start: Option<Vec<Option<usize>>>,
     cancel: Option<Arc<AtomicBool>>,
+pub(crate) skips_exact_t: bool,
 }
 
 impl Solver {
@@ -59,7 +59,7 @@ impl Solver {
         Self { time_limit: Some(limit), ..self }
     }
 
-    /// Ends a run after this much counted work, of which one core does very roughly a million units a second.
+    /// Ends a run after this much counted work, of which one core does roughly half a million units a second.
     ///
     /// It replaces the default time limit. The same problem, seed and thread count then give the same result.
     pub fn work_limit(self, units: u64) -> Self {
@@ -98,31 +98,19 @@ impl Solver {
         Self { cancel: Some(flag), ..self }
     }
 
-    /// Solves a problem. Infeasibility and limits are statuses of the solution, not errors.
+    /// Starts `auto` from even prices that are not scaled by the exact t, so that a benchmark can show its worth.
+#[doc(hidden)]
+pub fn without_exact_t(self) -> Self { Self { skips_exact_t: true, ..self } }
+
+/// Solves a problem. Infeasibility and limits are statuses of the solution, not errors.
     pub fn solve(&self, problem: &Problem) -> Solution {
         self.solve_with(problem, |_| {})
     }
 
-    /// Solves a problem, and calls `observer` as the run moves on.
+    /// Solves a problem, and calls `observer` when the solution or the bound moves, and a few times a second.
     pub fn solve_with(&self, problem: &Problem, mut observer: impl FnMut(&Progress) + Send) -> Solution {
         let budget = self.budget();
-        let mut run = Run::new(problem, &budget, self.gap, &mut observer);
-        let start = self.start.as_ref().map(|plan| {
-            let mut agents = problem.agents_of(plan);
-            agents.resize(problem.jobs(), u32::MAX);
-            agents
-        });
-        // A start that does not fit waits for the prices that a repair needs.
-        let start = start.filter(|agents| !run.offer(problem.instance().check(agents.clone()).ok()));
-        self.on_threads(|| match self.method {
-            Method::Auto => auto::solve(&mut run, self.seed, start),
-            Method::Lagrangean => paper::solve(&mut run, Search::None, self.freeze, self.seed, start),
-            Method::LagsurApprox => {
-                paper::solve(&mut run, Search::Approximate, self.freeze, self.seed, start)
-            }
-            Method::LagsurExact => paper::solve(&mut run, Search::Exact, self.freeze, self.seed, start),
-        });
-        run.finish()
+        self.on_threads(|| self.solve_in_stages(problem, &budget, &mut observer))
     }
 
     pub(crate) fn budget(&self) -> Budget {

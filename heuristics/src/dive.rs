@@ -113,7 +113,7 @@ impl Dive {
                 if let Some(found) = self.search.found.take() {
                     let mut agents = self.agents.clone();
                     found.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
-                    self.best = candidates.instance.check(agents).ok();
+                    self.best = candidates.instance.check(agents);
                     debug_assert_eq!(
                         self.best.as_ref().map(Assignment::cost),
                         Some(self.kept_cost + found.cost)

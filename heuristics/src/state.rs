@@ -97,8 +97,7 @@ impl State {
 
     /// The state as a checked solution, if it is one.
     pub fn solution(&self, candidates: &Candidates) -> Option<Assignment> {
-        let solution =
-            candidates.instance.check(self.held.iter().map(|choice| choice.agent).collect()).ok()?;
+        let solution = candidates.instance.check(self.held.iter().map(|choice| choice.agent).collect())?;
         debug_assert_eq!(solution.cost(), self.cost);
         Some(solution)
     }

@@ -1,16 +1,25 @@
 //! Every file format of lagsur, in and out.
 //!
-//! Readers never panic on bad input: an [`Error`] names the file, the place and what was expected. Writers
-//! go through [`Output`], so that a file is written whole or not at all.
+//! Readers never panic on bad input, and never guess silently: an [`Error`] names the file, the place, what
+//! was expected and the way out. Writers go through [`Output`], so a file is written whole or not at all.
 
 mod error;
+mod format;
+mod json;
+mod lp;
 mod memory;
-pub mod orlib;
+mod orlib;
 mod output;
 pub mod plan;
+mod reader;
+pub mod reference;
 mod source;
+mod table;
 
 pub use error::Error;
+pub use format::{Format, write};
+pub use json::Exact;
 pub use memory::{available_memory, ensure_fits};
 pub use output::Output;
-pub use source::Source;
+pub use reader::Reader;
+pub use table::{DecimalMark, Dialect, as_text, from_text};

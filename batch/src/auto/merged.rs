@@ -4,6 +4,7 @@ use lagsur_exact::Twins;
 use lagsur_instance::Instance;
 
 use super::solve_with;
+use crate::Solver;
 use crate::run::Run;
 
 /// The ticks for each of the two steps: enough for the small instances that they are, and soon over if not.
@@ -15,7 +16,7 @@ const MOST_PAIRS: usize = 500_000;
 /// Raises the bound to that of the merged instance, and offers its solution if that can be packed.
 ///
 /// Otherwise returns that solution, which overloads the first agent of each type, as a guess to repair.
-pub(super) fn solve(run: &mut Run, twins: &Twins, seed: u64) -> Option<Vec<u32>> {
+pub(super) fn solve(run: &mut Run, twins: &Twins, solver: &Solver) -> Option<Vec<u32>> {
     let instance = run.instance();
     if 4 * twins.count(instance.agents()) > 3 * instance.agents()
         || instance.pair_count() > MOST_PAIRS
@@ -24,15 +25,15 @@ pub(super) fn solve(run: &mut Run, twins: &Twins, seed: u64) -> Option<Vec<u32>>
         return None;
     }
     let (types, bound) =
-        run.aside(twins.merge(instance)?, TICKS, |run| solve_with(run, Twins::default(), seed, None));
+        run.aside(twins.merge(instance)?, TICKS, |run| solve_with(run, Twins::default(), solver, None));
     run.raise(bound);
     let types = types?.agents().to_vec();
     let row = |job, pairs: &mut Vec<_>| {
         pairs.extend(instance.pairs(job).filter(|pair| twins.group(pair.agent) == types[job]))
     };
     let packing = Instance::from_rows(instance.capacities().to_vec(), instance.jobs(), row).ok()?;
-    let (packed, _) = run.aside(packing, TICKS / 4, |run| solve_with(run, twins.clone(), seed, None));
+    let (packed, _) = run.aside(packing, TICKS / 4, |run| solve_with(run, twins.clone(), solver, None));
     let Some(packed) = packed else { return Some(types) };
-    run.offer(instance.check(packed.agents().to_vec()).ok());
+    run.offer(instance.check(packed.agents().to_vec()));
     None
 }

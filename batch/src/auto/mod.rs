@@ -13,6 +13,7 @@ use lagsur_relax::lp::{self, Prices, Tolerance};
 use self::finders::Finders;
 use self::prover::Prover;
 use self::share::Share;
+use crate::Solver;
 use crate::run::Run;
 
 /// The pairs of each job that the heuristics consider at first.
@@ -38,26 +39,26 @@ struct Auto<'a, 'b> {
     iterations: u64,
 }
 
-pub(crate) fn solve(run: &mut Run, seed: u64, start: Option<Vec<u32>>) {
+pub(crate) fn solve(run: &mut Run, solver: &Solver, start: Option<Vec<u32>>) {
     let twins = Twins::of(run.instance());
-    let guess = merged::solve(run, &twins, seed);
-    solve_with(run, twins, seed, start.or(guess));
+    let guess = merged::solve(run, &twins, solver);
+    solve_with(run, twins, solver, start.or(guess));
 }
 
-fn solve_with(run: &mut Run, twins: Twins, seed: u64, start: Option<Vec<u32>>) {
+fn solve_with(run: &mut Run, twins: Twins, solver: &Solver, start: Option<Vec<u32>>) {
     let (instance, budget) = (run.instance(), run.budget);
     if run.stop().is_none() {
-        let (prices, t) = lp::first_prices(instance, budget);
+        let (prices, t) = if solver.skips_exact_t { (lp::even_prices(instance), 1.0) } else { lp::first_prices(instance, budget) };
         let lp = lp::solve(instance, prices, Tolerance::Search, budget);
         (run.iterations, run.t) = (lp.iterations, Some(t));
         run.raise(instance.round_up(lp.bound));
         if lp.relaxed.overloads(instance).all(|overload| overload <= 0) {
-            run.offer(instance.check(lp.relaxed.agents.clone()).ok());
+            run.offer(instance.check(lp.relaxed.agents.clone()));
         }
         run.report_change();
         run.t = None;
         let (prover, share) = (Prover::default(), Share::new(instance));
-        Auto { run, lp: &lp, twins, prover, share, seed, iterations: lp.iterations }.search(start);
+        Auto { run, lp: &lp, twins, prover, share, seed: solver.seed, iterations: lp.iterations }.search(start);
     }
     run.report_change();
 }
@@ -122,7 +123,7 @@ impl Auto<'_, '_> {
         };
         self.seed = self.seed.wrapping_add(1 << 32);
         let mut finders = Finders::new(&candidates, &self.twins, self.seed);
-        finders.offer(part.check(guess.to_vec()).ok());
+        finders.offer(part.check(guess.to_vec()));
         finders.offer(repair(&candidates, guess, None, &mut budget.meter()));
         let (mut last_gain, mut last_lift) = (budget.ticks(), 0);
         let patience = patience.saturating_mul(part.jobs() as u64);
@@ -181,6 +182,6 @@ impl Auto<'_, '_> {
     fn lifted(&self, residual: Option<&Residual>, solution: &Assignment) -> Option<Assignment> {
         let Some(residual) = residual else { return Some(solution.clone()) };
         self.run.budget.charge(20 * self.run.instance().jobs() as u64);
-        self.run.instance().check(residual.lift(solution)).ok()
+        self.run.instance().check(residual.lift(solution))
     }
 }

@@ -93,7 +93,7 @@ fn offer(run: &mut Run, found: Option<Found>) {
     let mut agents = vec![u32::MAX; run.instance().jobs()];
     found.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
     // The search has already lowered its ceiling to this cost, so a mismatch must not pass.
-    let solution = run.instance().check(agents).ok().filter(|solution| solution.cost() == found.cost);
+    let solution = run.instance().check(agents).filter(|solution| solution.cost() == found.cost);
     run.offer(Some(
         solution.expect("the tree search found a solution that the checker rejects: this is a bug in lagsur"),
     ));

@@ -1,4 +1,6 @@
-use crate::Instance;
+use rayon::prelude::*;
+
+use crate::{Instance, LANES};
 
 /// A feasible solution. Only [`Instance::check`] makes one, so holding it is the proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -8,17 +10,8 @@ pub struct Assignment {
     cost: i64,
 }
 
-/// Why a list of agents is not a solution. Agents and jobs count from 0.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "the fields are named for what they hold")]
-pub enum Violation {
-    /// The list is not one agent for each job.
-    Length { expected: usize, found: usize },
-    /// The pair is forbidden, or there is no such agent.
-    Forbidden { job: usize, agent: u32 },
-    /// The agent carries more than its capacity.
-    Overload { agent: usize, load: i64, capacity: i64 },
-}
+/// Fewer jobs than this are checked faster than another thread wakes.
+const JOBS_PER_THREAD: usize = 2048 * LANES;
 
 impl Assignment {
     /// The agent of each job.
@@ -38,28 +31,32 @@ impl Assignment {
 }
 
 impl Instance {
-    /// Checks one agent for each job in exact arithmetic, and lists all that is wrong.
-    pub fn check(&self, agents: Vec<u32>) -> Result<Assignment, Vec<Violation>> {
+    /// The solution, if `agents` gives each job an allowed agent and overloads none.
+    pub fn check(&self, agents: Vec<u32>) -> Option<Assignment> {
         if agents.len() != self.jobs() {
-            return Err(vec![Violation::Length { expected: self.jobs(), found: agents.len() }]);
+            return None;
         }
-        let mut violations = Vec::new();
-        let mut loads = vec![0; self.agents()];
-        let mut cost = 0;
-        for (job, &agent) in agents.iter().enumerate() {
-            match self.pair(job, agent) {
-                Some(pair) => {
-                    cost += pair.cost;
-                    loads[agent as usize] += pair.weight;
-                }
-                None => violations.push(Violation::Forbidden { job, agent }),
+        let add_up = |(part, agents): (usize, &[u32])| {
+            let (mut cost, mut loads) = (0, vec![0; self.agents()]);
+            for (job, &agent) in (part * JOBS_PER_THREAD..).zip(agents) {
+                let pair = self.pair(job, agent)?;
+                cost += pair.cost;
+                loads[agent as usize] += pair.weight;
             }
-        }
-        for (agent, (&load, &capacity)) in loads.iter().zip(self.capacities()).enumerate() {
-            if load > capacity {
-                violations.push(Violation::Overload { agent, load, capacity });
-            }
-        }
-        if violations.is_empty() { Ok(Assignment { agents, loads, cost }) } else { Err(violations) }
+            Some((cost, loads))
+        };
+        let parts = agents.par_chunks(JOBS_PER_THREAD).enumerate().map(add_up);
+        let (cost, loads) = parts.try_reduce_with(|a, b| Some(add_totals(a, b)))??;
+        loads.iter().zip(self.capacities()).all(|(load, capacity)| load <= capacity).then_some(Assignment {
+            agents,
+            loads,
+            cost,
+        })
     }
+}
+
+/// Adds up the cost and the loads of two sets of jobs.
+pub fn add_totals((cost, mut loads): (i64, Vec<i64>), (more_cost, more): (i64, Vec<i64>)) -> (i64, Vec<i64>) {
+    loads.iter_mut().zip(more).for_each(|(load, more)| *load += more);
+    (cost + more_cost, loads)
 }

@@ -1,48 +1,43 @@
+use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
+/// The significant digits that are kept exactly. One more fits an `i128`, and stands for all that follow.
+const KEPT_DIGITS: u32 = 36;
+
+/// The most digits after the point.
+const MOST_PLACES: i64 = 200;
+
 /// An exact decimal number, such as a price with cents.
+///
+/// It holds 36 significant digits, in magnitudes from 10⁻¹⁶⁰ to 10³⁷.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
     /// Has no trailing zero while `places` is positive, so equal numbers have equal fields.
-    units: i64,
+    units: i128,
     places: u8,
 }
 
-/// Why text is not a [`Decimal`].
+/// Why a text or a float is not a [`Decimal`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ParseDecimalError {
     /// It is not of the form `-12.5` or `1.25e1`.
     #[error("not a number")]
     NotANumber,
-    /// It is a number, but does not fit 18 digits.
-    #[error("a number with more than 18 digits")]
-    TooManyDigits,
+    /// It is a number, but too large or too close to 0.
+    #[error("outside the range from 1e-160 to 1e37")]
+    OutOfRange,
 }
 
 impl Decimal {
     /// The number `units` / 10^`places`.
-    pub fn new(mut units: i64, mut places: u8) -> Self {
+    #[inline]
+    pub fn new(mut units: i128, mut places: u8) -> Self {
         while places > 0 && units % 10 == 0 {
             (units, places) = (units / 10, places - 1);
         }
         Self { units, places }
-    }
-
-    /// The digits after the decimal point, without trailing zeros.
-    pub fn places(self) -> u8 {
-        self.places
-    }
-
-    /// The number times 10^`places`, if that is an integer and fits.
-    #[inline]
-    pub fn scaled(self, places: u8) -> Option<i64> {
-        match places.checked_sub(self.places)? {
-            0 => Some(self.units),
-            _ if self.units == 0 => Some(0),
-            extra => self.units.checked_mul(10_i64.checked_pow(extra.into())?),
-        }
     }
 
     /// The nearest `f64`.
@@ -51,9 +46,97 @@ impl Decimal {
     }
 }
 
-impl From<i64> for Decimal {
-    fn from(units: i64) -> Self {
-        Self { units, places: 0 }
+/// Arithmetic for the other lagsur crates. It is not a stable API.
+#[doc(hidden)]
+impl Decimal {
+    /// The digits and the number of them after the point.
+    #[inline]
+    pub fn parts(self) -> (i128, u8) {
+        (self.units, self.places)
+    }
+
+    /// The number `units` / 10^`places`, where `places` may be negative.
+    pub fn shifted(units: i128, places: i32) -> Self {
+        match u8::try_from(places) {
+            Ok(places) => Self::new(units, places),
+            Err(_) => Self::new(units.saturating_mul(10_i128.saturating_pow(places.unsigned_abs())), 0),
+        }
+    }
+
+    /// The number times 10^`places`, rounded down and up. Both saturate.
+    #[inline]
+    pub fn rounded(self, places: i32) -> (i128, i128) {
+        let extra = places - i32::from(self.places);
+        let factor = if extra == 0 {
+            return (self.units, self.units);
+        } else {
+            10_i128.saturating_pow(extra.unsigned_abs())
+        };
+        if extra > 0 {
+            return (self.units.saturating_mul(factor), self.units.saturating_mul(factor));
+        }
+        let down = self.units.div_euclid(factor);
+        (down, down + i128::from(self.units.rem_euclid(factor) > 0))
+    }
+
+    /// The sum. If it needs more than 37 digits it is rounded up, which is the safe side for a load.
+    #[must_use]
+    pub fn plus(self, other: Self) -> Self {
+        let limit = 10_u128.pow(KEPT_DIGITS + 1);
+        let sum = |places: u8| {
+            let (a, b) = (self.rounded(places.into()).1, other.rounded(places.into()).1);
+            (places == 0 || a.unsigned_abs().max(b.unsigned_abs()) < limit)
+                .then(|| Self::new(a.saturating_add(b), places))
+        };
+        (0..=self.places.max(other.places)).rev().find_map(sum).unwrap_or_default()
+    }
+
+    #[must_use]
+    pub fn negated(self) -> Self {
+        Self { units: self.units.saturating_neg(), ..self }
+    }
+}
+
+impl Ord for Decimal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let places = self.places.max(other.places).into();
+        self.rounded(places).0.cmp(&other.rounded(places).0)
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+macro_rules! from_integers {
+    ($($integer:ty),*) => {$(
+        impl From<$integer> for Decimal {
+            #[inline]
+            fn from(units: $integer) -> Self {
+                Self { units: units.into(), places: 0 }
+            }
+        }
+    )*};
+}
+
+from_integers!(i32, i64, u32, u64);
+
+/// Takes the shortest decimal that reads back as the float, so `0.1` is one tenth.
+impl TryFrom<f64> for Decimal {
+    type Error = ParseDecimalError;
+
+    fn try_from(number: f64) -> Result<Self, Self::Error> {
+        format!("{number:e}").parse()
+    }
+}
+
+impl TryFrom<&str> for Decimal {
+    type Error = ParseDecimalError;
+
+    fn try_from(text: &str) -> Result<Self, Self::Error> {
+        text.parse()
     }
 }
 
@@ -61,35 +144,42 @@ impl FromStr for Decimal {
     type Err = ParseDecimalError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        use ParseDecimalError::{NotANumber, TooManyDigits};
-        let (mantissa, exponent) = match text.split_once(['e', 'E']) {
-            Some((mantissa, exponent)) => (mantissa, exponent.parse::<i16>().map_err(|_| NotANumber)?),
+        use ParseDecimalError::{NotANumber, OutOfRange};
+        let (mantissa, exponent) = match text.bytes().position(|byte| byte | 0x20 == b'e') {
+            Some(at) => (&text[..at], text[at + 1..].parse::<i32>().map_err(|_| NotANumber)?),
             None => (text, 0),
         };
-        let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        if whole.len() + fraction.len() == 0
-            || !whole.bytes().chain(fraction.bytes()).all(|b| b.is_ascii_digit())
-        {
+        let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa).as_bytes();
+        let (mut units, mut places, mut has_point, mut has_more) =
+            (0_i128, -i64::from(exponent), false, false);
+        for &byte in unsigned {
+            match byte {
+                b'.' if !has_point => has_point = true,
+                b'0'..=b'9' if units < 10_i128.pow(KEPT_DIGITS - 1) => {
+                    (units, places) = (10 * units + i128::from(byte - b'0'), places + i64::from(has_point));
+                }
+                b'0'..=b'9' => {
+                    (has_more, places) = (has_more || byte != b'0', places - i64::from(!has_point))
+                }
+                _ => return Err(NotANumber),
+            }
+        }
+        if unsigned.len() == usize::from(has_point) {
             return Err(NotANumber);
+        } else if units == 0 {
+            return Ok(Self::default());
+        } else if has_more {
+            // Rounding to fewer digits, down or up, then gives what the full number would.
+            (units, places) = (10 * units + 5, places + 1);
         }
-        let fraction = fraction.trim_end_matches('0');
-        let mut units = 0_i64;
-        for digit in whole.bytes().chain(fraction.bytes()) {
-            units = units
-                .checked_mul(10)
-                .and_then(|u| u.checked_add((digit - b'0').into()))
-                .ok_or(TooManyDigits)?;
-        }
-        if mantissa.starts_with('-') {
-            units = -units;
-        }
-        let places = fraction.len() as i64 - i64::from(exponent);
-        let shift = u8::try_from(places.abs()).map_err(|_| TooManyDigits)?;
-        if places >= 0 {
-            Ok(Self::new(units, shift))
+        let number = Self::shifted(
+            if mantissa.starts_with('-') { -units } else { units },
+            places.clamp(-40, MOST_PLACES) as i32,
+        );
+        if places > MOST_PLACES || number.units.unsigned_abs() > 10_u128.pow(KEPT_DIGITS + 1) {
+            Err(OutOfRange)
         } else {
-            Self::from(units).scaled(shift).map(Self::from).ok_or(TooManyDigits)
+            Ok(number)
         }
     }
 }

@@ -11,13 +11,16 @@ pub enum InstanceError {
     NegativeCapacity { agent: usize },
     #[error("the weight of job {} on agent {} is negative", job + 1, agent + 1)]
     NegativeWeight { job: usize, agent: usize },
-    #[error("job {} names agent {}, which does not exist", job + 1, agent + 1)]
-    UnknownAgent { job: usize, agent: usize },
+    #[error("a pair names job {} and agent {}, of which one does not exist", job.saturating_add(1), agent.saturating_add(1))]
+    UnknownPair { job: usize, agent: usize },
+    #[error("the value or weight of job {} on agent {} is not a finite number below 1e37", job + 1, agent + 1)]
+    BadPair { job: usize, agent: usize },
+    #[error("the capacity of agent {} is not a finite number below 1e37", agent + 1)]
+    BadCapacity { agent: usize },
+    #[error("each {kind} needs a name of its own, but {name:?} is empty or repeated")]
+    BadName { kind: &'static str, name: String },
     #[error("job {} is given twice for agent {}", job + 1, agent + 1)]
     RepeatedPair { job: usize, agent: usize },
-    #[error(
-        "the {what} are too large to add up exactly: written without the decimal point, one may reach \
-         {limit} in an instance of this size; use a larger unit or fewer decimals"
-    )]
+    #[error("the {what} are too large to add up exactly: the limit is {limit} in an instance of this size")]
     Overflow { what: &'static str, limit: u64 },
 }

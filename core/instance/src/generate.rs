@@ -7,7 +7,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use crate::{Instance, InstanceError, Pair};
+use crate::{Instance, InstanceError, LANES, Pair};
 
 /// The instance classes of Chu and Beasley (A to D) and of Yagiura, Ibaraki and Glover (E).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,7 +24,7 @@ pub enum Class {
     E,
 }
 
-/// The name of a generated instance: `gen:CLASS:AGENTSxJOBS:SEED`.
+/// The name of a generated instance: `gen:CLASS:AGENTSxJOBS:SEED`, or `gen:CLASS:AGENTSxJOBSxALLOWED:SEED`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Spec {
     /// How costs, weights and capacities are drawn.
@@ -33,6 +33,8 @@ pub struct Spec {
     pub agents: usize,
     /// The number of jobs.
     pub jobs: usize,
+    /// The agents that each job is allowed on, if not all: one from each of so many equal runs of agents.
+    pub allowed: Option<usize>,
     /// Selects one instance of the class and size.
     pub seed: u64,
 }
@@ -91,14 +93,33 @@ impl Class {
 }
 
 impl Spec {
+    /// The agents that each job is allowed on.
+    pub fn choices(&self) -> usize {
+        self.allowed.unwrap_or(self.agents)
+    }
+
+    /// About the memory that the instance takes: two 2-byte numbers for each pair, and its agent if sparse.
+    pub fn bytes(&self) -> u128 {
+        (4 * self.agents as u128).min(8 * self.choices() as u128) * self.jobs.next_multiple_of(LANES) as u128
+            + 16 * self.agents as u128
+    }
+
     /// Draws the instance.
     pub fn generate(&self) -> Result<Instance, InstanceError> {
         let stream = mix(self.seed);
         let mut instance = Instance::from_rows(vec![0; self.agents], self.jobs, |job, pairs| {
             let row = mix(stream ^ job as u64);
-            pairs.extend(
-                (0..self.agents).map(|agent| self.class.draw(agent, mix(row.wrapping_add(agent as u64)))),
-            );
+            let draw = |agent: usize| self.class.draw(agent, mix(row.wrapping_add(agent as u64)));
+            match self.allowed {
+                None => pairs.extend((0..self.agents).map(draw)),
+                Some(runs) => pairs.extend((0..runs).map(|run| {
+                    let (first, end) = (
+                        run as u64 * self.agents as u64 / runs as u64,
+                        (run as u64 + 1) * self.agents as u64 / runs as u64,
+                    );
+                    draw(uniform(mix(!row ^ run as u64) as u32, first as i64, end as i64 - 1) as usize)
+                })),
+            }
         })?;
         instance.set_capacities(self.capacities(&instance));
         Ok(instance)
@@ -107,7 +128,8 @@ impl Spec {
     fn capacities(&self, instance: &Instance) -> Vec<i64> {
         let (agents, jobs) = (self.agents as i64, self.jobs as i64);
         if !matches!(self.class, Class::A | Class::B) {
-            return instance.demand().iter().map(|demand| 4 * demand / (5 * agents)).collect();
+            let choices = self.choices() as i64;
+            return instance.demand().iter().map(|demand| 4 * demand / (5 * choices)).collect();
         }
         let mut loads = vec![0; self.agents];
         for pair in (0..self.jobs).filter_map(|job| instance.pairs(job).min_by_key(|pair| pair.cost)) {
@@ -138,17 +160,25 @@ impl FromStr for Spec {
         };
         let count =
             |part: &str| part.parse::<i32>().ok().filter(|&count| count > 0).map(|count| count as usize);
-        let [Some(agents), Some(jobs)] = size.split('x').map(count).collect::<Vec<_>>()[..] else {
-            return Err(error("agents and jobs must be whole numbers from 1 to 2147483647"));
+        let (agents, jobs, allowed) = match size.split('x').map(count).collect::<Vec<_>>()[..] {
+            [Some(agents), Some(jobs)] => (agents, jobs, None),
+            [Some(agents), Some(jobs), Some(allowed)] if allowed <= agents => {
+                (agents, jobs, Some(allowed).filter(|&allowed| allowed < agents))
+            }
+            [Some(_), Some(_), _] => {
+                return Err(error("the allowed agents of a job must be from 1 to the number of agents"));
+            }
+            _ => return Err(error("agents and jobs must be whole numbers from 1 to 2147483647")),
         };
         let seed = seed.parse().map_err(|_| error("the seed must be a whole number, 0 or more"))?;
-        Ok(Self { class, agents, jobs, seed })
+        Ok(Self { class, agents, jobs, allowed, seed })
     }
 }
 
 impl fmt::Display for Spec {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let class = char::from(b'a' + self.class as u8);
-        write!(formatter, "gen:{class}:{}x{}:{}", self.agents, self.jobs, self.seed)
+        let allowed = self.allowed.map(|allowed| format!("x{allowed}")).unwrap_or_default();
+        write!(formatter, "gen:{class}:{}x{}{allowed}:{}", self.agents, self.jobs, self.seed)
     }
 }

@@ -3,11 +3,11 @@ use std::sync::OnceLock;
 use crate::InstanceError;
 use crate::storage::{LANES, Storage, Survey};
 
-/// Every cost and weight converts to `f64` exactly.
-const LARGEST_VALUE: u64 = 1 << 52;
+/// Every cost and weight converts to `f64` exactly, and so does a price of several times as much.
+const LARGEST_VALUE: u64 = 1 << 48;
 
-/// Totals keep five spare bits in an `i64`, for the prices that solvers add to them.
-const LARGEST_TOTAL: u64 = 1 << 58;
+/// Totals keep six spare bits in an `i64`, for the prices that solvers add to them.
+const LARGEST_TOTAL: u64 = 1 << 57;
 
 /// One way to do a job.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,11 +107,12 @@ impl Instance {
     /// The pair of this job and agent, unless it is forbidden.
     #[inline]
     pub fn pair(&self, job: usize, agent: u32) -> Option<Pair> {
+        let (slots, lane) = (self.storage.slots(job / LANES), job % LANES);
         if self.storage.is_sparse() {
-            return self.pairs(job).find(|pair| pair.agent == agent);
+            let slot = slots.clone().find(|slot| self.storage.agents[slot * LANES + lane] == agent)?;
+            return self.storage.cell(slots.start, slot, lane);
         }
-        let slots = self.storage.slots(job / LANES);
-        self.storage.cell(slots.start, slots.clone().nth(agent as usize)?, job % LANES)
+        self.storage.cell(slots.start, slots.clone().nth(agent as usize)?, lane)
     }
 
     /// Whether some job has no allowed pair at all.

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! An [`Instance`] is this form in integers, and is all that a solver sees. A [`Problem`] wraps one with
-//! what the user meant by it: the sense, the decimal places and whether jobs may be left out.
+//! what the user meant by it: the sense, the decimal places, the names and whether jobs may be left out.
 
 mod check;
 mod column;
@@ -18,11 +18,11 @@ mod instance;
 mod problem;
 mod storage;
 
-pub use check::{Assignment, Violation};
+pub use check::{Assignment, add_totals};
 pub use column::Column;
 pub use decimal::{Decimal, ParseDecimalError};
 pub use error::InstanceError;
 pub use generate::{Class, Spec, SpecError, mix};
 pub use instance::{Instance, Pair, gcd};
-pub use problem::{Problem, Sense, Unassigned};
+pub use problem::{Problem, ProblemBuilder, Sense, Totals, Unassigned};
 pub use storage::{LANES, Storage};

@@ -201,7 +201,7 @@ fn survey(
         let (mut cheapest, mut dearest, mut heaviest, mut previous) = (i64::MAX, i64::MIN, 0, usize::MAX);
         for pair in &pairs {
             let agent = pair.agent as usize;
-            let demand = found.demand.get_mut(agent).ok_or(InstanceError::UnknownAgent { job, agent })?;
+            let demand = found.demand.get_mut(agent).ok_or(InstanceError::UnknownPair { job, agent })?;
             if agent == previous {
                 return Err(InstanceError::RepeatedPair { job, agent });
             } else if pair.weight < 0 {

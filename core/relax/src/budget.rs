@@ -61,6 +61,12 @@ impl Budget {
         self.ticks() / TICKS_PER_UNIT
     }
 
+    /// The part of the limits that has been used: 1 or more once one is reached.
+    pub fn used(&self) -> f64 {
+        let time = self.time.map_or(0.0, |time| self.elapsed().as_secs_f64() / time.as_secs_f64());
+        time.max(self.most_ticks.map_or(0.0, |most| self.ticks() as f64 / most as f64))
+    }
+
     /// Whether the result must not depend on how fast each thread runs.
     pub fn is_repeatable(&self) -> bool {
         self.most_ticks.is_some()

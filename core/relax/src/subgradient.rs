@@ -181,7 +181,7 @@ impl<'a> Subgradient<'a> {
 }
 
 /// One price for every agent that can be overloaded: the span of a job's costs over the mean weight.
-pub(crate) fn even_prices(instance: &Instance) -> Vec<f64> {
+pub fn even_prices(instance: &Instance) -> Vec<f64> {
     let span = (instance.dearest_total() - instance.cheapest_total()).max(1) as f64 / instance.jobs() as f64;
     let weights: f64 = instance.demand().iter().map(|&demand| demand as f64).sum();
     let price = span * instance.pair_count() as f64 / weights.max(1.0);

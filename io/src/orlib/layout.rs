@@ -150,7 +150,9 @@ fn size(numbers: &Numbers, index: usize, what: &str) -> Result<usize, Error> {
         });
     }
     let number = numbers.get(index);
-    let size = number.and_then(|number| i32::try_from(number.scaled(0)?).ok()).filter(|&size| size > 0);
+    let size = number
+        .and_then(|number| i32::try_from(number.parts().0).ok().filter(|_| number.parts().1 == 0))
+        .filter(|&size| size > 0);
     size.map(|size| size as usize).ok_or_else(|| {
         let found = number.map_or("NA".to_owned(), |number| number.to_string());
         numbers.error_at(

@@ -11,52 +11,84 @@ mod scan;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use lagsur_instance::{Instance, InstanceError, Pair, Problem};
+use lagsur_instance::{Instance, InstanceError, Pair, Problem, Sense};
 
 use self::layout::Shape;
 use self::numbers::Numbers;
-use crate::{Error, Source};
+use self::scan::WIDE;
+use crate::Error;
+use crate::source::Source;
 
 /// Reads every instance of a file, as minimisation problems.
-pub fn read(mut source: Source) -> Result<Vec<Problem>, Error> {
+pub(crate) fn read(mut source: Source) -> Result<Vec<Problem>, Error> {
     let numbers = Numbers::read(&mut source, layout::ensure_header_fits)?;
     layout::shapes(&numbers)?.iter().map(|shape| build(&numbers, shape)).collect()
 }
 
 fn build(numbers: &Numbers, shape: &Shape) -> Result<Problem, Error> {
     let wrong = |index, what: &str| numbers.error_at(index, format_args!("{} {what}", shape.describe(index)));
-    let cost_places = numbers.most_places(shape.costs());
-    let weight_places = numbers.most_places(shape.weights().start..shape.end());
-    // A number that overflows is kept as the largest there is, which the instance then refuses.
-    let scaled = |index, places| numbers.get(index).map(|number| number.scaled(places).unwrap_or(i64::MAX));
-    let capacity = |index| scaled(index, weight_places).ok_or_else(|| wrong(index, "must be a number"));
-    let capacities = shape.capacities().map(capacity).collect::<Result<_, _>>()?;
+    if let Some(index) = shape.capacities().find(|&index| numbers.get(index).is_none()) {
+        return Err(wrong(index, "must be a number"));
+    }
+    let negative = |index| {
+        wrong(index, &format!("is {}, but cannot be negative", numbers.get(index).unwrap_or_default()))
+    };
+    build_scaled(numbers, shape).unwrap_or_else(|| build_rounded(numbers, shape)).map_err(|error| match error
+    {
+        InstanceError::NegativeCapacity { agent } => negative(shape.capacities().start + agent),
+        InstanceError::NegativeWeight { job, agent } => {
+            negative(shape.weights().start + agent * shape.jobs + job)
+        }
+        error => numbers.error_at(shape.start, error),
+    })
+}
+
+/// Goes straight to the solver's integers. `None` if some number has too many digits for that.
+fn build_scaled(numbers: &Numbers, shape: &Shape) -> Option<Result<Problem, InstanceError>> {
+    let (cost_places, weight_places) =
+        (numbers.most_places(shape.costs()), numbers.most_places(shape.weights().start..shape.end()));
+    if cost_places.max(weight_places) == WIDE {
+        return None;
+    }
+    let capacities = shape
+        .capacities()
+        .map(|index| numbers.scaled(index, weight_places).filter(|&capacity| capacity < i64::MAX));
     let (costs, weights) = (shape.costs().start, shape.weights().start);
     let row = |job: usize, pairs: &mut Vec<Pair>| {
         for agent in 0..shape.agents {
             let offset = agent * shape.jobs + job;
             if let (Some(cost), Some(weight)) =
-                (scaled(costs + offset, cost_places), scaled(weights + offset, weight_places))
+                (numbers.scaled(costs + offset, cost_places), numbers.scaled(weights + offset, weight_places))
             {
                 pairs.push(Pair { agent: agent as u32, cost, weight });
             }
         }
     };
-    let negative = |index| {
-        wrong(index, &format!("is {}, but cannot be negative", numbers.get(index).unwrap_or_default()))
-    };
-    match Instance::from_rows(capacities, shape.jobs, row) {
-        Ok(instance) => Ok(Problem::from_instance(instance, cost_places, weight_places)),
-        Err(InstanceError::NegativeCapacity { agent }) => Err(negative(shape.capacities().start + agent)),
-        Err(InstanceError::NegativeWeight { job, agent }) => {
-            Err(negative(weights + agent * shape.jobs + job))
-        }
-        Err(error) => Err(numbers.error_at(shape.start, error)),
+    match Instance::from_rows(capacities.collect::<Option<_>>()?, shape.jobs, row) {
+        Err(InstanceError::Overflow { .. }) => None,
+        built => Some(built.map(|instance| Problem::from_instance(instance, cost_places, weight_places))),
     }
 }
 
+fn build_rounded(numbers: &Numbers, shape: &Shape) -> Result<Problem, InstanceError> {
+    let mut builder = Problem::builder();
+    for (agent, index) in shape.capacities().enumerate() {
+        builder.agent((agent + 1).to_string(), numbers.get(index).unwrap_or_default());
+    }
+    for job in 0..shape.jobs {
+        builder.job((job + 1).to_string());
+        for agent in 0..shape.agents {
+            let number = |table: Range<usize>| numbers.get(table.start + agent * shape.jobs + job);
+            if let (Some(cost), Some(weight)) = (number(shape.costs()), number(shape.weights())) {
+                builder.pair(job, agent, cost, weight);
+            }
+        }
+    }
+    builder.build(Sense::Minimise)
+}
+
 /// Writes one instance without a count, and several with it.
-pub fn write(problems: &[Problem], writer: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(problems: &[Problem], writer: &mut dyn Write) -> io::Result<()> {
     if problems.len() > 1 {
         writeln!(writer, "{}", problems.len())?;
     }

@@ -8,8 +8,9 @@ use std::ops::Range;
 use lagsur_instance::{Column, Decimal};
 use rayon::prelude::*;
 
-use super::scan::{MISSING, Scanned, Word, scan};
-use crate::{Error, Source};
+use super::scan::{MISSING, Scanned, WIDE, Word, scan};
+use crate::Error;
+use crate::source::Source;
 
 /// Numbers in a page. Each page has its own width, so a few large capacities do not widen the costs.
 const PAGE: usize = 1 << 16;
@@ -32,6 +33,7 @@ pub(super) struct Numbers {
     pub len: usize,
     pub words: Vec<Word>,
     pages: Vec<Page>,
+    wide: Vec<(usize, Decimal)>,
     /// The numbers of the page that is not yet full.
     open: Scanned,
     lines: usize,
@@ -70,6 +72,7 @@ impl Numbers {
     }
 
     fn append(&mut self, scanned: Scanned) {
+        self.wide.extend(scanned.wide.iter().map(|&(index, number)| (self.len + index, number)));
         let words = scanned.words.into_iter();
         self.words.extend(words.map(|word| Word {
             index: self.len + word.index,
@@ -106,17 +109,31 @@ impl Numbers {
         self.open.units.clear();
     }
 
-    /// The number at `index`, or `None` for `NA`.
     #[inline]
-    pub fn get(&self, index: usize) -> Option<Decimal> {
+    fn parts(&self, index: usize) -> (i64, u8) {
         let (units, places) = match self.pages.get(index / PAGE) {
             Some(page) => (page.units.get(index % PAGE), &page.places),
             None => (self.open.units[index % PAGE], &self.open.places),
         };
-        match places.get(index % PAGE) {
-            None => Some(units.into()),
-            Some(&MISSING) => None,
-            Some(&places) => Some(Decimal::new(units, places)),
+        (units, places.get(index % PAGE).copied().unwrap_or(0))
+    }
+
+    /// The number at `index`, or `None` for `NA`.
+    pub fn get(&self, index: usize) -> Option<Decimal> {
+        match self.parts(index) {
+            (_, MISSING) => None,
+            (_, WIDE) => Some(self.wide[self.wide.partition_point(|wide| wide.0 < index)].1),
+            (units, places) => Some(Decimal::new(units.into(), places)),
+        }
+    }
+
+    /// The same times 10^`places`, which must be no fewer than it has. It saturates.
+    #[inline]
+    pub fn scaled(&self, index: usize, places: u8) -> Option<i64> {
+        match self.parts(index) {
+            (_, MISSING) => None,
+            (units, own) if own == places => Some(units),
+            (units, own) => Some(units.saturating_mul(10_i64.saturating_pow((places - own).into()))),
         }
     }
 

@@ -7,6 +7,9 @@ use crate::error::quote;
 /// The `places` of `NA` and `inf`.
 pub(super) const MISSING: u8 = u8::MAX;
 
+/// The `places` of a number with too many digits for an `i64`.
+pub(super) const WIDE: u8 = u8::MAX - 1;
+
 /// Digits that always fit an `i64`.
 const SAFE_DIGITS: usize = 18;
 
@@ -29,6 +32,8 @@ pub(super) struct Scanned {
     pub units: Vec<i64>,
     /// The decimal places of each number, up to the last that has any.
     pub places: Vec<u8>,
+    /// The numbers marked [`WIDE`], with their indices.
+    pub wide: Vec<(usize, Decimal)>,
     /// For each line end, the count of numbers before it.
     pub line_ends: Vec<usize>,
     /// The first word at each index, and any word that is not a title.
@@ -83,8 +88,11 @@ impl Scanned {
         let end = (start..text.len()).find(|&at| blank_length(&text[at..]) > 0).unwrap_or(text.len());
         let token = String::from_utf8_lossy(&text[start..end]);
         let (units, places) = match token.parse::<Decimal>() {
-            Ok(number) if number.places() < MISSING => {
-                (number.scaled(number.places()).unwrap_or(0), number.places())
+            Ok(number) => {
+                i64::try_from(number.parts().0).map(|units| (units, number.parts().1)).unwrap_or_else(|_| {
+                    self.wide.push((self.units.len(), number));
+                    (0, WIDE)
+                })
             }
             _ if ["na", "inf", "-inf"].iter().any(|word| token.eq_ignore_ascii_case(word)) => (0, MISSING),
             parsed => {
@@ -93,11 +101,8 @@ impl Scanned {
                 let is_first = self.line_ends.last().map_or(starts_line && index == 0, |&end| end == index);
                 let is_title = (is_first && !too_long) || token.starts_with('#');
                 if !is_title || self.words.last().is_none_or(|word| word.index < index) {
-                    let shown = format!(
-                        "{}{}",
-                        quote(&token),
-                        if too_long { ", which has more than 18 digits" } else { "" }
-                    );
+                    let shown =
+                        format!("{}{}", quote(&token), if too_long { ", which is out of range" } else { "" });
                     self.words.push(Word { index, line: self.line_ends.len(), shown, is_title });
                 }
                 return (end..text.len()).find(|&at| matches!(text[at], b'\n' | b'\r')).unwrap_or(text.len());

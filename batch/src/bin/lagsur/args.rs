@@ -2,18 +2,28 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
-use lagsur::{Freeze, Input, Named, Sense, Solver};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use lagsur::batch::{Limit, Reading};
+use lagsur::{Decimal, DecimalMark, Freeze, Input, Named, Reader, Sense, Solver, Unassigned};
+use lagsur_io::Dialect;
 
-use crate::exit::Usage;
-use crate::{bound, check, generate, solve};
+use crate::exit::{Usage, warn};
+use crate::live::ReadingBar;
+use crate::{batch, bound, check, convert, results, solve};
+
+const EXAMPLES: &str = "Examples:
+  lagsur solve staff.xlsx -o plan.xlsx
+  lagsur solve gen:d:20x200:7 --time-limit 5
+  lagsur batch gen:c:20x200:1-100 --restarts 3 -o results.csv
+
+Exit codes: 0 done, 1 bad input or I/O error, 2 wrong usage, 3 infeasible or solution rejected,
+4 no solution within the limits, 130 interrupted";
 
 /// Solves the generalized assignment problem: gives each job to one agent, within every agent's capacity,
 /// at least cost or most profit.
 #[derive(Parser)]
-#[command(name = "lagsur", version)]
+#[command(name = "lagsur", version, after_help = EXAMPLES)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -30,46 +40,92 @@ pub enum Command {
     Bound(bound::Args),
     /// Check a solution in exact arithmetic
     Check(check::Args),
+    /// Write an instance in another format
+    Convert(convert::ConvertArgs),
     /// Write a generated instance to a file
-    Generate(generate::Args),
+    Generate(convert::GenerateArgs),
+    /// Run instances × methods × restarts; the same command continues after an interruption
+    Batch(Box<batch::Args>),
+    /// Join the results of a batch's shards
+    Merge(results::MergeArgs),
+    /// Make an HTML page from a batch's results
+    Report(results::ReportArgs),
+    /// Print the completions for a shell
+    #[command(after_help = "Example:\n  source <(lagsur completions bash)")]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Which instances to take.
 #[derive(Args)]
 pub struct InputArgs {
-    /// A file, - for standard input, or a generator spec such as gen:d:20x200:7
+    /// A CSV, xlsx, JSON or OR-Library file, - for standard input, or a generator spec such as gen:d:20x200:7
     pub input: PathBuf,
-    /// Take only instance K of the file, from 1
-    #[arg(long, value_name = "K")]
-    instance: Option<NonZeroUsize>,
     #[command(flatten)]
-    model: ModelArgs,
+    pub reading: ReadingArgs,
 }
 
 /// What the numbers mean.
 #[derive(Args)]
-pub struct ModelArgs {
-    /// Minimise cost [default]
+#[command(next_help_heading = "Input")]
+pub struct ReadingArgs {
+    /// Take only instance K of a file, from 1
+    #[arg(long, value_name = "K")]
+    pub instance: Option<NonZeroUsize>,
+    /// Minimise cost [default, unless the file has profits]
     #[arg(long, conflicts_with = "max")]
     min: bool,
     /// Maximise profit
     #[arg(long)]
     max: bool,
+    /// The capacities, where INPUT does not hold them
+    #[arg(long, value_name = "FILE")]
+    pub capacities: Option<PathBuf>,
+    /// The weights, where INPUT does not hold them
+    #[arg(long, value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+    /// A job may be left out at this cost; 0 makes jobs optional under --max
+    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "allow_unassigned")]
+    unassigned_penalty: Option<Decimal>,
+    /// Place as many jobs as possible, then optimise
+    #[arg(long)]
+    allow_unassigned: bool,
+    /// How to read 1,234 and 1.234 where a table does not show it
+    #[arg(long, value_name = "MARK")]
+    decimal_mark: Option<Mark>,
+    /// The encoding of text that is not Unicode, such as windows-1250 [default: a guess]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Mark {
+    Point,
+    Comma,
+}
+
+/// How CSV is written.
+#[derive(Args)]
+pub struct DialectArgs {
+    /// Write CSV with semicolons and decimal commas, for spreadsheets in locales that use them
+    #[arg(long, visible_alias = "decimal-comma")]
+    semicolon: bool,
 }
 
 /// When a run ends.
 #[derive(Args)]
+#[command(next_help_heading = "Search")]
 pub struct LimitArgs {
     /// Wall seconds for each run, reading excluded [default: 10, or none with --work-limit]
     #[arg(long, value_name = "S", value_parser = not_negative, allow_negative_numbers = true)]
     pub time_limit: Option<f64>,
-    /// Counted work for each run, about a million to a core-second; the result then repeats exactly
+    /// Counted work for each run, roughly 500000 to a core-second; the result then repeats exactly
     #[arg(long, value_name = "N")]
     pub work_limit: Option<u64>,
 }
 
 /// How a run searches.
 #[derive(Args)]
+#[command(next_help_heading = "Search")]
 pub struct SearchArgs {
     #[command(flatten)]
     pub limits: LimitArgs,
@@ -96,33 +152,61 @@ fn freeze(text: &str) -> Result<Freeze, &'static str> {
     }
 }
 
-impl ModelArgs {
-    pub fn sense(&self) -> Option<Sense> {
+impl ReadingArgs {
+    fn sense(&self) -> Option<Sense> {
         (self.min || self.max).then_some(if self.max { Sense::Maximise } else { Sense::Minimise })
+    }
+
+    pub fn unassigned(&self) -> Option<Unassigned> {
+        self.unassigned_penalty
+            .map(Unassigned::Penalty)
+            .or(self.allow_unassigned.then_some(Unassigned::Fewest))
+    }
+
+    fn decimal_mark(&self) -> Option<DecimalMark> {
+        self.decimal_mark
+            .map(|mark| if let Mark::Point = mark { DecimalMark::Point } else { DecimalMark::Comma })
+    }
+
+    pub fn reader(&self) -> Reader {
+        self.options().apply(Reader::new().on_warning(warn))
+    }
+
+    pub fn options(&self) -> Reading {
+        Reading {
+            sense: self.sense(),
+            unassigned: self.unassigned(),
+            capacities: self.capacities.clone(),
+            weights: self.weights.clone(),
+            decimal_mark: self.decimal_mark(),
+            encoding: self.encoding.clone(),
+        }
     }
 }
 
 impl InputArgs {
     /// The files that must not be overwritten.
     pub fn files(&self) -> Vec<&Path> {
-        vec![&self.input]
+        [&self.input]
+            .into_iter()
+            .chain(&self.reading.capacities)
+            .chain(&self.reading.weights)
+            .map(PathBuf::as_path)
+            .collect()
     }
 
     pub fn load(&self) -> anyhow::Result<Vec<Named>> {
-        let mut all = Input::parse(&self.input)?.load()?;
-        if let Some(number) = self.instance {
-            if number.get() > all.len() {
-                return Err(Usage(format!(
-                    "--instance {number}: {} holds only {}",
-                    self.input.display(),
-                    all.len()
-                ))
-                .into());
+        let bar = ReadingBar::default();
+        let mut all = Input::parse(&self.input)?
+            .load(&self.reading.reader().on_progress(move |done, size| bar.show(done, size)))?;
+        match self.reading.instance {
+            Some(number) if number.get() > all.len() => {
+                Err(Usage(format!("--instance {number}: {} holds only {}", self.input.display(), all.len()))
+                    .into())
             }
-            all = vec![all.swap_remove(number.get() - 1)];
+            Some(number) => Ok(vec![all.swap_remove(number.get() - 1)]),
+            None => Ok(all),
         }
-        let Some(sense) = self.model.sense() else { return Ok(all) };
-        Ok(all.into_iter().map(|named| Named { problem: named.problem.with_sense(sense), ..named }).collect())
     }
 
     /// Refuses several instances where `what` needs a single one.
@@ -137,13 +221,19 @@ impl InputArgs {
     }
 }
 
+impl DialectArgs {
+    pub fn stated(&self) -> Option<Dialect> {
+        self.semicolon.then_some(Dialect::Semicolon)
+    }
+
+    pub fn get(&self) -> Dialect {
+        self.stated().unwrap_or_default()
+    }
+}
+
 impl LimitArgs {
     pub fn solver(&self) -> Solver {
-        let mut solver = Solver::new();
-        if let Some(seconds) = self.time_limit {
-            solver = solver.time_limit(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
-        }
-        self.work_limit.into_iter().fold(solver, Solver::work_limit)
+        Limit { seconds: self.time_limit, work: self.work_limit }.apply(Solver::new())
     }
 }
 

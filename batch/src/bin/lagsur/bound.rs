@@ -9,17 +9,21 @@ use crate::exit::{Exit, interrupt_flag, print};
 use crate::summary;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  lagsur bound gen:d:100x100000:1
+  lagsur bound staff.csv --relax assignment --json")]
 pub struct Args {
-    #[command(flatten)]
-    input: InputArgs,
     /// The constraints to relax
     #[arg(long, value_enum, default_value_t = Relax::Capacity)]
     relax: Relax,
-    #[command(flatten)]
-    limits: LimitArgs,
+
     /// Print one JSON object a line, one line an instance
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -72,7 +76,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             writeln!(
                 out,
                 "  time       {} ({relaxation} relaxation, {} iterations)",
-                summary::time(bound.elapsed()),
+                record::time(bound.elapsed().as_secs_f64()),
                 bound.iterations()
             )
         })?;

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use lagsur::record::{self, Exact, Heading};
-use lagsur_io::{Source, plan};
+use lagsur::record::{self, Heading};
+use lagsur_io::Exact;
+use lagsur_io::plan::{self, Strictness};
 use serde::Serialize;
 
 use crate::args::InputArgs;
@@ -14,14 +15,16 @@ use crate::summary;
 const MOST_SHOWN: usize = 20;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  lagsur check staff.xlsx plan.xlsx")]
 pub struct Args {
-    #[command(flatten)]
-    input: InputArgs,
-    /// One agent number for each job, from 1
-    solution: PathBuf,
     /// Print a JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    /// A plan as CSV, xlsx or JSON, or one agent number for each job, from 1
+    #[arg(help_heading = None)]
+    solution: PathBuf,
 }
 
 #[derive(Serialize)]
@@ -38,12 +41,10 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let all = args.input.load()?;
     args.input.ensure_single(&all, "check")?;
     let (named, problem) = (&all[0], &all[0].problem);
-    let plan = plan::read(Source::open(&args.solution)?)?;
-    let (objective, violations) = match problem.instance().check(problem.agents_of(&plan)) {
-        Ok(assignment) => (Some(problem.value(assignment.cost())), Vec::new()),
-        Err(violations) => {
-            (None, violations.iter().map(|violation| problem.describe(&plan, violation)).collect())
-        }
+    let plan = plan::read(&args.solution, problem, Strictness::Strict, &args.input.reading.reader())?;
+    let (objective, violations) = match problem.check(&plan) {
+        Ok(totals) => (Some(totals.objective), Vec::new()),
+        Err(violations) => (None, violations),
     };
     let feasible = violations.is_empty();
     let status = if feasible { "feasible" } else { "infeasible" };

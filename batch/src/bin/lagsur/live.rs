@@ -1,17 +1,25 @@
-//! What a terminal shows while the user waits. Nothing is drawn elsewhere, or for work that ends at once.
+//! What a terminal shows while the user waits. Nothing is drawn elsewhere.
 
 use std::io::{IsTerminal, stderr};
-use std::time::Duration;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lagsur::Progress;
+use lagsur::batch::Tally;
+use lagsur::record::{percent, time};
 
-use crate::summary::percent;
+use crate::exit::note;
+use crate::summary::printable;
 
 const REDRAW: Duration = Duration::from_millis(100);
 
+/// Lines in a log start after this time, and the pauses between them double up to the longest.
+const FIRST_LINE: Duration = Duration::from_secs(5);
+const LONGEST_SILENCE: Duration = Duration::from_secs(300);
+
 /// A bar that is cleared when dropped, or `None` if standard error is not a terminal.
-pub fn bar(template: &str) -> Option<ProgressBar> {
+fn bar(template: &str) -> Option<ProgressBar> {
     let style = stderr()
         .is_terminal()
         .then(|| ProgressStyle::with_template(template).expect("the template is valid"))?;
@@ -24,7 +32,7 @@ pub struct RunLine(Option<ProgressBar>);
 impl RunLine {
     pub fn new(name: &str) -> Self {
         let line =
-            bar("{spinner} {prefix} {elapsed:>3}  {wide_msg}").map(|line| line.with_prefix(name.to_owned()));
+            bar("{spinner} {prefix} {elapsed:>3}  {wide_msg}").map(|line| line.with_prefix(printable(name)));
         line.iter().for_each(|line| line.enable_steady_tick(REDRAW));
         Self(line)
     }
@@ -43,4 +51,69 @@ impl RunLine {
             text(progress.gap().map(percent))
         ));
     }
+}
+
+/// A bar for a file that is large enough to wait for.
+#[derive(Default)]
+pub struct ReadingBar(OnceLock<Option<ProgressBar>>);
+
+impl ReadingBar {
+    pub fn show(&self, done: u64, size: u64) {
+        if done > 8 << 20
+            && let Some(bar) =
+                self.0.get_or_init(|| bar("reading {wide_bar} {bytes}/{total_bytes}, {eta} left"))
+        {
+            bar.set_length(size.max(done));
+            bar.set_position(done);
+        }
+    }
+}
+
+/// A batch's progress: a bar on a terminal, and a line now and then in a log.
+#[derive(Default)]
+pub struct BatchBar {
+    /// The start, and the bar if there is a terminal.
+    shown: Option<(Instant, Option<ProgressBar>)>,
+    next_line: Duration,
+}
+
+impl BatchBar {
+    pub fn show(&mut self, tally: &Tally) {
+        let (started, bar) = self.shown.get_or_insert_with(|| {
+            let done = if tally.resumed > 0 {
+                format!(", of which {} are done already", tally.resumed)
+            } else {
+                String::new()
+            };
+            note(&format!("{} runs{done}", tally.due));
+            (
+                Instant::now(),
+                bar("{elapsed_precise} {wide_bar} {msg}").inspect(|bar| bar.set_length(tally.due)),
+            )
+        });
+        let elapsed = started.elapsed();
+        if let Some(bar) = bar {
+            bar.set_position(tally.done);
+            bar.set_message(describe(tally, elapsed));
+        } else if elapsed >= self.next_line.max(FIRST_LINE) {
+            note(&describe(tally, elapsed));
+            self.next_line = elapsed + elapsed.min(LONGEST_SILENCE);
+        }
+    }
+
+    pub fn finish(self, tally: &Tally) {
+        let elapsed = self.shown.map(|(started, _)| started.elapsed()).unwrap_or_default();
+        note(&format!("{} of {} runs done after {}", tally.done, tally.due, time(elapsed.as_secs_f64())));
+    }
+}
+
+fn describe(tally: &Tally, elapsed: Duration) -> String {
+    let failed = if tally.errors > 0 { format!(", {} failed", tally.errors) } else { String::new() };
+    let each = elapsed.as_secs_f64() / (tally.done - tally.resumed) as f64;
+    let left = if each.is_finite() {
+        format!(", about {} left", time((each * (tally.due - tally.done) as f64).max(1.0)))
+    } else {
+        String::new()
+    };
+    format!("{} of {} runs{failed}{left}", tally.done, tally.due)
 }

@@ -1,18 +1,20 @@
 //! The `lagsur` command: flags and glue around the library.
 
 mod args;
+mod batch;
 mod bound;
 mod check;
+mod convert;
 mod exit;
-mod generate;
 mod live;
+mod results;
 mod solve;
 mod summary;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::args::{Cli, Command};
-use crate::exit::{Exit, Usage};
+use crate::exit::{Exit, Usage, note, print};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -20,7 +22,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() {
     let cli = Cli::parse();
     let exit = run(cli).unwrap_or_else(|error| {
-        eprintln!("error: {error:#}");
+        note(&format!("error: {error:#}"));
         if error.is::<Usage>() { Exit::Usage } else { Exit::Failure }
     });
     // All output is flushed. Running the exit handlers would add a tenth to the time of a small instance.
@@ -37,6 +39,15 @@ fn run(cli: Cli) -> anyhow::Result<Exit> {
         Command::Solve(args) => solve::run(&args),
         Command::Bound(args) => bound::run(&args),
         Command::Check(args) => check::run(&args),
-        Command::Generate(args) => generate::run(&args),
+        Command::Convert(args) => convert::convert(&args),
+        Command::Generate(args) => convert::generate(&args),
+        Command::Batch(args) => batch::run(&args),
+        Command::Merge(args) => results::merge(&args),
+        Command::Report(args) => results::report(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "lagsur", &mut script);
+            print(|out| out.write_all(&script)).map(|()| Exit::Done)
+        }
     }
 }

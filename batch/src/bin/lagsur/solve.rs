@@ -1,100 +1,146 @@
 //! `lagsur solve`
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use lagsur::record::{self, Solved};
-use lagsur::{Method, Progress};
-use lagsur_io::{Output, Source, plan};
+use lagsur::record::{self, Solved, Trace};
+use lagsur::{Method, Named, Solution};
+use lagsur_io::plan::{self, Strictness};
+use lagsur_io::{Format, Output};
 
-use crate::args::{InputArgs, SearchArgs};
-use crate::exit::{Exit, interrupt_flag, print};
+use crate::args::{DialectArgs, InputArgs, SearchArgs};
+use crate::exit::{Exit, Usage, interrupt_flag, print, warn};
 use crate::live::RunLine;
 use crate::summary;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  lagsur solve staff.xlsx -o plan.xlsx
+  lagsur solve costs.csv --weights hours.csv --capacities staff.csv --allow-unassigned
+  lagsur solve gapc.txt --max --method lagsur-exact --json
+  lagsur solve gen:d:20x200:7 --time-limit 60 --start yesterday.csv")]
 pub struct Args {
-    #[command(flatten)]
-    input: InputArgs,
     /// auto, lagrangean, lagsur-approx or lagsur-exact
     #[arg(long, default_value_t)]
     method: Method,
-    #[command(flatten)]
-    search: SearchArgs,
     /// Begin from this solution, and repair it if it no longer fits
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
-    /// Write the solution to this file
+    /// Write the solution: .csv, .xlsx, .json, or else one agent number for each job
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Write time, iteration, bound, value and t to this CSV file as they move
+    #[command(flatten)]
+    dialect: DialectArgs,
+    /// Write time, iteration, bound, value and t as CSV
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// Print one JSON object a line, one line an instance
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    search: SearchArgs,
+}
+
+/// The file for the solution.
+struct PlanFile {
+    output: Output,
+    format: Format,
+    is_packed: bool,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    if args.output.is_some() && args.output == args.trace {
+        return Err(Usage("-o and --trace name the same file".to_owned()).into());
+    }
+    let mut plan_file = args.output.as_deref().map(|path| args.create_plan_file(path)).transpose()?;
+    let protected: Vec<_> = args.input.files().into_iter().chain(args.start.as_deref()).collect();
+    let mut trace = args
+        .trace
+        .as_ref()
+        .map(|path| Output::create(path, &protected))
+        .transpose()?
+        .map(|output| (output, Trace::default()));
     let all = args.input.load()?;
-    if args.output.is_some() {
+    if plan_file.is_some() {
         args.input.ensure_single(&all, "-o")?;
     }
-    let create = |path: &Option<PathBuf>| {
-        path.as_ref().map(|path| Output::create(path, &args.input.files())).transpose()
-    };
-    let (mut output, mut trace) = (create(&args.output)?, create(&args.trace)?);
     let mut solver = args.search.solver().method(args.method);
     if let Some(path) = &args.start {
         args.input.ensure_single(&all, "--start")?;
-        solver = solver.start(plan::read(Source::open(path)?)?);
+        solver = solver.start(plan::read(
+            path,
+            &all[0].problem,
+            Strictness::Lenient,
+            &args.input.reading.reader(),
+        )?);
     }
     let solver = solver.cancel_on(interrupt_flag()?);
-    let mut rows = csv::Writer::from_writer(Vec::new());
-    rows.write_record(["time", "iteration", "bound", "value", "t", "instance"])?;
     let mut exit = Exit::Done;
     for named in &all {
-        let (tracing, line) = (trace.is_some(), RunLine::new(&named.name));
+        let line = RunLine::new(&named.name);
         let solution = solver.solve_with(&named.problem, |progress| {
             line.show(progress);
-            if tracing {
-                trace_row(&mut rows, &named.name, progress).expect("memory takes every row");
-            }
+            trace.iter_mut().for_each(|(_, trace)| trace.add(&named.name, progress));
         });
         drop(line);
-        print(|out| match args.json {
-            true => record::write_line(
-                &Solved::new(named, args.method, args.search.seed.unwrap_or(0), &solution),
-                out,
-            ),
-            false => summary::write(named, args.method, &solution, out),
-        })?;
-        if let (Some(mut output), Some(assignment)) = (output.take(), solution.assignment()) {
-            output.write_with(|out| plan::write(assignment, out))?;
-            output.commit()?;
+        // If the file fails, the result is still printed.
+        let saved = plan_file.take().map(|file| args.save(file, named, &solution)).transpose();
+        if args.output.as_deref() != Some(Path::new("-")) {
+            print(|out| {
+                if args.json {
+                    record::write_line(&args.record(named, &solution), out)
+                } else {
+                    summary::write(named, args.method, &solution, out)
+                }
+            })?;
         }
+        saved?;
         exit = exit.max(Exit::of(solution.status(), solution.stop()));
         if exit == Exit::Interrupted {
             break;
         }
     }
-    if let Some(mut trace) = trace.take() {
-        let rows = rows.into_inner()?;
-        trace.write_with(|out| out.write_all(&rows))?;
-        trace.commit()?;
+    if let Some((mut output, trace)) = trace {
+        output.write_with(|out| trace.write(out))?;
+        output.commit()?;
     }
     Ok(exit)
 }
 
-fn trace_row(rows: &mut csv::Writer<impl Write>, name: &str, progress: &Progress) -> io::Result<()> {
-    let text = |number: Option<lagsur::Decimal>| number.map(|number| number.to_string());
-    let seconds = format!("{:.6}", progress.elapsed().as_secs_f64());
-    Ok(rows.serialize((
-        seconds,
-        progress.iterations(),
-        text(progress.bound()),
-        text(progress.objective()),
-        progress.t(),
-        name,
-    ))?)
+impl Args {
+    fn record<'a>(&self, named: &'a Named, solution: &Solution) -> Solved<'a> {
+        Solved::new(named, self.method, self.search.seed.unwrap_or(0), solution)
+    }
+
+    fn create_plan_file(&self, path: &Path) -> anyhow::Result<PlanFile> {
+        match Format::of(path, self.dialect.get())? {
+            (Format::Lp, _) => Err(Usage(
+                "a solution is written as .csv, .xlsx, .json or .txt; `lagsur convert` writes .lp".to_owned(),
+            )
+            .into()),
+            (format, is_packed) => {
+                Ok(PlanFile { output: Output::create(path, &self.input.files())?, format, is_packed })
+            }
+        }
+    }
+
+    fn save(
+        &self,
+        PlanFile { mut output, format, is_packed }: PlanFile,
+        named: &Named,
+        solution: &Solution,
+    ) -> Result<(), lagsur::Error> {
+        let Some(assignment) = solution.assignment() else {
+            warn("there is no solution, so -o is not written");
+            return Ok(());
+        };
+        output.write_with(|out| {
+            Format::packed(is_packed, out, |out| match format {
+                Format::Json => record::write_line(&self.record(named, solution), out),
+                _ => plan::write(&named.problem, assignment, format, out),
+            })
+        })?;
+        output.commit()
+    }
 }

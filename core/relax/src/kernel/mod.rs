@@ -9,7 +9,7 @@ mod vector;
 use std::ops::{Add, Range};
 
 use fearless_simd::{Level, dispatch};
-use lagsur_instance::{Instance, LANES, Pair, Storage};
+use lagsur_instance::{Instance, LANES, Pair, Storage, add_totals};
 use rayon::prelude::*;
 
 use crate::Relaxed;
@@ -114,11 +114,8 @@ impl Kernel {
             };
             (cost, loads)
         });
-        let sum = |(cost, mut loads): (i64, Vec<i64>), (more_cost, more): (i64, Vec<i64>)| {
-            loads.iter_mut().zip(more).for_each(|(load, more)| *load += more);
-            (cost + more_cost, loads)
-        };
-        (relaxed.cost, relaxed.loads) = totals.reduce_with(sum).unwrap_or_default();
+
+        (relaxed.cost, relaxed.loads) = totals.reduce_with(add_totals).unwrap_or_default();
     }
 
     /// The pass of the search for t: the line of each of `blocks` when its jobs choose at `t`.

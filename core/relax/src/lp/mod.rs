@@ -12,7 +12,7 @@ use lagsur_instance::Instance;
 use self::curvature::Curvature;
 use self::smoothed::Smoothed;
 pub use self::smoothed::spread;
-use crate::subgradient::even_prices;
+pub use crate::subgradient::even_prices;
 use crate::{Budget, Kernel, Relaxed, multiplier};
 
 /// The factor by which τ falls from one level to the next.

@@ -1,0 +1,67 @@
+//! The best solution of each long run so far, for a resumed batch to begin from.
+//!
+//! They are plain solution files, in a folder beside the results that exists only while it holds some.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lagsur_instance::Problem;
+use lagsur_io::plan::{self, Strictness};
+use lagsur_io::{Error, Format, Output, Reader};
+
+use crate::results::Row;
+
+/// A run that takes less than this is cheaper to repeat than to save.
+pub(super) const SHORTEST_SECONDS: f64 = 1.0;
+
+pub(super) struct Checkpoints {
+    folder: PathBuf,
+    fingerprint: String,
+}
+
+impl Checkpoints {
+    pub fn beside(results: &Path, fingerprint: &str) -> Self {
+        let mut folder = results.as_os_str().to_owned();
+        folder.push(".resume");
+        Self { folder: folder.into(), fingerprint: fingerprint.to_owned() }
+    }
+
+    fn path(&self, run: u64) -> PathBuf {
+        self.folder.join(format!("{}-{run}.txt", self.fingerprint))
+    }
+
+    pub fn save(&self, run: u64, problem: &Problem, assignment: &[Option<usize>]) -> Result<(), Error> {
+        fs::create_dir_all(&self.folder).map_err(|error| Error::new(self.folder.display(), error))?;
+        let mut output = Output::create(&self.path(run), &[])?;
+        output.write_with(|out| plan::write(problem, assignment, Format::Text, out))?;
+        output.commit()
+    }
+
+    /// A file that is missing or damaged only means a fresh start.
+    pub fn load(&self, run: u64, problem: &Problem) -> Option<Vec<Option<usize>>> {
+        plan::read(&self.path(run), problem, Strictness::Strict, &Reader::new())
+            .ok()
+            .filter(|plan| plan.len() == problem.jobs())
+    }
+
+    /// Drops the file of a run whose row is written.
+    pub fn remove(&self, row: &Row) {
+        if row.outcome.resumed || row.outcome.seconds.is_some_and(|seconds| seconds >= SHORTEST_SECONDS) {
+            let _ = fs::remove_file(self.path(row.run));
+        }
+    }
+
+    /// Drops what a kill may have left behind.
+    pub fn remove_all(&self) {
+        let is_ours = |name: &str| name.starts_with(&self.fingerprint) || name.starts_with(".lagsur-");
+        for entry in fs::read_dir(&self.folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| is_ours(&entry.file_name().to_string_lossy()))
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+        let _ = fs::remove_dir(&self.folder);
+    }
+}

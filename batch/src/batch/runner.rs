@@ -1,0 +1,188 @@
+//! One run of a batch, from its instance to its row.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use lagsur_instance::Decimal;
+use lagsur_io::{Error, Format, Output, Reader, plan};
+
+use super::checkpoint::{Checkpoints, SHORTEST_SECONDS};
+use super::inputs::{digest, guarded, load};
+use super::schedule::{Entry, Schedule, Task};
+use super::{Plan, Site};
+use crate::record::Trace;
+use crate::results::{Outcome, Row, Setting};
+use crate::{Input, Named, Solution, Solver, Stop};
+
+/// A run spends at most one part in this many on saving its solution.
+const SAVING_RATIO: u32 = 30;
+
+/// The problems of an input, or the error for its rows.
+pub(super) type Loaded = Result<Vec<Named>, String>;
+
+pub(super) struct Runner<'a> {
+    pub plan: &'a Plan,
+    pub site: &'a Site,
+    pub schedule: &'a Schedule,
+    pub checkpoints: &'a Checkpoints,
+    pub cancel: &'a Arc<AtomicBool>,
+}
+
+impl Runner<'_> {
+    /// A file that is no longer what the plan's fingerprint covers ends the batch.
+    pub fn load(&self, entry: &Entry, input: &Input) -> Result<Loaded, Error> {
+        let loaded = entry
+            .source
+            .count
+            .clone()
+            .and_then(|_| load(input, self.plan, &self.plan.reading.apply(Reader::new())));
+        match input {
+            Input::File(path) if digest(path).unwrap_or(0) != entry.source.digest => Err(Error::new(
+                path.display(),
+                "this input has changed during the batch; put it back, and the same command continues",
+            )),
+            _ => Ok(loaded),
+        }
+    }
+
+    /// `None` if the run was interrupted. An error ends the batch, and leaves the run to be repeated.
+    pub fn run(
+        &self,
+        entry: &Entry,
+        task: &Task,
+        input: &Input,
+        problems: &Loaded,
+    ) -> Result<Option<Row>, Error> {
+        let index = if let Input::File(_) = input { task.instance as usize } else { 0 };
+        let named = problems.as_ref().map(|problems| &problems[index]);
+        let mut row = self.blank_row(entry, task, input, named.ok());
+        row.outcome = match named.map_err(String::clone).and_then(|named| guarded(|| self.solve(task, named)))
+        {
+            Ok(solved) => match solved? {
+                Some(outcome) => outcome,
+                None => return Ok(None),
+            },
+            Err(error) => Outcome { status: "error".to_owned(), error, ..Outcome::default() },
+        };
+        Ok(Some(row))
+    }
+
+    fn blank_row(&self, entry: &Entry, task: &Task, input: &Input, named: Option<&Named>) -> Row {
+        let (plan, problem) = (self.plan, named.map(|named| &named.problem));
+        let setting = Setting {
+            instance: named.map_or_else(|| input.name(0, 1), |named| named.name.clone()),
+            sense: problem.map(|problem| problem.sense().to_string()).unwrap_or_default(),
+            agents: problem.map(|problem| problem.agents()),
+            jobs: problem.map(|problem| problem.jobs()),
+            method: task.method.to_string(),
+            time_limit: task.limit.seconds.and_then(|seconds| Decimal::try_from(seconds).ok()),
+            work_limit: task.limit.work,
+            restarts: if entry.source.count.is_ok() { plan.restarts } else { 1 },
+            input: input.to_string(),
+            flags: plan.flags(|path| path.display().to_string()),
+        };
+        Row {
+            setting,
+            seed: task.seed,
+            outcome: Outcome::default(),
+            threads: entry.threads,
+            version: concat!("lagsur ", env!("CARGO_PKG_VERSION")).to_owned(),
+            run: task.number,
+            runs: self.schedule.runs,
+            shard: self.site.shard.to_string(),
+            plan: self.schedule.fingerprint.clone(),
+        }
+    }
+
+    fn solve(&self, task: &Task, named: &Named) -> Result<Option<Outcome>, Error> {
+        let (plan, problem) = (self.plan, &named.problem);
+        let solver = Solver::new()
+            .method(task.method)
+            .seed(task.seed)
+            .gap(plan.gap)
+            .freeze(plan.freeze.unwrap_or_default());
+        // Under a work limit a run must repeat exactly, so it always starts afresh.
+        let is_saved = task.limit.work.is_none();
+        let start = is_saved.then(|| self.checkpoints.load(task.number, problem)).flatten();
+        let resumed = start.is_some();
+        let solver = start
+            .into_iter()
+            .fold(task.limit.apply(solver), Solver::start)
+            .cancel_on(Arc::clone(self.cancel));
+
+        let mut trace = self.site.traces.as_ref().map(|_| Trace::default());
+        let (mut best, mut saved, mut next_save) =
+            ((None, None), None, Duration::from_secs_f64(SHORTEST_SECONDS));
+        let solution = solver.solve_with(problem, |progress| {
+            trace.iter_mut().for_each(|trace| trace.add(&named.name, progress));
+            if progress.objective() != best.0 {
+                best = (progress.objective(), Some(progress.elapsed().as_secs_f64()));
+            }
+            if is_saved
+                && best.0 != saved
+                && progress.elapsed() >= next_save
+                && let Some(assignment) = progress.assignment()
+            {
+                let began = Instant::now();
+                // The run is worth finishing even if this fails. A full disk shows when its row is written.
+                saved = self.checkpoints.save(task.number, problem, &assignment).ok().and(best.0);
+                next_save = progress.elapsed() + (SAVING_RATIO * began.elapsed()).max(Duration::from_secs(1));
+            }
+        });
+        if solution.stop() == Stop::Interrupted {
+            let assignment = solution.assignment().filter(|_| is_saved && solution.objective() != saved);
+            return assignment
+                .map(|assignment| self.checkpoints.save(task.number, problem, assignment))
+                .transpose()
+                .map(|_| None);
+        }
+        let seconds = solution.elapsed().as_secs_f64();
+        Ok(Some(Outcome {
+            status: solution.status().to_string(),
+            stop: solution.stop().to_string(),
+            objective: solution.objective(),
+            bound: solution.bound(),
+            gap: solution.gap(),
+            seconds: Some(seconds),
+            seconds_to_best: if best.0 == solution.objective() { best.1 } else { Some(seconds) },
+            iterations: Some(solution.iterations()),
+            work: Some(solution.work()),
+            error: String::new(),
+            resumed,
+            solution: self.write_solution(task, named, &solution)?,
+            trace: match self.site.traces.as_ref().zip(trace) {
+                Some((folder, trace)) => write(folder, task, named, "trace.csv", |out| trace.write(out))?,
+                None => String::new(),
+            },
+        }))
+    }
+
+    fn write_solution(&self, task: &Task, named: &Named, solution: &Solution) -> Result<String, Error> {
+        let Some((folder, assignment)) = self.site.solutions.as_ref().zip(solution.assignment()) else {
+            return Ok(String::new());
+        };
+        let has_names = named.problem.agent_names().or(named.problem.job_names()).is_some();
+        let (extension, format) =
+            if has_names { ("csv", Format::Csv(self.site.dialect)) } else { ("txt", Format::Text) };
+        write(folder, task, named, extension, |out| plan::write(&named.problem, assignment, format, out))
+    }
+}
+
+/// Writes a run's file, and returns its path. The run's number keeps instances of one name apart.
+fn write(
+    folder: &Path,
+    task: &Task,
+    named: &Named,
+    extension: &str,
+    contents: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>,
+) -> Result<String, Error> {
+    let name: String =
+        named.name.chars().take(60).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
+    let path =
+        folder.join(format!("{name}-{}-seed{}-run{}.{extension}", task.method, task.seed, task.number));
+    let mut output = Output::create(&path, &[])?;
+    output.write_with(contents)?;
+    output.commit().map(|()| path.display().to_string())
+}

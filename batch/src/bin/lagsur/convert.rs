@@ -1,0 +1,79 @@
+//! `lagsur convert` and `lagsur generate`
+
+use std::path::{Path, PathBuf};
+
+use lagsur::{Problem, Sense};
+use lagsur_io::{Format, Output};
+
+use crate::args::{DialectArgs, InputArgs};
+use crate::exit::{Exit, Usage, warn};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  lagsur convert staff.xlsx staff.json
+  lagsur convert gap1.txt gap1.lp --instance 3 --max")]
+pub struct ConvertArgs {
+    #[command(flatten)]
+    dialect: DialectArgs,
+    #[command(flatten)]
+    input: InputArgs,
+    /// .csv, .tsv, .xlsx, .json, .lp, or else OR-Library text; a further .gz packs it
+    #[arg(help_heading = None)]
+    output: PathBuf,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  lagsur generate gen:d:20x200:7 -o d.txt
+  lagsur generate gen:c:1000x50000x20:1 -o sparse.csv.gz")]
+pub struct GenerateArgs {
+    /// gen:CLASS:AGENTSxJOBS:SEED with a class from a to e; AGENTSxJOBSxK allows each job on K agents
+    spec: String,
+    /// The file to write, in the format of its extension, or - for standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    #[command(flatten)]
+    dialect: DialectArgs,
+}
+
+pub fn convert(args: &ConvertArgs) -> anyhow::Result<Exit> {
+    if args.input.reading.unassigned().is_some() {
+        return Err(Usage(
+            "no format records that jobs may be left out; give that flag to `lagsur solve`".to_owned(),
+        )
+        .into());
+    }
+    write(&args.output, &args.dialect, &args.input.files(), |format| {
+        let all = args.input.load()?;
+        if format != Format::Text {
+            args.input.ensure_single(&all, "this format")?;
+        } else if all.iter().any(|named| named.problem.agent_names().or(named.problem.job_names()).is_some())
+        {
+            warn("OR-Library text has no names; .csv, .xlsx and .json keep them");
+        }
+        if format == Format::Text && all[0].problem.sense() == Sense::Maximise {
+            warn("OR-Library text does not say that these are profits; solve it with --max");
+        }
+        Ok(all.into_iter().map(|named| named.problem).collect())
+    })
+}
+
+pub fn generate(args: &GenerateArgs) -> anyhow::Result<Exit> {
+    write(&args.output, &args.dialect, &[], |_| Ok(vec![lagsur::generate(&args.spec)?]))
+}
+
+/// Makes sure that the file can be written before it asks for the `problems`.
+fn write(
+    path: &Path,
+    dialect: &DialectArgs,
+    inputs: &[&Path],
+    problems: impl FnOnce(Format) -> anyhow::Result<Vec<Problem>>,
+) -> anyhow::Result<Exit> {
+    let (format, is_packed) = Format::of(path, dialect.get())?;
+    let mut output = Output::create(path, inputs)?;
+    let problems = problems(format)?;
+    output
+        .write_with(|out| Format::packed(is_packed, out, |out| lagsur_io::write(&problems, format, out)))?;
+    output.commit()?;
+    Ok(Exit::Done)
+}

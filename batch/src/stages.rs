@@ -1,0 +1,109 @@
+//! The runs that one solve takes. Mostly it is one; jobs that may be left out and rounded weights each add another.
+
+use std::borrow::Cow;
+
+use lagsur_instance::{Problem, Unassigned};
+use lagsur_relax::{Budget, Search};
+
+use crate::run::{Observer, Run};
+use crate::{Method, Progress, Solution, Solver, Status, Stop, auto, explain, paper};
+
+type Plan = [Option<usize>];
+
+/// The part of the budget that counting the jobs that fit may take.
+const COUNTING_PORTION: f64 = 0.5;
+
+/// A problem whose number of jobs to leave out is settled.
+pub(crate) struct Narrowed<'a> {
+    pub problem: Cow<'a, Problem>,
+    /// The run that settled it, if one was needed.
+    counting: Option<Solution>,
+}
+
+impl Solver {
+    pub(crate) fn solve_in_stages(
+        &self,
+        problem: &Problem,
+        budget: &Budget,
+        observer: &mut Observer,
+    ) -> Solution {
+        let Narrowed { problem, counting } = self.narrow(problem, budget);
+        let starts =
+            self.start.as_deref().into_iter().chain(counting.as_ref().and_then(Solution::assignment));
+        let mut solution = self.run(&problem, budget, 1.0, starts, observer);
+        if solution.status == Status::Optimal
+            && counting.as_ref().is_some_and(|counting| counting.status != Status::Optimal)
+        {
+            // It is the best with so many jobs left out, but fewer may be possible.
+            (solution.status, solution.stop) = (Status::Feasible, Stop::Converged);
+        } else if solution.status == Status::Infeasible {
+            solution.explanation = Some(explain::infeasibility(&problem, budget));
+        }
+        Solution { elapsed: budget.elapsed(), ..solution }
+    }
+
+    /// Where as many jobs as possible are to be placed, first finds how many that is.
+    ///
+    /// One run with a huge penalty would do in theory, but its bounds say nothing about the real costs until
+    /// the count is proven.
+    pub(crate) fn narrow<'a>(&self, problem: &'a Problem, budget: &Budget) -> Narrowed<'a> {
+        if problem.unassigned() != Some(Unassigned::Fewest) {
+            return Narrowed { problem: Cow::Borrowed(problem), counting: None };
+        }
+        let counter = Solver::new().seed(self.seed);
+        let counting = counter.run(
+            &problem.counting(),
+            budget,
+            COUNTING_PORTION,
+            self.start.as_deref().into_iter(),
+            &mut |_: &Progress| {},
+        );
+        let left_out = counting
+            .assignment()
+            .map_or(problem.jobs(), |plan| plan.iter().filter(|agent| agent.is_none()).count());
+        Narrowed { problem: Cow::Owned(problem.leaving_out(left_out)), counting: Some(counting) }
+    }
+
+    fn run<'a>(
+        &self,
+        problem: &Problem,
+        budget: &Budget,
+        until: f64,
+        starts: impl Iterator<Item = &'a Plan>,
+        observer: &mut Observer,
+    ) -> Solution {
+        let mut observer = |progress: &Progress| observer(progress);
+        let mut run = Run::new(problem, budget, until, self.gap, &mut observer);
+        // A start that does not fit waits for the prices that a repair needs.
+        let mut unfit = None;
+        for plan in starts {
+            let mut agents = problem.agents_of(plan);
+            agents.resize(problem.jobs(), u32::MAX);
+            match problem.instance().check(agents.clone()) {
+                None => unfit = unfit.or(Some(agents)),
+                solution => drop(run.offer(solution)),
+            }
+        }
+        self.apply_method(&mut run, unfit);
+        if run.is_best_unsound()
+            && let Some(restricted) = problem.restricted()
+        {
+            let guess = run.best().map(|best| best.agents().to_vec());
+            let (solution, _) = run.aside(restricted, u64::MAX, |run| self.apply_method(run, guess));
+            if let Some(solution) = solution {
+                run.show(&solution);
+            }
+        }
+        run.finish()
+    }
+
+    fn apply_method(&self, run: &mut Run, start: Option<Vec<u32>>) {
+        let search = match self.method {
+            Method::Auto => return auto::solve(run, self, start),
+            Method::Lagrangean => Search::None,
+            Method::LagsurApprox => Search::Approximate,
+            Method::LagsurExact => Search::Exact,
+        };
+        paper::solve(run, search, self.freeze, self.seed, start);
+    }
+}

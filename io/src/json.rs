@@ -1,0 +1,242 @@
+//! Problems as JSON: lagsur's own list of pairs, or matrices under `cost`, `req` and `cap`.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use lagsur_instance::{Decimal, Problem, Sense};
+use serde::de::{self, IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
+
+use crate::error::quote;
+use crate::source::Source;
+use crate::table::{Grid, Role, assemble};
+use crate::{Error, Reader};
+
+const VERSION: u32 = 1;
+
+/// A decimal as a JSON number with all its digits, which a detour through `f64` could change.
+#[derive(Clone, Copy, Debug)]
+pub struct Exact(pub Decimal);
+
+/// A cell of a matrix. `null`, `"NA"` and `"inf"` forbid the pair.
+struct Cell(Option<Decimal>);
+
+/// A name, which may be written as a number.
+pub(crate) struct Name(pub String);
+
+#[derive(Deserialize)]
+struct Agent {
+    name: Name,
+    capacity: Exact,
+}
+
+/// The keys of both layouts.
+#[derive(Default)]
+struct Document {
+    version: Option<u32>,
+    sense: Option<Sense>,
+    agents: Option<Box<RawValue>>,
+    jobs: Option<Box<RawValue>>,
+    pairs: Option<Vec<(usize, usize, Exact, Exact)>>,
+    agent_names: Option<Vec<Name>>,
+    job_names: Option<Vec<Name>>,
+    tables: Vec<(String, Role, Box<RawValue>)>,
+}
+
+pub(crate) fn read(source: &mut Source, reader: &Reader) -> Result<Problem, Error> {
+    let (text, file) = (source.text(reader)?, source.name());
+    let document: Document = serde_json::from_str(&text).map_err(|error| Error::new(file, error))?;
+    match document.version.filter(|&version| version > VERSION && document.pairs.is_some()) {
+        Some(version) => Err(Error::new(
+            file,
+            format_args!("this is version {version} of the format, which needs a newer lagsur"),
+        )),
+        None if document.pairs.is_some() => document.into_pairs(file),
+        None => document.into_matrices(file, reader),
+    }
+}
+
+fn parse<'a, T: Deserialize<'a>>(file: &str, key: &str, value: Option<&'a RawValue>) -> Result<T, Error> {
+    let value = value.ok_or_else(|| Error::new(file, format_args!("the key \"{key}\" is missing")))?;
+    serde_json::from_str(value.get())
+        .map_err(|error| Error::new(format_args!("{file}, within \"{key}\""), error))
+}
+
+impl Document {
+    fn into_pairs(self, file: &str) -> Result<Problem, Error> {
+        let mut builder = Problem::builder();
+        for agent in parse::<Vec<Agent>>(file, "agents", self.agents.as_deref())? {
+            builder.agent(agent.name.0, agent.capacity.0);
+        }
+        for job in parse::<Vec<Name>>(file, "jobs", self.jobs.as_deref())? {
+            builder.job(job.0);
+        }
+        for (index, (job, agent, value, weight)) in self.pairs.into_iter().flatten().enumerate() {
+            let from_zero = || {
+                Error::new(format_args!("{file}, pair {}", index + 1), "jobs and agents are counted from 1")
+            };
+            builder.pair(
+                job.checked_sub(1).ok_or_else(from_zero)?,
+                agent.checked_sub(1).ok_or_else(from_zero)?,
+                value.0,
+                weight.0,
+            );
+        }
+        builder.build(self.sense.unwrap_or_default()).map_err(|error| Error::new(file, error))
+    }
+
+    fn into_matrices(self, file: &str, reader: &Reader) -> Result<Problem, Error> {
+        let table = |roles: &[Role], usual: &str| {
+            let mut found = self.tables.iter().filter(|(_, role, _)| roles.contains(role));
+            match (found.next(), found.next()) {
+                (Some((key, role, value)), None) => Ok((*role, grid(file, key, value)?)),
+                (Some(first), Some(second)) => Err(Error::new(
+                    file,
+                    format_args!("both \"{}\" and \"{}\" are given; keep one", first.0, second.0),
+                )),
+                _ => Err(Error::new(
+                    file,
+                    format_args!(
+                        "the key \"{usual}\" is missing; expected \"cost\", \"req\" and \"cap\", or \"agents\", \"jobs\" and \"pairs\""
+                    ),
+                )),
+            }
+        };
+        let (role, values) = table(&[Role::Cost, Role::Profit, Role::Value], "cost")?;
+        let (weights, capacities) = (table(&[Role::Weight], "req")?.1, table(&[Role::Capacity], "cap")?.1);
+        let names = |names: Option<Vec<Name>>, other: Option<Box<RawValue>>| {
+            let names = names.or_else(|| serde_json::from_str(other?.get()).ok())?;
+            Some(names.into_iter().map(|name| name.0).collect())
+        };
+        let names = (names(self.agent_names, self.agents), names(self.job_names, self.jobs));
+        assemble(values, Some(weights), Some(capacities), names, self.sense.or(role.sense()), reader)
+    }
+}
+
+/// A list of rows, or a single row.
+fn grid(file: &str, key: &str, value: &RawValue) -> Result<Grid, Error> {
+    let is_nested =
+        value.get().trim_start_matches(['[']).trim_start().starts_with('[') || value.get().starts_with("[[");
+    let rows: Vec<Vec<Cell>> =
+        if is_nested { parse(file, key, Some(value))? } else { vec![parse(file, key, Some(value))?] };
+    Grid::from_rows(
+        format!("{file}, \"{key}\""),
+        rows.into_iter().map(|row| row.into_iter().map(|cell| cell.0).collect()).collect(),
+    )
+}
+
+pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
+    let text = |name: &str| serde_json::to_string(name);
+    let separator = |index| if index == 0 { "" } else { "," };
+    write!(
+        writer,
+        "{{\n\"format\": \"lagsur\",\n\"version\": {VERSION},\n\"sense\": \"{}\",\n\"agents\": [",
+        problem.sense()
+    )?;
+    for agent in 0..problem.agents() {
+        write!(
+            writer,
+            "{}\n  {{\"name\": {}, \"capacity\": {}}}",
+            separator(agent),
+            text(&problem.agent_name(agent))?,
+            problem.capacity(agent)
+        )?;
+    }
+    write!(writer, "\n],\n\"jobs\": [")?;
+    (0..problem.jobs())
+        .try_for_each(|job| write!(writer, "{}\n  {}", separator(job), text(&problem.job_name(job))?))?;
+    write!(writer, "\n],\n\"pairs\": [")?;
+    let pairs = (0..problem.jobs()).flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)));
+    for (index, (job, (agent, value, weight))) in pairs.enumerate() {
+        write!(writer, "{}\n  [{}, {}, {value}, {weight}]", separator(index), job + 1, agent + 1)?;
+    }
+    writeln!(writer, "\n]\n}}")
+}
+
+impl Serialize for Exact {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        RawValue::from_string(self.0.to_string()).map_err(serde::ser::Error::custom)?.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Cell {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = <&RawValue>::deserialize(deserializer)?.get().trim_matches('"').trim();
+        if crate::table::is_missing(text) {
+            return Ok(Self(None));
+        }
+        text.parse()
+            .map(|number| Self(Some(number)))
+            .map_err(|error| de::Error::custom(format_args!("{} is {error}", quote(text))))
+    }
+}
+
+impl<'de> Deserialize<'de> for Exact {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Cell::deserialize(deserializer)?.0.map(Self).ok_or_else(|| de::Error::custom("expected a number"))
+    }
+}
+
+impl<'de> Deserialize<'de> for Name {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match serde_json::Value::deserialize(deserializer)? {
+            serde_json::Value::String(name) => Ok(Self(name)),
+            serde_json::Value::Number(number) => Ok(Self(number.to_string())),
+            _ => Err(de::Error::custom("expected a name")),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Document {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+/// Keys are matched like the headers of a table: in any case, and with synonyms.
+impl<'de> Visitor<'de> for Document {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(
+            "an object with \"cost\", \"req\" and \"cap\", or with \"agents\", \"jobs\" and \"pairs\"",
+        )
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        let mut seen = std::collections::HashSet::new();
+        while let Some(key) = map.next_key::<String>()? {
+            let plain = key.trim().to_lowercase();
+            match (plain.as_str(), Role::of(&key)) {
+                _ if !seen.insert(plain.clone()) => {
+                    return Err(de::Error::custom(format_args!("the key {} is given twice", quote(&key))));
+                }
+                ("version", _) => {
+                    self.version = map
+                        .next_value::<serde_json::Value>()?
+                        .as_u64()
+                        .map(|version| version.min(1 << 30) as u32)
+                }
+                ("sense", _) => {
+                    self.sense = Some(match map.next_value::<String>()?.trim().to_lowercase().as_str() {
+                        "min" | "minimise" | "minimize" => Sense::Minimise,
+                        "max" | "maximise" | "maximize" => Sense::Maximise,
+                        _ => return Err(de::Error::custom("the sense must be \"min\" or \"max\"")),
+                    });
+                }
+                ("agents", _) => self.agents = Some(map.next_value()?),
+                ("jobs", _) => self.jobs = Some(map.next_value()?),
+                ("pairs", _) => self.pairs = Some(map.next_value()?),
+                ("agent_names", _) => self.agent_names = Some(map.next_value()?),
+                ("job_names", _) => self.job_names = Some(map.next_value()?),
+                (_, Some(role)) => {
+                    let value: Box<RawValue> = map.next_value()?;
+                    self.tables.extend(value.get().starts_with('[').then_some((key, role, value)));
+                }
+                _ => drop(map.next_value::<IgnoredAny>()?),
+            }
+        }
+        Ok(self)
+    }
+}

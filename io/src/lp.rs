@@ -1,0 +1,56 @@
+//! The LP format, for other solvers.
+
+use std::io::{self, Write};
+
+use lagsur_instance::{Decimal, Problem, Sense};
+
+/// Terms on a line. Some readers limit its length.
+const TERMS_PER_LINE: usize = 5;
+
+/// Writes the binary programme, in which `x3_2` means that job 3 goes to agent 2.
+pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
+    let jobs = 0..problem.jobs();
+    let pairs = || {
+        jobs.clone()
+            .flat_map(|job| problem.pairs(job).map(move |(agent, value, weight)| (job, agent, value, weight)))
+    };
+    writeln!(writer, "\\ xJ_A = 1 gives job J to agent A, both counted from 1")?;
+    for (kind, names) in [("agent", problem.agent_names()), ("job", problem.job_names())] {
+        for (index, name) in names.unwrap_or_default().iter().enumerate() {
+            writeln!(writer, "\\ {kind} {}: {}", index + 1, name.replace(char::is_control, " "))?;
+        }
+    }
+    write!(writer, "{}\n total:", if problem.sense() == Sense::Minimise { "Minimize" } else { "Maximize" })?;
+    write_sum(writer, pairs().map(|(job, agent, value, _)| (value, job, agent)))?;
+    writeln!(writer, "\nSubject To")?;
+    for job in jobs.clone() {
+        write!(writer, " job{}:", job + 1)?;
+        write_sum(writer, problem.pairs(job).map(|(agent, ..)| (1.into(), job, agent)))?;
+        writeln!(writer, " = 1")?;
+    }
+    let mut members = vec![Vec::new(); problem.agents()];
+    pairs().for_each(|(job, agent, ..)| members[agent].push(job as u32));
+    for (agent, jobs) in members.iter().enumerate() {
+        write!(writer, " agent{}:", agent + 1)?;
+        write_sum(
+            writer,
+            jobs.iter().filter_map(|&job| Some((problem.pair(job as usize, agent)?.1, job as usize, agent))),
+        )?;
+        writeln!(writer, " <= {}", problem.capacity(agent))?;
+    }
+    writeln!(writer, "Binary")?;
+    pairs().try_for_each(|(job, agent, ..)| writeln!(writer, " x{}_{}", job + 1, agent + 1))?;
+    writeln!(writer, "End")
+}
+
+/// An empty sum is not valid, so it gets a variable with the factor 0.
+fn write_sum(writer: &mut dyn Write, terms: impl Iterator<Item = (Decimal, usize, usize)>) -> io::Result<()> {
+    let mut count = 0;
+    for (factor, job, agent) in terms {
+        let (sign, size) = if factor < Decimal::default() { ('-', factor.negated()) } else { ('+', factor) };
+        let start = if count > 0 && count % TERMS_PER_LINE == 0 { "\n  " } else { "" };
+        write!(writer, "{start} {sign} {size} x{}_{}", job + 1, agent + 1)?;
+        count += 1;
+    }
+    if count == 0 { write!(writer, " 0 nothing") } else { Ok(()) }
+}

@@ -1,0 +1,7 @@
+//! Solutions as files: CSV, xlsx, JSON, or one agent number for each job.
+
+mod read;
+mod write;
+
+pub use read::{Strictness, read};
+pub use write::write;

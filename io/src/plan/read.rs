@@ -1,0 +1,205 @@
+use std::path::Path;
+
+use foldhash::HashMap;
+use lagsur_instance::Problem;
+use serde::Deserialize;
+
+use crate::error::quote;
+use crate::json::Name;
+use crate::reader::{Kind, kind};
+use crate::source::Source;
+use crate::table::{Header, Role, Sheet, from_text, is_missing, nearest};
+use crate::{Error, Reader};
+
+type Plan = Vec<Option<usize>>;
+
+/// What becomes of a name that the problem does not have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strictness {
+    /// It is an error.
+    Strict,
+    /// It is skipped with a warning: the problem may have changed since the plan was made.
+    Lenient,
+}
+
+/// Reads a plan for `problem`: for each job its agent, counted from 0, or `None`. It is not checked.
+pub fn read(path: &Path, problem: &Problem, strictness: Strictness, reader: &Reader) -> Result<Plan, Error> {
+    let mut source = Source::open(path, reader)?;
+    let file = source.name().to_owned();
+    let mut matcher = Matcher::new(problem, strictness);
+    let plan = match kind(&source)? {
+        Kind::Json => from_json(&file, &source.text(reader)?, &mut matcher)?,
+        Kind::Numbers if !String::from_utf8_lossy(source.head()).contains(char::is_alphabetic) => {
+            from_numbers(&file, &source.text(reader)?)?
+        }
+        other => match from_table(&Sheet::all(source, reader, None)?, &mut matcher)? {
+            Some(plan) => plan,
+            None if other != Kind::Workbook && path != Path::new("-") => {
+                from_numbers(&file, &Source::open(path, reader)?.text(reader)?)?
+            }
+            None => return Err(Error::new(file, "expected a table with the columns job and agent")),
+        },
+    };
+    if let [first, others @ ..] = &matcher.skipped[..] {
+        reader.warn(&format!("{first}; it is skipped, with {} more", others.len()));
+    } else if strictness == Strictness::Lenient && plan.len() != problem.jobs() {
+        reader.warn(&format!(
+            "{file}: this lists {} jobs, but the instance has {}",
+            plan.len(),
+            problem.jobs()
+        ));
+    }
+    Ok(plan)
+}
+
+/// Finds jobs and agents by their names.
+struct Matcher<'a> {
+    problem: &'a Problem,
+    strictness: Strictness,
+    jobs: HashMap<&'a str, usize>,
+    agents: HashMap<&'a str, usize>,
+    skipped: Vec<Error>,
+}
+
+impl<'a> Matcher<'a> {
+    fn new(problem: &'a Problem, strictness: Strictness) -> Self {
+        let index = |names: Option<&'a [String]>| {
+            names.unwrap_or_default().iter().map(String::as_str).zip(0..).collect()
+        };
+        Self {
+            problem,
+            strictness,
+            jobs: index(problem.job_names()),
+            agents: index(problem.agent_names()),
+            skipped: Vec::new(),
+        }
+    }
+
+    /// `place` turns a message into an error at the name's place.
+    fn find(
+        &mut self,
+        role: Role,
+        name: &str,
+        place: impl FnOnce(String) -> Error,
+    ) -> Result<Option<usize>, Error> {
+        let (index, names, count) = match role {
+            Role::Job => (&self.jobs, self.problem.job_names(), self.problem.jobs()),
+            _ => (&self.agents, self.problem.agent_names(), self.problem.agents()),
+        };
+        let numbered = || {
+            name.parse::<usize>()
+                .ok()
+                .filter(|number| names.is_none() && (1..=count).contains(number))
+                .map(|number| number - 1)
+        };
+        if let Some(found) = index.get(name).copied().or_else(numbered) {
+            return Ok(Some(found));
+        } else if role == Role::Agent && is_missing(name) {
+            return Ok(None);
+        }
+        // Only the first is shown, and finding a place takes a pass over the file.
+        let error = self.skipped.first().cloned().unwrap_or_else(|| {
+            place(format!(
+                "the instance has no {role} {}{}",
+                quote(name),
+                nearest(name, names.unwrap_or_default())
+            ))
+        });
+        self.skipped.push(error.clone());
+        if self.strictness == Strictness::Strict { Err(error) } else { Ok(None) }
+    }
+}
+
+/// One agent number for each job, counted from 1. `-` leaves a job out.
+fn from_numbers(file: &str, text: &str) -> Result<Plan, Error> {
+    let mut plan = Vec::new();
+    for (line, text) in text.lines().enumerate() {
+        for word in
+            text.split(|c: char| c.is_whitespace() || ",;[]".contains(c)).filter(|word| !word.is_empty())
+        {
+            let number = word.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+            if number.is_none() && !is_missing(word) {
+                let expected = format!(
+                    "the agent of job {}, a number from 1, or a header with job and agent",
+                    plan.len() + 1
+                );
+                return Err(Error::at_line(
+                    file,
+                    line + 1,
+                    format_args!("expected {expected}, found {}", quote(word)),
+                ));
+            }
+            plan.push(number);
+        }
+    }
+    Ok(plan)
+}
+
+fn from_table(sheets: &[Sheet], matcher: &mut Matcher) -> Result<Option<Plan>, Error> {
+    for sheet in sheets {
+        let Some(header) = Header::find(sheet, &[Role::Job, Role::Agent])? else { continue };
+        let (job_column, agent_column) =
+            (header.required(sheet, Role::Job, "")?, header.required(sheet, Role::Agent, "")?);
+        let (mut plan, mut positions) =
+            (vec![None; matcher.problem.jobs()], vec![None; matcher.problem.jobs()]);
+        header.each_row(sheet, |row| {
+            let mut find = |role, column| {
+                matcher
+                    .find(role, from_text(row.cell(column)), |message| sheet.error(row.at, column, message))
+            };
+            let Some(job) = find(Role::Job, job_column)? else { return Ok(()) };
+            if let Some(first) = positions[job].replace(row.at) {
+                let (name, first) = (quote(row.cell(job_column)), sheet.row_number(first));
+                return Err(sheet.error(
+                    row.at,
+                    job_column,
+                    format_args!(
+                        "job {name} is listed twice, here and in row {first}; a plan has one row for each job"
+                    ),
+                ));
+            }
+            plan[job] = find(Role::Agent, agent_column)?;
+            Ok(())
+        })?;
+        return Ok(Some(plan));
+    }
+    Ok(None)
+}
+
+/// What `solve --json` prints, or just its list.
+fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Plan, Error> {
+    #[derive(Deserialize)]
+    struct Record {
+        assignment: Option<Vec<Option<std::num::NonZeroUsize>>>,
+        agent_names: Option<Vec<Name>>,
+        job_names: Option<Vec<Name>>,
+    }
+    let record = match text.trim_start().starts_with('[') {
+        true => serde_json::from_str(text).map(|assignment| Record {
+            assignment,
+            agent_names: None,
+            job_names: None,
+        }),
+        false => serde_json::from_str::<Record>(text),
+    };
+    let Record { assignment, agent_names, job_names } = record.map_err(|error| Error::new(file, error))?;
+    let assignment = assignment.ok_or_else(|| Error::new(file, "there is no \"assignment\""))?;
+    let (agent_names, job_names) =
+        (agent_names.filter(|_| !matcher.agents.is_empty()), job_names.filter(|_| !matcher.jobs.is_empty()));
+    let mut plan = vec![None; if job_names.is_some() { matcher.problem.jobs() } else { assignment.len() }];
+    for (job, agent) in assignment.into_iter().enumerate() {
+        let mut find = |role, names: &Option<Vec<Name>>, index: usize| match names {
+            Some(names) => {
+                let name = names.get(index).ok_or_else(|| {
+                    Error::new(file, format_args!("there is no name for {role} {}", index + 1))
+                })?;
+                matcher.find(role, &name.0, |message| Error::new(file, message))
+            }
+            None => Ok(Some(index)),
+        };
+        if let (Some(job), Some(agent)) = (find(Role::Job, &job_names, job)?, agent) {
+            plan[job] = find(Role::Agent, &agent_names, agent.get() - 1)?;
+        }
+    }
+    Ok(plan)
+}

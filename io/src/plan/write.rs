@@ -1,0 +1,90 @@
+use std::io::{self, Write};
+
+use lagsur_instance::{Decimal, Problem};
+
+use crate::Format;
+use crate::table::{Field, Table, write_csv, write_workbook};
+
+/// A row for each job.
+struct Jobs<'a>(&'a Problem, &'a [Option<usize>]);
+
+/// A row for each agent.
+struct Loads<'a>(&'a Problem, &'a [Option<usize>]);
+
+/// Writes a plan: for each job its agent, counted from 0, or `None`.
+pub fn write(
+    problem: &Problem,
+    plan: &[Option<usize>],
+    format: Format,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    match format {
+        Format::Csv(dialect) => write_csv(&Jobs(problem, plan), dialect, writer),
+        Format::Xlsx => write_workbook(&[&Jobs(problem, plan), &Loads(problem, plan)], writer),
+        Format::Text => plan.iter().try_for_each(|agent| match agent {
+            Some(agent) => writeln!(writer, "{}", agent + 1),
+            None => writeln!(writer, "-"),
+        }),
+        Format::Json | Format::Lp => Err(io::Error::other("a bare plan is written as .csv, .xlsx or .txt")),
+    }
+}
+
+impl Table for Jobs<'_> {
+    fn title(&self) -> &'static str {
+        "plan"
+    }
+
+    fn header(&self) -> Vec<&'static str> {
+        vec!["job", "agent", self.value_name(), "weight"]
+    }
+
+    fn problem(&self) -> &Problem {
+        self.0
+    }
+
+    fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
+        let Self(problem, plan) = *self;
+        plan.iter().enumerate().try_for_each(|(job, &agent)| {
+            let name = Field::Name(problem.job_name(job));
+            match agent.and_then(|agent| Some((agent, problem.pair(job, agent)?))) {
+                Some((agent, (value, weight))) => write(&[
+                    name,
+                    Field::Name(problem.agent_name(agent)),
+                    Field::Number(value),
+                    Field::Number(weight),
+                ]),
+                None => write(&[name, Field::Empty, Field::Empty, Field::Empty]),
+            }
+        })
+    }
+}
+
+impl Table for Loads<'_> {
+    fn title(&self) -> &'static str {
+        "loads"
+    }
+
+    fn header(&self) -> Vec<&'static str> {
+        vec!["agent", "count", "load", "capacity", self.value_name()]
+    }
+
+    fn problem(&self) -> &Problem {
+        self.0
+    }
+
+    fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
+        let Self(problem, plan) = *self;
+        let mut totals = vec![(0_u64, Decimal::default(), Decimal::default()); problem.agents()];
+        for (agent, (value, weight)) in
+            plan.iter().enumerate().filter_map(|(job, &agent)| Some((agent?, problem.pair(job, agent?)?)))
+        {
+            let (count, load, total) = totals[agent];
+            totals[agent] = (count + 1, load.plus(weight), total.plus(value));
+        }
+        totals.into_iter().enumerate().try_for_each(|(agent, (count, load, total))| {
+            let [count, load, capacity, total] =
+                [count.into(), load, problem.capacity(agent), total].map(Field::Number);
+            write(&[Field::Name(problem.agent_name(agent)), count, load, capacity, total])
+        })
+    }
+}

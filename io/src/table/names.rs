@@ -1,0 +1,86 @@
+//! The names in a table, and the ones that look like slips of the pen.
+
+use foldhash::HashMap;
+
+use super::from_text;
+use crate::error::quote;
+
+/// Among more names than this, slips are not searched for: it takes their square.
+const MOST_COMPARED: usize = 2000;
+
+/// Numbers names in the order in which they first appear.
+#[derive(Default)]
+pub(super) struct Names {
+    pub list: Vec<String>,
+    numbers: HashMap<String, usize>,
+    last: usize,
+}
+
+impl Names {
+    /// The number of the name in `cell`, and whether it is new.
+    #[inline]
+    pub fn enter(&mut self, cell: &str) -> (usize, bool) {
+        let name = from_text(cell);
+        // In a sorted table it is the last name again, or the one after.
+        let guess = (self.last..self.last + 2)
+            .find(|&number| self.list.get(number).is_some_and(|known| known == name));
+        let known = guess.or_else(|| self.find(name));
+        self.last = known.unwrap_or(self.list.len());
+        if known.is_none() {
+            self.numbers.insert(name.to_owned(), self.last);
+            self.list.push(name.to_owned());
+        }
+        (self.last, known.is_none())
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.numbers.get(name).copied()
+    }
+
+    /// Pairs of names that differ only in case or spacing, the earlier first.
+    pub fn respellings(&self) -> Vec<(usize, usize)> {
+        let mut firsts = HashMap::default();
+        let first = |(number, name): (usize, &String)| (*firsts.entry(plain(name)).or_insert(number), number);
+        self.list.iter().enumerate().map(first).filter(|(first, number)| first != number).collect()
+    }
+
+    /// The names that are one slip away from name `number`. A different digit or a lone letter is no slip.
+    pub fn lookalikes(&self, number: usize) -> impl Iterator<Item = usize> {
+        let marks = |name: &str| -> Vec<String> {
+            let digits = name.chars().filter(char::is_ascii_digit).collect();
+            name.split(|c: char| !c.is_alphabetic())
+                .filter(|word| word.chars().count() == 1)
+                .map(str::to_owned)
+                .chain([digits])
+                .collect()
+        };
+        let name = &self.list[number];
+        let others = 0..if self.list.len() <= MOST_COMPARED && (3..60).contains(&name.len()) {
+            self.list.len()
+        } else {
+            0
+        };
+        others.filter(move |&other| {
+            name.len().abs_diff(self.list[other].len()) < 4
+                && strsim::osa_distance(name, &self.list[other]) == 1
+                && marks(name) == marks(&self.list[other])
+        })
+    }
+}
+
+fn plain(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// Advice for a name that is not among `known`: the one that was probably meant, or nothing.
+pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a String>) -> String {
+    let short = |name: &str| plain(name).chars().take(60).collect::<String>();
+    let distances = known
+        .into_iter()
+        .take(10 * MOST_COMPARED)
+        .map(|other| (strsim::osa_distance(&short(name), &short(other)), other));
+    let closest = distances
+        .min_by_key(|(distance, _)| *distance)
+        .filter(|(distance, _)| *distance <= 2.min(name.len() / 2));
+    closest.map(|(_, other)| format!(" (is {} meant?)", quote(other))).unwrap_or_default()
+}

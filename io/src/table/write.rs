@@ -1,0 +1,190 @@
+//! Writes tables as CSV and as workbooks.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use lagsur_instance::{Decimal, Problem, Sense};
+use rust_xlsxwriter::{Format, Workbook};
+
+/// The rows that a sheet can hold.
+const MOST_ROWS: u32 = 1 << 20;
+
+/// The characters with which a spreadsheet starts a formula.
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+/// How a CSV file is punctuated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// Commas between cells, and decimal points.
+    #[default]
+    Comma,
+    /// Semicolons between cells, and decimal commas.
+    Semicolon,
+    /// Tabs between cells, and decimal points.
+    Tab,
+}
+
+impl Dialect {
+    /// The byte between cells.
+    pub fn delimiter(self) -> u8 {
+        match self {
+            Self::Comma => b',',
+            Self::Semicolon => b';',
+            Self::Tab => b'\t',
+        }
+    }
+
+    /// A number with this dialect's decimal mark.
+    pub fn number(self, number: impl ToString) -> String {
+        if self == Self::Semicolon { number.to_string().replace('.', ",") } else { number.to_string() }
+    }
+}
+
+/// A name as a CSV cell: behind an apostrophe if a spreadsheet would take it for a formula.
+pub fn as_text(name: &str) -> Cow<'_, str> {
+    if name.trim_start_matches('\'').starts_with(FORMULA_STARTS) {
+        format!("'{name}").into()
+    } else {
+        name.into()
+    }
+}
+
+/// Undoes [`as_text`].
+#[inline]
+pub fn from_text(cell: &str) -> &str {
+    cell.strip_prefix('\'')
+        .filter(|name| name.trim_start_matches('\'').starts_with(FORMULA_STARTS))
+        .unwrap_or(cell)
+}
+
+/// One cell to write.
+pub(crate) enum Field<'a> {
+    Name(Cow<'a, str>),
+    Number(Decimal),
+    Empty,
+}
+
+/// Rows to write.
+pub(crate) trait Table {
+    /// The name of its sheet.
+    fn title(&self) -> &'static str;
+    fn header(&self) -> Vec<&'static str>;
+    fn problem(&self) -> &Problem;
+    fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()>;
+
+    fn value_name(&self) -> &'static str {
+        if self.problem().sense() == Sense::Minimise { "cost" } else { "profit" }
+    }
+}
+
+/// A problem as a long table.
+pub(crate) struct Pairs<'a>(pub &'a Problem);
+
+impl Table for Pairs<'_> {
+    fn title(&self) -> &'static str {
+        "pairs"
+    }
+
+    fn header(&self) -> Vec<&'static str> {
+        vec!["job", "agent", self.value_name(), "weight", "capacity"]
+    }
+
+    fn problem(&self) -> &Problem {
+        self.0
+    }
+
+    /// The first job lists every agent, and every job its first agent, if need be as a forbidden pair. That
+    /// keeps their order, and shows a reader that names which look alike are meant to differ.
+    fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
+        let problem = self.0;
+        for job in 0..problem.jobs() {
+            let mut row = |agent, pair: Option<(Decimal, Decimal)>| {
+                let [value, weight] = pair
+                    .map_or(["NA", "NA"].map(|text| Field::Name(text.into())), |pair| {
+                        [pair.0, pair.1].map(Field::Number)
+                    });
+                write(&[
+                    Field::Name(problem.job_name(job)),
+                    Field::Name(problem.agent_name(agent)),
+                    value,
+                    weight,
+                    Field::Number(problem.capacity(agent)),
+                ])
+            };
+            if job == 0 {
+                (0..problem.agents()).try_for_each(|agent| row(agent, problem.pair(job, agent)))?;
+                continue;
+            } else if problem.pair(job, 0).is_none()
+                && (problem.job_names().is_some() || problem.pairs(job).next().is_none())
+            {
+                row(0, None)?;
+            }
+            problem.pairs(job).try_for_each(|(agent, value, weight)| row(agent, Some((value, weight))))?;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn write_csv(table: &dyn Table, dialect: Dialect, writer: &mut dyn Write) -> io::Result<()> {
+    let names = table.problem().agent_names().into_iter().chain(table.problem().job_names());
+    // Excel takes a file without this mark for the local code page.
+    if names.flatten().any(|name| !name.is_ascii()) {
+        writer.write_all("\u{feff}".as_bytes())?;
+    }
+    let mut csv = csv::WriterBuilder::new().delimiter(dialect.delimiter()).from_writer(writer);
+    csv.write_record(table.header())?;
+    table.each_row(&mut |fields| {
+        for field in fields {
+            match field {
+                Field::Name(name) => csv.write_field(as_text(name).as_bytes())?,
+                // A fourth place keeps "1,234" from looking like a thousand.
+                Field::Number(number) if number.parts().1 == 3 && dialect != Dialect::Comma => {
+                    csv.write_field(dialect.number(number) + "0")?
+                }
+                Field::Number(number) => csv.write_field(dialect.number(number))?,
+                Field::Empty => csv.write_field("")?,
+            }
+        }
+        Ok(csv.write_record(None::<&[u8]>)?)
+    })?;
+    csv.flush()
+}
+
+pub(crate) fn write_workbook(tables: &[&dyn Table], writer: &mut dyn Write) -> io::Result<()> {
+    let (mut workbook, bold) = (Workbook::new(), Format::new().set_bold());
+    for table in tables {
+        let sheet = workbook.add_worksheet().set_name(table.title()).map_err(io::Error::other)?;
+        sheet
+            .write_row_with_format(0, 0, table.header(), &bold)
+            .and_then(|sheet| sheet.set_freeze_panes(1, 0))
+            .map_err(io::Error::other)?;
+        let mut row = 0;
+        table.each_row(&mut |fields| {
+            row += 1;
+            if row == MOST_ROWS {
+                return Err(io::Error::other(format!(
+                    "a sheet holds at most {MOST_ROWS} rows; write CSV instead"
+                )));
+            }
+            for (column, field) in (0..).zip(fields) {
+                match field {
+                    // A text cell is never a formula. Only what a reader would strip needs the apostrophe.
+                    Field::Name(name) if from_text(name) != name => {
+                        sheet.write_string(row, column, as_text(name))
+                    }
+                    Field::Name(name) => sheet.write_string(row, column, name.as_ref()),
+                    Field::Number(number) if Decimal::try_from(number.to_f64()) == Ok(*number) => {
+                        sheet.write_number(row, column, number.to_f64())
+                    }
+                    // A cell's float would lose digits.
+                    Field::Number(number) => sheet.write_string(row, column, number.to_string()),
+                    Field::Empty => continue,
+                }
+                .map_err(io::Error::other)?;
+            }
+            Ok(())
+        })?;
+        sheet.autofit();
+    }
+    writer.write_all(&workbook.save_to_buffer().map_err(io::Error::other)?)
+}
