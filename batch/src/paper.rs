@@ -1,6 +1,6 @@
 //! The paper's three methods: a subgradient method whose relaxed solutions are repaired now and then.
 
-use lagsur_heuristics::{Candidates, Random, repair};
+use lagsur_heuristics::{Candidates, Random, mend, repair};
 use lagsur_relax::{Freeze, Search, Subgradient};
 use rand::SeedableRng;
 
@@ -20,7 +20,7 @@ pub(crate) fn solve(run: &mut Run, search: Search, freeze: Freeze, seed: u64, mu
     let mut repair_latest = |run: &mut Run, dual: &Subgradient| {
         let mut meter = budget.meter();
         if let Some(candidates) = Candidates::new(instance, dual.prices(), DEPTH, &mut meter) {
-            run.offer(start.take().and_then(|start| repair(&candidates, &start, None, &mut meter)));
+            run.offer(start.take().and_then(|start| mend(&candidates, &start, &mut meter)));
             run.offer(repair(&candidates, &dual.relaxed().agents, random.as_mut(), &mut meter));
         }
     };

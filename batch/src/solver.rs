@@ -37,7 +37,7 @@ pub struct Solver {
     pub(crate) freeze: Freeze,
     pub(crate) start: Option<Vec<Option<usize>>>,
     cancel: Option<Arc<AtomicBool>>,
-pub(crate) skips_exact_t: bool,
+    pub(crate) skips_exact_t: bool,
 }
 
 impl Solver {
@@ -99,10 +99,12 @@ impl Solver {
     }
 
     /// Starts `auto` from even prices that are not scaled by the exact t, so that a benchmark can show its worth.
-#[doc(hidden)]
-pub fn without_exact_t(self) -> Self { Self { skips_exact_t: true, ..self } }
+    #[doc(hidden)]
+    pub fn without_exact_t(self) -> Self {
+        Self { skips_exact_t: true, ..self }
+    }
 
-/// Solves a problem. Infeasibility and limits are statuses of the solution, not errors.
+    /// Solves a problem. Infeasibility and limits are statuses of the solution, not errors.
     pub fn solve(&self, problem: &Problem) -> Solution {
         self.solve_with(problem, |_| {})
     }

@@ -26,7 +26,7 @@ mod tactics;
 
 pub use candidates::Candidates;
 pub use improver::Improver;
-pub use repair::repair;
+pub use repair::{mend, repair};
 pub use residual::Residual;
 pub use rounding::round;
 

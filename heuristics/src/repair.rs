@@ -23,11 +23,31 @@ const STRICT_ROUNDS: usize = 4;
 pub fn repair(
     candidates: &Candidates,
     agents: &[u32],
+    random: Option<&mut Random>,
+    meter: &mut Meter,
+) -> Option<Assignment> {
+    repair_at(candidates, agents, candidates.mild_fine(), random, meter)
+}
+
+/// The same without a detour through overloads. It keeps what is good in a solution that only just fails.
+pub fn mend(candidates: &Candidates, agents: &[u32], meter: &mut Meter) -> Option<Assignment> {
+    repair_at(candidates, agents, strict_fine(candidates), None, meter)
+}
+
+/// No move saves as much as one unit of overload then costs.
+fn strict_fine(candidates: &Candidates) -> f64 {
+    4.0 * candidates.instance.largest_cost() as f64 + 1.0
+}
+
+fn repair_at(
+    candidates: &Candidates,
+    agents: &[u32],
+    fine: f64,
     mut random: Option<&mut Random>,
     meter: &mut Meter,
 ) -> Option<Assignment> {
     let instance = candidates.instance;
-    let mut state = State::new(candidates, agents, candidates.mild_fine());
+    let mut state = State::new(candidates, agents, fine);
     meter.add(20 * agents.len());
     let mut noise = || random.as_mut().map_or(1.0, |random| random.random_range(1.0 / NOISE..NOISE));
     let freed = state.unload(candidates, &mut noise, meter);
@@ -39,7 +59,7 @@ pub fn repair(
         }
         for agent in 0..instance.agents() {
             if round == ROUNDS - STRICT_ROUNDS {
-                state.touch(agent).fine += 4.0 * instance.largest_cost() as f64 + 1.0;
+                state.touch(agent).fine += strict_fine(candidates);
             } else if state.agents[agent].room < 0 {
                 state.touch(agent).fine *= FINE_GROWTH;
             }

@@ -1,3 +1,54 @@
-//! Benchmarks and other chores.
+//! Benchmarks and other chores: `cargo xtask --help`
 
-fn main() {}
+mod bench;
+mod cases;
+mod families;
+mod install;
+mod peers;
+mod process;
+mod slurm;
+mod suites;
+mod table;
+
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use crate::bench::Bench;
+use crate::suites::Suite;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run every benchmark suite, or those that are named
+    #[command(visible_alias = "bench")]
+    BenchAll {
+        suites: Vec<Suite>,
+        /// Smaller instances and shorter limits, to end within two minutes. Targets are then not judged
+        #[arg(long)]
+        quick: bool,
+        /// Run HiGHS and CP-SAT too. The first use installs them from PyPI into target/peers
+        #[arg(long)]
+        peers: bool,
+        /// Add the instance of 200 million pairs to the scale suite
+        #[arg(long)]
+        huge: bool,
+        /// The folder for the CSV files and the tables [default: target/bench]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Start a one-node Slurm, run the example job array on it, and compare the merged results with a plain batch
+    Slurm,
+    /// Install from the last commit and from the packaged crates, and solve an example with each
+    Install,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::BenchAll { suites, quick, peers, huge, out } => {
+            Bench::new(quick, peers, huge, out)?.run(&suites)
+        }
+        Task::Slurm => slurm::check(),
+        Task::Install => install::check(),
+    }
+}

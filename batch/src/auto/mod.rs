@@ -6,7 +6,7 @@ mod prover;
 mod share;
 
 use lagsur_exact::Twins;
-use lagsur_heuristics::{Candidates, Residual, repair, round};
+use lagsur_heuristics::{Candidates, Residual, mend, repair, round};
 use lagsur_instance::{Assignment, Instance};
 use lagsur_relax::lp::{self, Prices, Tolerance};
 
@@ -48,7 +48,11 @@ pub(crate) fn solve(run: &mut Run, solver: &Solver, start: Option<Vec<u32>>) {
 fn solve_with(run: &mut Run, twins: Twins, solver: &Solver, start: Option<Vec<u32>>) {
     let (instance, budget) = (run.instance(), run.budget);
     if run.stop().is_none() {
-        let (prices, t) = if solver.skips_exact_t { (lp::even_prices(instance), 1.0) } else { lp::first_prices(instance, budget) };
+        let (prices, t) = if solver.skips_exact_t {
+            (lp::even_prices(instance), 1.0)
+        } else {
+            lp::first_prices(instance, budget)
+        };
         let lp = lp::solve(instance, prices, Tolerance::Search, budget);
         (run.iterations, run.t) = (lp.iterations, Some(t));
         run.raise(instance.round_up(lp.bound));
@@ -58,7 +62,8 @@ fn solve_with(run: &mut Run, twins: Twins, solver: &Solver, start: Option<Vec<u3
         run.report_change();
         run.t = None;
         let (prover, share) = (Prover::default(), Share::new(instance));
-        Auto { run, lp: &lp, twins, prover, share, seed: solver.seed, iterations: lp.iterations }.search(start);
+        Auto { run, lp: &lp, twins, prover, share, seed: solver.seed, iterations: lp.iterations }
+            .search(start);
     }
     run.report_change();
 }
@@ -124,6 +129,9 @@ impl Auto<'_, '_> {
         self.seed = self.seed.wrapping_add(1 << 32);
         let mut finders = Finders::new(&candidates, &self.twins, self.seed);
         finders.offer(part.check(guess.to_vec()));
+        if patience == 0 {
+            finders.offer(mend(&candidates, guess, &mut budget.meter()));
+        }
         finders.offer(repair(&candidates, guess, None, &mut budget.meter()));
         let (mut last_gain, mut last_lift) = (budget.ticks(), 0);
         let patience = patience.saturating_mul(part.jobs() as u64);

@@ -8,7 +8,7 @@ use lagsur::{Freeze, Method, Relaxation, Sense, Solver, Status, Stop, generate};
 
 #[test]
 fn a_work_limit_gives_the_same_result_each_time_on_several_threads() {
-    for (spec, threads) in [("gen:d:10x100:1", 2), ("gen:d:20x200:1", 3), ("gen:d:40x20000:1", 2)] {
+    for (spec, threads) in [("gen:d:15x100:1", 2), ("gen:d:20x200:1", 3), ("gen:d:40x20000:1", 2)] {
         let problem = generate(spec).unwrap();
         let run = || {
             let solution = Solver::new().threads(threads).work_limit(80_000).solve(&problem);
@@ -107,7 +107,7 @@ fn freezing_ends_the_search_for_t() {
 
 #[test]
 fn large_instances_reach_a_small_gap_dense_or_sparse() {
-    for spec in ["gen:c:30x30000:1", "gen:d:30x30000:1", "gen:e:30x30000:1", "gen:d:200x40000x10:1"] {
+    for spec in ["gen:c:30x30000:1", "gen:d:30x30000:1", "gen:e:30x30000:1", "gen:d:100x60000x10:1"] {
         let problem = generate(spec).unwrap();
         let solution = Solver::new().gap(1e-4).work_limit(5_000_000).solve(&problem);
         assert!(solution.gap().unwrap() <= 1e-4, "{spec}");

@@ -134,7 +134,7 @@ fn a_changed_plan_or_input_or_a_resaved_file_is_refused_and_left_alone() {
     refuses(&original, "--restarts 3", &["another plan"]);
     refuses(&original, "--restarts 2 --max", &["another plan"]);
     refuses(&original.replace(",0.0", ",0.00"), "--restarts 2", &["line 2", "spreadsheet"]);
-    refuses(&original.replace(',', ";"), "--restarts 2", &["left as it is"]);
+    refuses(&original.replace(',', ";").replace('.', ","), "--restarts 2", &["left as it is"]);
     refuses("my notes", "--restarts 2", &["not a results file"]);
     desk.write("a.txt", "1 1 6 1 1");
     refuses(&original, "--restarts 2", &["another plan"]);

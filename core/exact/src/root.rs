@@ -85,7 +85,8 @@ impl Root {
         Ok(Self {
             problem,
             bound,
-            lp_bound: (lp.bound * scale.factor()) as i64,
+            lp_bound: (lp.bound.clamp(instance.cheapest_total() as f64, instance.dearest_total() as f64)
+                * scale.factor()) as i64,
             pace,
             ascent,
             progress: 1.0,

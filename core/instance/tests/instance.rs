@@ -124,7 +124,7 @@ fn specs_keep_their_instances() {
         "gen:e:100x6000:99",
         "gen:d:50x300x7:2",
     ];
-    assert_eq!(specs.map(digest), [0; 6]);
+    assert_eq!(specs.map(digest), [3290366824, 3942610208, 2964166255, 1615082108, 2969269815, 1472224766]);
 }
 
 #[test]

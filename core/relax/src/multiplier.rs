@@ -15,6 +15,9 @@ const REACH_GROWTH: f64 = 6.0;
 /// Passes after which L counts as unbounded. By then t has grown by more than any ratio of the data.
 const MOST_EXPANSIONS: usize = 12;
 
+/// Where the capacities are filled exactly, L ends flat. Rounding must not make it seem to rise for ever.
+const SLOPE_NOISE: f64 = 1e-13;
+
 /// The approximate search walks in steps of this share of the last t.
 const WALK_STEP: f64 = 0.1;
 
@@ -74,7 +77,7 @@ impl<'a> Probe<'a> {
             lambda,
             budget,
             open,
-            settled: Line { cost: 0.0, usage: -room },
+            settled: Line { cost: 0.0, usage: -room * (1.0 + SLOPE_NOISE) },
             passes: 0.0,
         }
     }

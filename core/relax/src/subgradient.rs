@@ -58,6 +58,7 @@ pub struct Subgradient<'a> {
     lambda: Vec<f64>,
     t: f64,
     repeats: usize,
+    has_been_zero: bool,
     prices: Vec<f64>,
     relaxed: Relaxed,
     bound: f64,
@@ -79,6 +80,7 @@ impl<'a> Subgradient<'a> {
             lambda: even_prices(instance),
             t: 1.0,
             repeats: 0,
+            has_been_zero: false,
             prices: Vec::new(),
             relaxed: Relaxed::default(),
             bound: f64::NEG_INFINITY,
@@ -117,7 +119,10 @@ impl<'a> Subgradient<'a> {
         if let Freeze::Within(tolerance) = self.freeze {
             self.repeats = if (found.t - self.t).abs() <= tolerance * self.t { self.repeats + 1 } else { 1 };
         }
-        self.t = found.t;
+        // At t = 0 the prices forget λ, and ties can make every step from there lead back. So only the first 0 is taken.
+        if found.t > 0.0 || !std::mem::replace(&mut self.has_been_zero, true) {
+            self.t = found.t;
+        }
         self.passes += found.passes;
     }
 

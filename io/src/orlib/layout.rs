@@ -76,7 +76,10 @@ pub(super) fn ensure_header_fits(numbers: &Numbers) -> Result<(), Error> {
 /// The instances. The reading that the line breaks suggest is tried first, and explains a failure.
 pub(super) fn shapes(numbers: &Numbers) -> Result<Vec<Shape>, Error> {
     let counted = looks_counted(numbers);
-    walk(numbers, counted).or_else(|error| walk(numbers, !counted).map_err(|_| error))
+    // A count above a line with just the size is beyond doubt. Read otherwise, a truncated file might add up by chance.
+    let is_clear = counted && numbers.len > 3 && numbers.line_of(2) < numbers.line_of(3);
+    walk(numbers, counted)
+        .or_else(|error| if is_clear { Err(error) } else { walk(numbers, !counted).map_err(|_| error) })
 }
 
 fn walk(numbers: &Numbers, counted: bool) -> Result<Vec<Shape>, Error> {

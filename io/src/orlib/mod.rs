@@ -2,7 +2,7 @@
 //!
 //! An instance is m, n, the m×n costs agent by agent, the m×n weights and the m capacities. A file holds one
 //! or more, with or without their count in front. A line that does not start with a number is a title, and
-//! may stand between instances. `NA` or `inf` as a cost or weight forbids the pair.
+//! may stand between instances. `#` starts a comment. `NA` or `inf` as a cost or weight forbids the pair.
 
 mod layout;
 mod numbers;

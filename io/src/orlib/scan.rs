@@ -99,8 +99,8 @@ impl Scanned {
                 let index = self.units.len();
                 let too_long = parsed != Err(ParseDecimalError::NotANumber);
                 let is_first = self.line_ends.last().map_or(starts_line && index == 0, |&end| end == index);
-                let is_title = (is_first && !too_long) || token.starts_with('#');
-                if !is_title || self.words.last().is_none_or(|word| word.index < index) {
+                let (is_title, is_comment) = (is_first && !too_long, token.starts_with('#'));
+                if !is_comment && (!is_title || self.words.last().is_none_or(|word| word.index < index)) {
                     let shown =
                         format!("{}{}", quote(&token), if too_long { ", which is out of range" } else { "" });
                     self.words.push(Word { index, line: self.line_ends.len(), shown, is_title });

@@ -209,7 +209,7 @@ pub(super) fn explain_missing(sheet: &Sheet) -> Error {
         Some(header) => header.lacks(
             sheet,
             if header.has(Role::Job) { "'agent'" } else { "'job'" },
-            ", or give --weights if this is a matrix",
+            ", or give --weights and --capacities if this is a matrix",
         ),
         None => Error::new(
             sheet.place(),

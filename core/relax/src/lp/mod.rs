@@ -125,8 +125,16 @@ impl<'a> Path<'a> {
     fn evaluate(&mut self, prices: Vec<f64>, temperature: f64) -> Smoothed {
         let point = Smoothed::at(self.instance, prices, temperature, self.budget);
         self.iterations += 1;
-        if point.bound > self.best.0 {
-            self.best = (point.bound, point.prices.clone());
+        // Where the capacities are filled exactly, ever higher prices give the same L, but ever more rounding error.
+        let priced_room: f64 = point
+            .prices
+            .iter()
+            .zip(self.instance.capacities())
+            .map(|(price, &room)| price * room as f64)
+            .sum();
+        let bound = point.bound - 1e-14 * priced_room;
+        if bound > self.best.0 {
+            self.best = (bound, point.prices.clone());
         }
         point
     }

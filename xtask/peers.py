@@ -1,0 +1,112 @@
+"""Solves one OR-Library instance with a peer, and prints the result as JSON.
+
+Usage: peers.py highs|highs-lp|cp-sat FILE SECONDS
+
+The problem is minimised with a relative gap of 0. Building the model is not timed.
+"""
+
+import json
+import math
+import sys
+import time
+from dataclasses import asdict, dataclass
+from decimal import Decimal
+from pathlib import Path
+
+# CP-SAT needs this many workers for its full portfolio, and does better with them even on two cores.
+CP_SAT_WORKERS = 8
+
+
+@dataclass
+class Instance:
+    agents: int
+    jobs: int
+    # Agent by agent.
+    costs: list[Decimal]
+    weights: list[int]
+    capacities: list[int]
+
+
+@dataclass
+class Result:
+    value: float | None
+    bound: float | None
+    proven: bool
+    seconds: float
+
+
+def read(path: str) -> Instance:
+    words = Path(path).read_text().split()
+    agents, jobs = int(words[0]), int(words[1])
+    pairs = agents * jobs
+    costs = [Decimal(word) for word in words[2 : 2 + pairs]]
+    amounts = [int(word) for word in words[2 + pairs :]]
+    return Instance(agents, jobs, costs, amounts[:pairs], amounts[pairs:])
+
+
+def finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def highs(instance: Instance, seconds: float, is_integer: bool) -> Result:
+    # The two solvers cannot be loaded into one process.
+    import highspy
+
+    agents, jobs, pairs = instance.agents, instance.jobs, len(instance.costs)
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_ = pairs, agents + jobs
+    model.col_cost_ = [float(cost) for cost in instance.costs]
+    model.col_lower_, model.col_upper_ = [0.0] * pairs, [1.0] * pairs
+    model.row_lower_ = [-math.inf] * agents + [1.0] * jobs
+    model.row_upper_ = [float(room) for room in instance.capacities] + [1.0] * jobs
+    model.a_matrix_.start_ = list(range(0, 2 * pairs + 1, 2))
+    model.a_matrix_.index_ = [row for pair in range(pairs) for row in (pair // jobs, agents + pair % jobs)]
+    model.a_matrix_.value_ = [entry for weight in instance.weights for entry in (float(weight), 1.0)]
+    if is_integer:
+        model.integrality_ = [highspy.HighsVarType.kInteger] * pairs
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.setOptionValue("time_limit", seconds)
+    solver.passModel(model)
+    start = time.perf_counter()
+    solver.run()
+    elapsed = time.perf_counter() - start
+    info = solver.getInfo()
+    proven = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    value = finite(info.objective_function_value)
+    return Result(value, finite(info.mip_dual_bound) if is_integer else value, proven, elapsed)
+
+
+def cp_sat(instance: Instance, seconds: float) -> Result:
+    from ortools.sat.python import cp_model
+
+    scale = 10 ** max(len(str(cost).partition(".")[2]) for cost in instance.costs)
+    model = cp_model.CpModel()
+    chosen = [model.new_bool_var("") for _ in instance.costs]
+    for job in range(instance.jobs):
+        model.add_exactly_one(chosen[job :: instance.jobs])
+    for agent, room in enumerate(instance.capacities):
+        row = slice(agent * instance.jobs, (agent + 1) * instance.jobs)
+        model.add(cp_model.LinearExpr.weighted_sum(chosen[row], instance.weights[row]) <= room)
+    model.minimize(cp_model.LinearExpr.weighted_sum(chosen, [int(cost * scale) for cost in instance.costs]))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = CP_SAT_WORKERS
+    solver.parameters.relative_gap_limit = 0.0
+    start = time.perf_counter()
+    status = solver.solve(model)
+    elapsed = time.perf_counter() - start
+    value = solver.objective_value / scale if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    return Result(value, finite(solver.best_objective_bound / scale), status == cp_model.OPTIMAL, elapsed)
+
+
+def main() -> None:
+    peer, instance, seconds = sys.argv[1], read(sys.argv[2]), float(sys.argv[3])
+    result = cp_sat(instance, seconds) if peer == "cp-sat" else highs(instance, seconds, peer == "highs")
+    print(json.dumps(asdict(result)))
+
+
+if __name__ == "__main__":
+    main()

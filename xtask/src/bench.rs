@@ -1,0 +1,176 @@
+//! What every suite works with: the settings, the instances, the solvers, and where results go.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::ValueEnum;
+use lagsur::{Problem, Solution, Solver};
+
+use crate::cases::Data;
+use crate::peers::Peers;
+use crate::suites::Suite;
+use crate::table::Table;
+use crate::{process, row};
+
+/// The threads that the targets are stated for.
+pub const THREADS: usize = 2;
+
+pub struct Bench {
+    pub quick: bool,
+    pub huge: bool,
+    pub data: Data,
+    pub peers: Peers,
+    binary: PathBuf,
+    /// For the files that a suite makes. It is removed at the end.
+    scratch: tempfile::TempDir,
+    out: PathBuf,
+    page: String,
+    targets: Table,
+}
+
+/// A run, with the time, objective and gap of each of its solutions and bounds.
+pub struct Course {
+    pub solution: Solution,
+    moments: Vec<(f64, f64, f64)>,
+}
+
+impl Bench {
+    pub fn new(quick: bool, peers: bool, huge: bool, out: Option<PathBuf>) -> Result<Self> {
+        let out = out.unwrap_or(process::target()?.join("bench"));
+        fs::create_dir_all(&out)?;
+        rayon::ThreadPoolBuilder::new().num_threads(THREADS).use_current_thread().build_global()?;
+        Ok(Self {
+            quick,
+            huge,
+            data: Data::find()?,
+            peers: Peers::new(peers)?,
+            binary: process::build_lagsur()?,
+            scratch: tempfile::tempdir_in(&out)?,
+            out,
+            page: String::new(),
+            targets: Table::new("targets", "Targets", "target measured met"),
+        })
+    }
+
+    pub fn run(mut self, suites: &[Suite]) -> Result<()> {
+        let start = Instant::now();
+        self.say(format!(
+            "Instances: {}. Vector path: {}. Threads: {THREADS}.",
+            self.data,
+            lagsur_relax::Kernel::best().name()
+        ));
+        if !self.peers.are_present() {
+            self.say("HiGHS and CP-SAT are skipped; --peers runs them.");
+        }
+        for suite in if suites.is_empty() { Suite::value_variants() } else { suites } {
+            suite.run(&mut self)?;
+        }
+        let targets = std::mem::replace(&mut self.targets, Table::new("", "", ""));
+        self.show(targets)?;
+        println!(
+            "\nThat took {:.0} s. The CSV files and tables.md are in {}",
+            start.elapsed().as_secs_f64(),
+            self.out.display()
+        );
+        Ok(())
+    }
+
+    pub fn say(&mut self, line: impl AsRef<str>) {
+        println!("\n{}", line.as_ref());
+        self.page += &format!("\n{}\n", line.as_ref());
+    }
+
+    /// Prints a table and saves it, unless it is empty.
+    pub fn show(&mut self, table: Table) -> Result<()> {
+        if !table.is_empty() {
+            print!("{}", table.markdown());
+            self.page += &table.markdown();
+            table.write_csv(&self.out)?;
+        }
+        Ok(fs::write(self.out.join("tables.md"), &self.page)?)
+    }
+
+    /// Records a figure beside its target. A quick run does not measure what the target means.
+    pub fn target(&mut self, target: &str, measured: String, is_met: bool) {
+        row!(
+            self.targets,
+            target,
+            measured,
+            if self.quick {
+                "not judged"
+            } else if is_met {
+                "yes"
+            } else {
+                "NO"
+            }
+        );
+    }
+
+    /// `full`, or `quick` in a quick run.
+    pub fn size<T>(&self, full: T, quick: T) -> T {
+        if self.quick { quick } else { full }
+    }
+
+    pub fn scratch(&self, name: &str) -> PathBuf {
+        self.scratch.path().join(name)
+    }
+
+    /// Writes a problem as OR-Library text.
+    pub fn file_of(&self, problem: &Problem) -> Result<PathBuf> {
+        let (path, mut bytes) = (self.scratch("instance.txt"), Vec::new());
+        lagsur_io::write(std::slice::from_ref(problem), lagsur_io::Format::Text, &mut bytes)?;
+        fs::write(&path, bytes)?;
+        Ok(path)
+    }
+
+    /// The binary with `arguments`, which are separated by blanks, and then `paths`.
+    pub fn lagsur(&self, arguments: &str, paths: &[&Path]) -> Command {
+        let mut command = Command::new(&self.binary);
+        command.args(arguments.split_whitespace()).args(paths);
+        if !arguments.contains("--threads") {
+            command.args(["--threads", &THREADS.to_string()]);
+        }
+        command
+    }
+}
+
+/// The default settings with a time limit.
+pub fn solver(seconds: f64) -> Solver {
+    Solver::new().time_limit(Duration::from_secs_f64(seconds))
+}
+
+impl Course {
+    pub fn of(solver: &Solver, problem: &Problem) -> Self {
+        let mut moments = Vec::new();
+        let solution = solver.solve_with(problem, |progress| {
+            moments.extend(progress.objective().map(|objective| {
+                (
+                    progress.elapsed().as_secs_f64(),
+                    objective.to_f64(),
+                    progress.gap().unwrap_or(f64::INFINITY),
+                )
+            }));
+        });
+        Self { solution, moments }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.solution.elapsed().as_secs_f64()
+    }
+
+    pub fn objective(&self) -> Option<f64> {
+        self.solution.objective().map(lagsur::Decimal::to_f64)
+    }
+
+    pub fn objective_after(&self, seconds: f64) -> Option<f64> {
+        self.moments.iter().rfind(|moment| moment.0 <= seconds).map(|moment| moment.1)
+    }
+
+    /// When there first was a solution within `gap` of the bound.
+    pub fn seconds_to(&self, gap: f64) -> Option<f64> {
+        self.moments.iter().find(|moment| moment.2 <= gap).map(|moment| moment.0)
+    }
+}

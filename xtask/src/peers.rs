@@ -1,0 +1,93 @@
+//! HiGHS and CP-SAT, in a virtual environment of their own. The product depends on neither.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use crate::process::{run, target, workspace};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Peer {
+    Highs,
+    /// The linear programme alone.
+    HighsLp,
+    CpSat,
+}
+
+/// What a peer found. Its time leaves out building the model.
+#[derive(Clone, Copy, Deserialize)]
+pub struct Answer {
+    pub value: Option<f64>,
+    pub proven: bool,
+    pub seconds: f64,
+}
+
+pub struct Peers {
+    python: Option<PathBuf>,
+    /// Two suites ask the same questions, each of which takes seconds.
+    answers: RefCell<HashMap<(Peer, Vec<u8>, u64), Answer>>,
+}
+
+impl Peers {
+    pub fn new(are_wanted: bool) -> Result<Self> {
+        let python = are_wanted.then(install).transpose()?;
+        Ok(Self { python, answers: RefCell::default() })
+    }
+
+    pub fn are_present(&self) -> bool {
+        self.python.is_some()
+    }
+
+    /// Minimises the instance in an OR-Library file. `None` without the peers.
+    pub fn solve(&self, peer: Peer, file: &Path, seconds: f64) -> Result<Option<Answer>> {
+        let Some(python) = &self.python else { return Ok(None) };
+        let question = (peer, std::fs::read(file)?, seconds.to_bits());
+        if let Some(&answer) = self.answers.borrow().get(&question) {
+            return Ok(Some(answer));
+        }
+        let name = match peer {
+            Peer::Highs => "highs",
+            Peer::HighsLp => "highs-lp",
+            Peer::CpSat => "cp-sat",
+        };
+        let output = run(Command::new(python)
+            .arg(workspace().join("xtask/peers.py"))
+            .arg(name)
+            .arg(file)
+            .arg(seconds.to_string()))?;
+        let answer = serde_json::from_str(output.lines().last().unwrap_or_default())?;
+        self.answers.borrow_mut().insert(question, answer);
+        Ok(Some(answer))
+    }
+}
+
+fn install() -> Result<PathBuf> {
+    let folder = target()?.join("peers");
+    let (python, done) = (
+        folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }),
+        folder.join("installed"),
+    );
+    if !done.exists() {
+        run(Command::new(if cfg!(windows) { "python" } else { "python3" })
+            .args(["-m", "venv"])
+            .arg(&folder))?;
+        run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "highspy", "ortools"]))?;
+        std::fs::write(done, "")?;
+    }
+    Ok(python)
+}
+
+impl Answer {
+    /// The value without the noise of floating point.
+    pub fn tidy_value(&self) -> Option<f64> {
+        self.value.map(|value| (value * 1e4).round() / 1e4)
+    }
+
+    pub fn proof_seconds(&self) -> Option<f64> {
+        self.proven.then_some(self.seconds)
+    }
+}

@@ -1,0 +1,67 @@
+//! Runs other programs, the `lagsur` binary among them.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use wait4::Wait4;
+
+/// What a whole process took.
+pub struct Measured {
+    pub output: String,
+    pub seconds: f64,
+    pub peak_bytes: f64,
+}
+
+impl Measured {
+    pub fn json(&self) -> Result<serde_json::Value> {
+        serde_json::from_str(&self.output).context("the output is not JSON")
+    }
+}
+
+pub fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}
+
+/// Cargo's target folder, in which this program lies.
+pub fn target() -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.ancestors().nth(2).context("xtask is not in a target folder")?.to_owned())
+}
+
+pub fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(workspace());
+    command
+}
+
+/// Builds the release binary, and returns its path.
+pub fn build_lagsur() -> Result<PathBuf> {
+    run(cargo().args(["build", "--release", "--quiet", "--package", "lagsur"]))?;
+    Ok(target()?.join("release").join(format!("lagsur{}", std::env::consts::EXE_SUFFIX)))
+}
+
+/// Runs a command that must succeed, and returns what it printed.
+pub fn run(command: &mut Command) -> Result<String> {
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot start {:?}", command.get_program()))?;
+    ensure!(output.status.success(), "{command:?} failed");
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// Times a command from its start to its exit. "No solution" and "infeasible" are results, not failures.
+pub fn measure(command: &mut Command) -> Result<Measured> {
+    let (start, mut output) = (Instant::now(), String::new());
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .with_context(|| format!("cannot start {command:?}"))?;
+    child.stdout.take().context("no output")?.read_to_string(&mut output)?;
+    let usage = child.wait4()?;
+    ensure!(matches!(usage.status.code(), Some(0 | 3 | 4)), "{command:?} failed");
+    Ok(Measured { output, seconds: start.elapsed().as_secs_f64(), peak_bytes: usage.rusage.maxrss as f64 })
+}

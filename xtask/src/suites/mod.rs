@@ -1,0 +1,47 @@
+//! The benchmark suites. docs/benchmarks.md says how each measures.
+
+mod batch;
+mod kernels;
+mod paper;
+mod peers;
+mod proofs;
+mod quality;
+mod reading;
+mod scale;
+
+use crate::bench::Bench;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Suite {
+    /// Each vector path against its scalar twin, and against memory bandwidth
+    Kernels,
+    /// The paper's tables for its three methods, and the same on instances 100 times larger
+    Paper,
+    /// What is proven, how fast, and how well threads and limits work
+    Proofs,
+    /// Time to a proof, beside HiGHS and CP-SAT
+    Peers,
+    /// How close solutions come to the best known, and how soon
+    Quality,
+    /// The LP bound, and instances of up to 200 million pairs
+    Scale,
+    /// The speed of the readers
+    Reading,
+    /// Throughput, overhead and memory of batches
+    Batch,
+}
+
+impl Suite {
+    pub fn run(self, bench: &mut Bench) -> anyhow::Result<()> {
+        match self {
+            Self::Kernels => kernels::run(bench),
+            Self::Paper => paper::run(bench),
+            Self::Proofs => proofs::run(bench),
+            Self::Peers => peers::run(bench),
+            Self::Quality => quality::run(bench),
+            Self::Scale => scale::run(bench),
+            Self::Reading => reading::run(bench),
+            Self::Batch => batch::run(bench),
+        }
+    }
+}
