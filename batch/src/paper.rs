@@ -28,7 +28,7 @@ pub(crate) fn solve(run: &mut Run, search: Search, freeze: Freeze, seed: u64, mu
         dual.relax(budget);
         (run.iterations, run.passes, run.t) = (dual.iterations(), dual.passes(), Some(dual.t()));
         run.raise(instance.round_up(dual.best_bound()));
-        if dual.relaxed().overloads(instance).all(|overload| overload <= 0) {
+        if run.stop().is_none() && dual.relaxed().overloads(instance).all(|overload| overload <= 0) {
             run.offer(instance.check(dual.relaxed().agents.clone()));
         }
         let is_due = dual.iterations() % REPAIR_PERIOD == 1;

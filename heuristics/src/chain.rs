@@ -13,6 +13,9 @@ const MOST_LINKS: usize = 6;
 /// The jobs of an agent that one link looks at. More would make a sweep quadratic in the jobs.
 const WINDOW: usize = 96;
 
+/// At poor prices the losses prune nothing, and a descent would crawl on for very many sweeps.
+const MOST_TICKS_PER_JOB: u64 = 3000;
+
 /// A gain must exceed this share of the losses involved, so that rounding errors cannot make moves cycle.
 const TOLERANCE: f64 = 1e-9;
 
@@ -20,9 +23,10 @@ const TOLERANCE: f64 = 1e-9;
 type Link = (usize, Choice);
 
 impl State {
-    /// Makes improving moves until there is none.
+    /// Makes improving moves until there is none, or that has taken too long.
     pub fn descend(&mut self, candidates: &Candidates, meter: &mut Meter) {
-        while self.sweep(candidates, meter) {}
+        let last_tick = meter.ticks() + MOST_TICKS_PER_JOB * self.held.len() as u64;
+        while self.sweep(candidates, meter) && meter.ticks() < last_tick {}
     }
 
     /// Lets each job start one improving chain. Returns whether any did, and the budget allows more.

@@ -67,7 +67,12 @@ impl<'a> Improver<'a> {
         let (goes_on, solution) = match (tactic, &mut self.oscillation) {
             (Tactic::Oscillate, Some(oscillation)) => (
                 ticks < OSCILLATION_TURN,
-                oscillation.step(self.candidates, record - 1, &mut self.random, meter),
+                oscillation.step(
+                    self.candidates,
+                    (record < i64::MAX).then(|| record - 1),
+                    &mut self.random,
+                    meter,
+                ),
             ),
             _ if self.dive.step(self.candidates, meter) => (true, None),
             _ => (false, self.dive.best.take()),

@@ -50,7 +50,10 @@ fn repair_at(
     let mut state = State::new(candidates, agents, fine);
     meter.add(20 * agents.len());
     let mut noise = || random.as_mut().map_or(1.0, |random| random.random_range(1.0 / NOISE..NOISE));
-    let freed = state.unload(candidates, &mut noise, meter);
+    // A job that came without an allowed agent must not push others out.
+    let mut freed: Vec<_> = (0..agents.len()).filter(|&job| state.held[job].agent != agents[job]).collect();
+    freed.iter().for_each(|&job| state.lift(job));
+    freed.extend(state.unload(candidates, &mut noise, meter));
     state.place_by_regret(candidates, &freed, &mut noise, meter)?;
     for round in 1..=ROUNDS {
         state.descend(candidates, meter);

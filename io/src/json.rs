@@ -22,6 +22,9 @@ pub struct Exact(pub Decimal);
 /// A cell of a matrix. `null`, `"NA"` and `"inf"` forbid the pair.
 struct Cell(Option<Decimal>);
 
+/// The number of a job or an agent: written from 1, and held from 0.
+struct Ordinal(usize);
+
 /// A name, which may be written as a number.
 pub(crate) struct Name(pub String);
 
@@ -38,7 +41,7 @@ struct Document {
     sense: Option<Sense>,
     agents: Option<Box<RawValue>>,
     jobs: Option<Box<RawValue>>,
-    pairs: Option<Vec<(usize, usize, Exact, Exact)>>,
+    pairs: Option<Vec<(Ordinal, Ordinal, Exact, Exact)>>,
     agent_names: Option<Vec<Name>>,
     job_names: Option<Vec<Name>>,
     tables: Vec<(String, Role, Box<RawValue>)>,
@@ -46,7 +49,14 @@ struct Document {
 
 pub(crate) fn read(source: &mut Source, reader: &Reader) -> Result<Problem, Error> {
     let (text, file) = (source.text(reader)?, source.name());
-    let document: Document = serde_json::from_str(&text).map_err(|error| Error::new(file, error))?;
+    let document: Document = serde_json::from_str(&text)
+        .or_else(|_| serde_json::from_str(&quote_non_finite(&text)))
+        .map_err(|error| {
+            Error::new(
+                file,
+                format_args!("{}{error}", if error.is_data() { "" } else { "this is not valid JSON: " }),
+            )
+        })?;
     match document.version.filter(|&version| version > VERSION && document.pairs.is_some()) {
         Some(version) => Err(Error::new(
             file,
@@ -55,6 +65,24 @@ pub(crate) fn read(source: &mut Source, reader: &Reader) -> Result<Problem, Erro
         None if document.pairs.is_some() => document.into_pairs(file),
         None => document.into_matrices(file, reader),
     }
+}
+
+/// Python writes `NaN` and `Infinity` bare, which JSON does not allow.
+fn quote_non_finite(text: &str) -> String {
+    let (mut in_string, mut quoted) = (false, String::new());
+    for part in text.split_inclusive('"') {
+        if in_string {
+            quoted += part;
+        } else {
+            quoted += &part
+                .replace("-Infinity", "Infinity")
+                .replace("Infinity", "\"inf\"")
+                .replace("NaN", "\"nan\"");
+        }
+        let backslashes = part.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count();
+        in_string = !in_string || backslashes % 2 == 1;
+    }
+    quoted
 }
 
 fn parse<'a, T: Deserialize<'a>>(file: &str, key: &str, value: Option<&'a RawValue>) -> Result<T, Error> {
@@ -72,16 +100,8 @@ impl Document {
         for job in parse::<Vec<Name>>(file, "jobs", self.jobs.as_deref())? {
             builder.job(job.0);
         }
-        for (index, (job, agent, value, weight)) in self.pairs.into_iter().flatten().enumerate() {
-            let from_zero = || {
-                Error::new(format_args!("{file}, pair {}", index + 1), "jobs and agents are counted from 1")
-            };
-            builder.pair(
-                job.checked_sub(1).ok_or_else(from_zero)?,
-                agent.checked_sub(1).ok_or_else(from_zero)?,
-                value.0,
-                weight.0,
-            );
+        for (job, agent, value, weight) in self.pairs.into_iter().flatten() {
+            builder.pair(job.0, agent.0, value.0, weight.0);
         }
         builder.build(self.sense.unwrap_or_default()).map_err(|error| Error::new(file, error))
     }
@@ -175,6 +195,16 @@ impl<'de> Deserialize<'de> for Cell {
 impl<'de> Deserialize<'de> for Exact {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Cell::deserialize(deserializer)?.0.map(Self).ok_or_else(|| de::Error::custom("expected a number"))
+    }
+}
+
+impl<'de> Deserialize<'de> for Ordinal {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (units, places) = Exact::deserialize(deserializer)?.0.parts();
+        let index = usize::try_from(units - 1).ok().filter(|_| places == 0);
+        index
+            .map(Self)
+            .ok_or_else(|| de::Error::custom("expected the number of a job or an agent, counted from 1"))
     }
 }
 

@@ -153,8 +153,16 @@ impl<'a> Source<'a> {
             None => match String::from_utf8(bytes) {
                 Ok(text) => return Ok(text),
                 Err(error) => {
-                    let start = error.utf8_error().valid_up_to().saturating_sub(1 << 10);
-                    let bytes = error.into_bytes();
+                    let (valid, bytes) = (error.utf8_error().valid_up_to(), error.into_bytes());
+                    if is_mostly_utf8(&bytes) {
+                        let line = 1 + bytes[..valid].iter().filter(|&&byte| byte == b'\n').count();
+                        return Err(Error::at_line(
+                            &self.name,
+                            line,
+                            "the file is UTF-8, but a character here is not; retype it, or give --encoding",
+                        ));
+                    }
+                    let start = valid.saturating_sub(1 << 10);
                     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
                     detector.feed(&bytes[start..bytes.len().min(start + (1 << 18))], false);
                     let encoding = detector.guess(None, Utf8Detection::Deny);
@@ -169,6 +177,15 @@ impl<'a> Source<'a> {
         };
         Ok(encoding.decode_without_bom_handling(&bytes).0.into_owned())
     }
+}
+
+/// Text in a code page is valid UTF-8 only by rare chance, so much that is valid means a stray byte.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let count = |(good, bad), chunk: std::str::Utf8Chunk| {
+        (good + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), bad + chunk.invalid().len())
+    };
+    let (good, bad) = bytes.utf8_chunks().fold((0, 0), count);
+    good >= 3 * bad
 }
 
 /// In UTF-16, text that is mostly digits and Latin letters has a zero in every other byte.

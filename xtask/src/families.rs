@@ -62,10 +62,11 @@ pub fn planted(family: &str, slack: i64, seed: u64) -> Result<Problem> {
     let (agents, jobs) = (weights.len(), weights[0].len());
     let mut loads = vec![0; agents];
     for job in 0..jobs {
+        let column: Vec<_> = weights.iter().map(|row| row[job]).collect();
         let nearly_lightest =
-            (0..agents).min_by_key(|&agent| weights[agent][job] + draw.0.random_range(0..3)).unwrap_or(0);
+            (0..agents).min_by_key(|&agent| column[agent] + draw.0.random_range(0..3)).unwrap_or(0);
         let agent = if family == "lightest" { nearly_lightest } else { job % agents };
-        loads[agent] += weights[agent][job];
+        loads[agent] += column[agent];
     }
     let capacities: Vec<_> = loads.iter().map(|load| load + load * slack / 1000).collect();
     build(&draw.matrix(agents, jobs, 10, 50), 0, &weights, &capacities)

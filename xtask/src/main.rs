@@ -41,6 +41,11 @@ enum Task {
     Slurm,
     /// Install from the last commit and from the packaged crates, and solve an example with each
     Install,
+    #[command(hide = true)]
+    Measure {
+        #[arg(required = true)]
+        command: Vec<std::ffi::OsString>,
+    },
 }
 
 fn main() -> anyhow::Result<()> {
@@ -50,5 +55,6 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Slurm => slurm::check(),
         Task::Install => install::check(),
+        Task::Measure { command } => process::measure_here(&command),
     }
 }

@@ -26,10 +26,13 @@ pub struct Answer {
     pub seconds: f64,
 }
 
+/// The peer, the text of the instance, and the bits of the time limit.
+type Question = (Peer, Vec<u8>, u64);
+
 pub struct Peers {
     python: Option<PathBuf>,
     /// Two suites ask the same questions, each of which takes seconds.
-    answers: RefCell<HashMap<(Peer, Vec<u8>, u64), Answer>>,
+    answers: RefCell<HashMap<Question, Answer>>,
 }
 
 impl Peers {

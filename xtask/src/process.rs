@@ -1,14 +1,17 @@
 //! Runs other programs, the `lagsur` binary among them.
 
+use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
 use wait4::Wait4;
 
 /// What a whole process took.
+#[derive(Serialize, Deserialize)]
 pub struct Measured {
     pub output: String,
     pub seconds: f64,
@@ -52,16 +55,26 @@ pub fn run(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-/// Times a command from its start to its exit. "No solution" and "infeasible" are results, not failures.
+/// Times a command from its start to its exit, and takes its peak memory.
+///
+/// A process inherits the peak of the one that starts it. So a fresh copy of this program does that.
 pub fn measure(command: &mut Command) -> Result<Measured> {
+    let report = run(Command::new(std::env::current_exe()?)
+        .args(["measure", "--"])
+        .arg(command.get_program())
+        .args(command.get_args()))?;
+    Ok(serde_json::from_str(&report)?)
+}
+
+/// What that copy does. "No solution" and "infeasible" are results, not failures.
+pub fn measure_here(words: &[OsString]) -> Result<()> {
     let (start, mut output) = (Instant::now(), String::new());
-    let mut child = command
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .with_context(|| format!("cannot start {command:?}"))?;
+    let mut child =
+        Command::new(&words[0]).args(&words[1..]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
     child.stdout.take().context("no output")?.read_to_string(&mut output)?;
     let usage = child.wait4()?;
-    ensure!(matches!(usage.status.code(), Some(0 | 3 | 4)), "{command:?} failed");
-    Ok(Measured { output, seconds: start.elapsed().as_secs_f64(), peak_bytes: usage.rusage.maxrss as f64 })
+    let measured =
+        Measured { seconds: start.elapsed().as_secs_f64(), output, peak_bytes: usage.rusage.maxrss as f64 };
+    ensure!(matches!(usage.status.code(), Some(0 | 3 | 4)), "{words:?} failed");
+    Ok(serde_json::to_writer(std::io::stdout().lock(), &measured)?)
 }

@@ -56,7 +56,7 @@ fn solve_with(run: &mut Run, twins: Twins, solver: &Solver, start: Option<Vec<u3
         let lp = lp::solve(instance, prices, Tolerance::Search, budget);
         (run.iterations, run.t) = (lp.iterations, Some(t));
         run.raise(instance.round_up(lp.bound));
-        if lp.relaxed.overloads(instance).all(|overload| overload <= 0) {
+        if run.stop().is_none() && lp.relaxed.overloads(instance).all(|overload| overload <= 0) {
             run.offer(instance.check(lp.relaxed.agents.clone()));
         }
         run.report_change();

@@ -9,7 +9,7 @@ const HEAD_START_PER_PAIR: f64 = 200.0;
 const HEAD_START_PAIRS: std::ops::Range<usize> = 8000..1_000_000;
 
 /// Most small instances are proven within these ticks, and sooner without help.
-const SPRINT: f64 = 1e7;
+const SPRINT: f64 = 8e6;
 
 /// A proof is in reach if it looks like taking at most this many times the work so far.
 const HORIZON: f64 = 50.0;
@@ -51,7 +51,7 @@ impl Share {
             outlook.next_bound <= 2.0 * self.ticks,
             is_finding_paying,
         ) {
-            _ if self.ticks < SPRINT => 0.95,
+            _ if self.ticks < SPRINT => 1.0,
             (true, _, false) => 0.85,
             (true, _, true) => 0.7,
             (false, true, false) => 0.5,

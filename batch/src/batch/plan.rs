@@ -79,31 +79,32 @@ impl Reading {
 }
 
 impl Plan {
-    /// The settings that have no column of their own, as flags of `lagsur solve`. `file` words a side file.
+    /// The settings that have no column of their own, as flags of `lagsur solve` without their dashes,
+    /// which a spreadsheet would take for a formula. `file` words a side file.
     pub(super) fn flags(&self, file: impl Fn(&Path) -> String) -> String {
         let reading = &self.reading;
         let flags = [
-            (self.gap > 0.0).then(|| format!("--gap {}", self.gap)),
+            (self.gap > 0.0).then(|| format!("gap={}", self.gap)),
             self.freeze.map(|freeze| {
                 if let Freeze::Within(tolerance) = freeze {
-                    format!("--freeze {tolerance}")
+                    format!("freeze={tolerance}")
                 } else {
-                    "--freeze never".to_owned()
+                    "freeze=never".to_owned()
                 }
             }),
             reading.unassigned.map(|terms| {
                 if let Unassigned::Penalty(penalty) = terms {
-                    format!("--unassigned-penalty {penalty}")
+                    format!("unassigned-penalty={penalty}")
                 } else {
-                    "--allow-unassigned".to_owned()
+                    "allow-unassigned".to_owned()
                 }
             }),
-            reading.capacities.as_deref().map(|path| format!("--capacities {}", file(path))),
-            reading.weights.as_deref().map(|path| format!("--weights {}", file(path))),
+            reading.capacities.as_deref().map(|path| format!("capacities={}", file(path))),
+            reading.weights.as_deref().map(|path| format!("weights={}", file(path))),
             reading.decimal_mark.map(|mark| {
-                format!("--decimal-mark {}", if mark == DecimalMark::Point { "point" } else { "comma" })
+                format!("decimal-mark={}", if mark == DecimalMark::Point { "point" } else { "comma" })
             }),
-            reading.encoding.as_ref().map(|label| format!("--encoding {label}")),
+            reading.encoding.as_ref().map(|label| format!("encoding={label}")),
         ];
         flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }

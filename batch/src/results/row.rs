@@ -35,7 +35,7 @@ pub struct Setting {
     pub work_limit: Option<u64>,
     pub restarts: u64,
     pub input: String,
-    /// The further flags that `lagsur solve` needs to repeat the run.
+    /// The further flags that `lagsur solve` needs to repeat the run, without their dashes.
     pub flags: String,
 }
 

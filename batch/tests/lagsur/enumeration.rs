@@ -251,3 +251,32 @@ fn both_relaxations_stay_on_the_safe_side_and_the_second_is_stronger() {
     }
     assert!(stronger > 300);
 }
+
+/// These are too large to enumerate, but no run's bound may pass the solution of another.
+#[test]
+fn runs_on_larger_instances_never_contradict_each_other() {
+    for seed in 0..120 {
+        let mut case = Case::draw(
+            seed,
+            3..=20,
+            if seed % 12 == 0 { 3000..=4000 } else { 20..=200 },
+            &[1, 25, 100, 1_000_000_000, 1 << 43],
+        );
+        case.is_fewest = false;
+        let solvers = [
+            Solver::new().threads(1),
+            Solver::new().threads(3).seed(seed + 1),
+            Solver::new().method(Method::LagsurExact),
+        ];
+        let solutions = solvers.map(|solver| solver.work_limit(30_000).solve(&case.problem()));
+        for cost in solutions.iter().filter_map(|solution| Some(case.evaluate(solution.assignment()?).1)) {
+            let value = Decimal::new(case.sign() * cost, case.places.0);
+            assert!(
+                solutions
+                    .iter()
+                    .all(|other| other.bound().is_some_and(|bound| !case.sense.prefers(value, bound))),
+                "seed {seed}"
+            );
+        }
+    }
+}

@@ -51,6 +51,14 @@ fn a_plan_for_yesterdays_table_is_refused_by_check_and_repaired_by_start() {
 }
 
 #[test]
+fn a_job_that_looks_misspelt_gets_a_warning() {
+    desk()
+        .write("t.csv", format!("{TEAM}reprot,Cy,1,0,1"))
+        .run("solve t.csv")
+        .ends(0, &["warning: t.csv, row 7", "'report'"]);
+}
+
+#[test]
 fn convert_goes_round_without_loss() {
     let desk = desk();
     for (from, to) in [

@@ -55,6 +55,19 @@ impl Column {
         }
     }
 
+    /// Fills `out` with the values from `start` on.
+    pub fn copy_to(&self, start: usize, out: &mut [i64]) {
+        match self {
+            Self::I16(values) => {
+                out.iter_mut().zip(&values[start..]).for_each(|(out, &value)| *out = value.into())
+            }
+            Self::I32(values) => {
+                out.iter_mut().zip(&values[start..]).for_each(|(out, &value)| *out = value.into())
+            }
+            Self::I64(values) => out.copy_from_slice(&values[start..][..out.len()]),
+        }
+    }
+
     /// The memory that the values take.
     pub fn bytes(&self) -> usize {
         match self {

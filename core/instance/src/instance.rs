@@ -39,6 +39,15 @@ impl Instance {
         jobs: usize,
         row: impl Fn(usize, &mut Vec<Pair>) + Sync,
     ) -> Result<Self, InstanceError> {
+        Self::from_row_readers(capacities, jobs, || &row)
+    }
+
+    /// The same with a reader of its own for each run of consecutive jobs, which may therefore read ahead.
+    pub fn from_row_readers<Row: FnMut(usize, &mut Vec<Pair>)>(
+        capacities: Vec<i64>,
+        jobs: usize,
+        reader: impl Fn() -> Row + Sync,
+    ) -> Result<Self, InstanceError> {
         let agents = capacities.len();
         if agents == 0 || jobs == 0 {
             return Err(InstanceError::Empty);
@@ -47,7 +56,7 @@ impl Instance {
         } else if let Some(agent) = capacities.iter().position(|&capacity| capacity < 0) {
             return Err(InstanceError::NegativeCapacity { agent });
         }
-        let (storage, survey) = Storage::build(agents, jobs, &row)?;
+        let (storage, survey) = Storage::build(agents, jobs, &reader)?;
         let limit = Self::largest_value(jobs);
         for (what, largest) in [("costs", survey.largest_cost), ("weights", survey.largest_weight)] {
             if largest > limit {

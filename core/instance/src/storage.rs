@@ -93,16 +93,16 @@ impl Storage {
         })
     }
 
-    /// Asks `row` for each job's pairs twice: to choose the layout and the widths, then to fill the cells.
-    pub(crate) fn build(
+    /// Reads each job's pairs twice: to choose the layout and the widths, then to fill the cells.
+    pub(crate) fn build<Row: FnMut(usize, &mut Vec<Pair>)>(
         agents: usize,
         jobs: usize,
-        row: &(impl Fn(usize, &mut Vec<Pair>) + Sync),
+        reader: &(impl Fn() -> Row + Sync),
     ) -> Result<(Self, Survey), InstanceError> {
         let blocks = jobs.div_ceil(LANES);
         let pieces = pieces(blocks, agents.saturating_mul(jobs));
         let surveys: Vec<_> =
-            pieces.par_iter().map(|piece| survey(agents, jobs, piece.clone(), row)).collect();
+            pieces.par_iter().map(|piece| survey(agents, jobs, piece.clone(), reader())).collect();
         let mut total = Survey { demand: vec![0; agents], ..Survey::default() };
         let mut depths = Vec::with_capacity(blocks);
         for part in surveys {
@@ -126,18 +126,23 @@ impl Storage {
             has_holes: total.pairs < agents * jobs,
             starts,
         };
-        storage.fill(jobs, &pieces, row);
+        storage.fill(jobs, &pieces, reader);
         Ok((storage, total))
     }
 
-    fn fill(&mut self, jobs: usize, pieces: &[Range<usize>], row: &(impl Fn(usize, &mut Vec<Pair>) + Sync)) {
+    fn fill<Row: FnMut(usize, &mut Vec<Pair>)>(
+        &mut self,
+        jobs: usize,
+        pieces: &[Range<usize>],
+        reader: &(impl Fn() -> Row + Sync),
+    ) {
         let (starts, sparse, has_holes) = (&self.starts, self.is_sparse(), self.has_holes);
         let cells: Vec<_> =
             pieces.iter().map(|piece| starts[piece.start] * LANES..starts[piece.end] * LANES).collect();
         let agents: Vec<_> = column::split(&mut self.agents, &cells).collect();
         let parts = (pieces, self.costs.split(&cells), self.weights.split(&cells), agents);
         parts.into_par_iter().for_each(|(piece, mut costs, mut weights, agents)| {
-            let mut pairs = Vec::new();
+            let (mut row, mut pairs) = (reader(), Vec::new());
             for job in piece.start * LANES..piece.end * LANES {
                 let block = job / LANES;
                 let first = (starts[block] - starts[piece.start]) * LANES + job % LANES;
@@ -146,7 +151,7 @@ impl Storage {
                         .for_each(|slot| weights.set(first + slot * LANES, HOLE));
                 }
                 if job < jobs {
-                    sorted_row(row, job, &mut pairs);
+                    sorted_row(&mut row, job, &mut pairs);
                     for (rank, pair) in pairs.iter().enumerate() {
                         let cell = first + LANES * if sparse { rank } else { pair.agent as usize };
                         costs.set(cell, pair.cost);
@@ -180,7 +185,7 @@ fn pieces(blocks: usize, pairs: usize) -> Vec<Range<usize>> {
     (0..blocks).step_by(length).map(|start| start..blocks.min(start + length)).collect()
 }
 
-fn sorted_row(row: &impl Fn(usize, &mut Vec<Pair>), job: usize, pairs: &mut Vec<Pair>) {
+fn sorted_row(row: &mut impl FnMut(usize, &mut Vec<Pair>), job: usize, pairs: &mut Vec<Pair>) {
     pairs.clear();
     row(job, pairs);
     pairs.sort_unstable_by_key(|pair| pair.agent);
@@ -191,13 +196,13 @@ fn survey(
     agents: usize,
     jobs: usize,
     blocks: Range<usize>,
-    row: &impl Fn(usize, &mut Vec<Pair>),
+    mut row: impl FnMut(usize, &mut Vec<Pair>),
 ) -> Result<(Survey, Vec<usize>), InstanceError> {
     let mut found = Survey { demand: vec![0; agents], ..Survey::default() };
     let mut depths = vec![1; blocks.len()];
     let mut pairs = Vec::new();
     for job in blocks.start * LANES..jobs.min(blocks.end * LANES) {
-        sorted_row(row, job, &mut pairs);
+        sorted_row(&mut row, job, &mut pairs);
         let (mut cheapest, mut dearest, mut heaviest, mut previous) = (i64::MAX, i64::MIN, 0, usize::MAX);
         for pair in &pairs {
             let agent = pair.agent as usize;

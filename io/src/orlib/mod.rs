@@ -14,10 +14,13 @@ use std::ops::Range;
 use lagsur_instance::{Instance, InstanceError, Pair, Problem, Sense};
 
 use self::layout::Shape;
-use self::numbers::Numbers;
+use self::numbers::{FORBIDDEN, Numbers};
 use self::scan::WIDE;
 use crate::Error;
 use crate::source::Source;
+
+/// The pairs in one tile: few enough for the cache, and no power of two, which would crowd its sets.
+const TILE: usize = 12_000;
 
 /// Reads every instance of a file, as minimisation problems.
 pub(crate) fn read(mut source: Source) -> Result<Vec<Problem>, Error> {
@@ -53,18 +56,43 @@ fn build_scaled(numbers: &Numbers, shape: &Shape) -> Option<Result<Problem, Inst
     let capacities = shape
         .capacities()
         .map(|index| numbers.scaled(index, weight_places).filter(|&capacity| capacity < i64::MAX));
-    let (costs, weights) = (shape.costs().start, shape.weights().start);
-    let row = |job: usize, pairs: &mut Vec<Pair>| {
-        for agent in 0..shape.agents {
-            let offset = agent * shape.jobs + job;
-            if let (Some(cost), Some(weight)) =
-                (numbers.scaled(costs + offset, cost_places), numbers.scaled(weights + offset, weight_places))
-            {
-                pairs.push(Pair { agent: agent as u32, cost, weight });
+    // The file goes agent by agent and the instance job by job, so the numbers are turned over in tiles.
+    let width = (TILE / shape.agents).clamp(1, shape.jobs);
+    let reader = || {
+        let (mut costs, mut weights, mut tile) =
+            (vec![0; width * shape.agents], vec![0; width * shape.agents], 0..0);
+        let mut has_gaps = false;
+        move |job: usize, pairs: &mut Vec<Pair>| {
+            if !tile.contains(&job) {
+                tile = job..shape.jobs.min(job + width);
+                for (agent, (costs, weights)) in
+                    costs.chunks_mut(width).zip(weights.chunks_mut(width)).enumerate()
+                {
+                    numbers.copy_scaled(
+                        shape.costs().start + agent * shape.jobs + job,
+                        cost_places,
+                        &mut costs[..tile.len()],
+                    );
+                    numbers.copy_scaled(
+                        shape.weights().start + agent * shape.jobs + job,
+                        weight_places,
+                        &mut weights[..tile.len()],
+                    );
+                }
+                has_gaps = costs.contains(&FORBIDDEN) || weights.contains(&FORBIDDEN);
+            }
+            let cell = |agent: usize| agent * width + job - tile.start;
+            pairs.extend((0..shape.agents).map(|agent| Pair {
+                agent: agent as u32,
+                cost: costs[cell(agent)],
+                weight: weights[cell(agent)],
+            }));
+            if has_gaps {
+                pairs.retain(|pair| pair.cost != FORBIDDEN && pair.weight != FORBIDDEN);
             }
         }
     };
-    match Instance::from_rows(capacities.collect::<Option<_>>()?, shape.jobs, row) {
+    match Instance::from_row_readers(capacities.collect::<Option<_>>()?, shape.jobs, reader) {
         Err(InstanceError::Overflow { .. }) => None,
         built => Some(built.map(|instance| Problem::from_instance(instance, cost_places, weight_places))),
     }

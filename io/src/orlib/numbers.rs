@@ -18,8 +18,11 @@ const PAGE: usize = 1 << 16;
 /// Bytes that one thread scans at a time: small enough for its cache.
 const CHUNK: u64 = 1 << 18;
 
-/// Chunks for each thread between two looks at the header and the memory.
-const CHUNKS_PER_THREAD: usize = 4;
+/// Chunks for each thread in one round.
+const CHUNKS_PER_THREAD: usize = 8;
+
+/// No number that is read has this value.
+pub(super) const FORBIDDEN: i64 = i64::MIN;
 
 struct Page {
     units: Column,
@@ -48,27 +51,31 @@ impl Numbers {
     pub fn read(source: &mut Source, admit: impl Fn(&Self) -> Result<(), Error>) -> Result<Self, Error> {
         let mut numbers = Self { file: source.name().to_owned(), ..Self::default() };
         let mut chunker = Chunker { source, rest: Vec::new(), starts_line: true, ended: false };
-        let mut chunks = chunker.round()?;
-        let mut admitted = false;
-        while !chunks.is_empty() {
-            let scan_all =
-                || chunks.par_iter().map(|(text, starts_line)| scan(text, *starts_line)).collect::<Vec<_>>();
-            let (scanned, next) = if chunker.ended {
-                (scan_all(), Ok(Vec::new()))
-            } else {
-                rayon::join(scan_all, || chunker.round())
-            };
-            scanned.into_iter().for_each(|scanned| numbers.append(scanned));
-            if numbers.words.iter().any(|word| !word.is_title) {
-                break;
-            }
-            chunks = next?;
-            if !chunks.is_empty() && !std::mem::replace(&mut admitted, true) {
-                admit(&numbers)?;
-            }
+        let scan_all = |chunks: &[(Vec<u8>, bool)]| {
+            chunks.par_iter().map(|(text, starts_line)| scan(text, *starts_line)).collect::<Vec<_>>()
+        };
+        let mut scanned = scan_all(&chunker.round()?);
+        if !chunker.ended {
+            numbers.append_all(&mut scanned);
+            admit(&numbers)?;
         }
+        let mut chunks = chunker.round()?;
+        // While one round is scanned, the one before is stored and the one after is read.
+        while !chunks.is_empty() && numbers.words.iter().all(|word| word.is_title) {
+            let store_and_read = || {
+                numbers.append_all(&mut scanned);
+                chunker.round()
+            };
+            let (next, latest) = rayon::join(store_and_read, || scan_all(&chunks));
+            (chunks, scanned) = (next?, latest);
+        }
+        numbers.append_all(&mut scanned);
         numbers.close_page();
         Ok(numbers)
+    }
+
+    fn append_all(&mut self, round: &mut Vec<Scanned>) {
+        round.drain(..).for_each(|scanned| self.append(scanned));
     }
 
     fn append(&mut self, scanned: Scanned) {
@@ -137,6 +144,18 @@ impl Numbers {
         }
     }
 
+    /// Fills `out` with the scaled numbers from `start` on, and with [`FORBIDDEN`] for `NA`.
+    pub fn copy_scaled(&self, start: usize, places: u8, out: &mut [i64]) {
+        let page = &self.pages[start / PAGE];
+        if places == 0 && page.places.is_empty() && start % PAGE + out.len() <= PAGE {
+            return page.units.copy_to(start % PAGE, out);
+        }
+        // A number that saturates must not pass for the mark.
+        (start..).zip(out).for_each(|(index, out)| {
+            *out = self.scaled(index, places).map_or(FORBIDDEN, |number| number.max(FORBIDDEN + 1))
+        });
+    }
+
     /// The most decimal places of a number in `range`.
     pub fn most_places(&self, range: Range<usize>) -> u8 {
         let pages = self.pages.iter().enumerate().take(range.end.div_ceil(PAGE)).skip(range.start / PAGE);
@@ -176,8 +195,11 @@ impl Chunker<'_, '_> {
             text.reserve(CHUNK as usize);
             self.ended = self.source.read_more(CHUNK, &mut text)?;
             if !self.ended {
-                let last = |wanted: &[u8]| text.iter().rposition(|byte| wanted.contains(byte));
-                let Some(cut) = last(b"\n").or_else(|| last(b" \t")).or_else(|| last(b"\r")) else {
+                // Asking first is much faster than searching a chunk from its end in vain.
+                let last = |wanted: &u8| {
+                    text.contains(wanted).then(|| text.iter().rposition(|byte| byte == wanted))?
+                };
+                let Some(cut) = b"\n \t\r".iter().find_map(last) else {
                     return Err(Error::new(
                         self.source.name(),
                         "expected numbers with blanks between them, found 256 KB without a blank",

@@ -1,5 +1,6 @@
 //! Turns a chunk of text into numbers. Chunks are independent, so that threads can share them.
 
+use fearless_simd::{Level, dispatch, prelude::*, u8x64};
 use lagsur_instance::{Decimal, ParseDecimalError};
 
 use crate::error::quote;
@@ -42,10 +43,19 @@ pub(super) struct Scanned {
 
 /// `starts_line` tells whether the chunk before ended with a line break.
 pub(super) fn scan(text: &[u8], starts_line: bool) -> Scanned {
+    dispatch!(Level::new(), simd => scan_with(simd, text, starts_line))
+}
+
+#[inline(always)]
+fn scan_with<S: Simd>(simd: S, text: &[u8], starts_line: bool) -> Scanned {
     let mut found = Scanned { units: Vec::with_capacity(text.len() / 2), ..Scanned::default() };
     let mut at = 0;
     while let Some(&byte) = text.get(at) {
-        if byte.is_ascii_digit() {
+        if let Some(window) = text[at..].first_chunk()
+            && let length @ 1.. = short_numbers(simd, window, &mut found.units)
+        {
+            at += length;
+        } else if byte.is_ascii_digit() {
             let (start, mut value) = (at, 0_i64);
             while let Some(digit) =
                 text.get(at).map(|byte| byte.wrapping_sub(b'0')).filter(|&digit| digit < 10)
@@ -71,6 +81,30 @@ pub(super) fn scan(text: &[u8], starts_line: bool) -> Scanned {
     found
 }
 
+/// Takes the numbers of up to four digits that a window starts with, and returns the bytes they fill.
+///
+/// Branching on each digit would mispredict at nearly every number, so their ends are found all at once.
+#[inline(always)]
+fn short_numbers<S: Simd>(simd: S, window: &[u8; 68], units: &mut Vec<i64>) -> usize {
+    let bytes = u8x64::from_slice(simd, &window[..64]);
+    let (digits, spaces) = ((bytes - b'0').simd_lt(10).to_bitmask(), bytes.simd_eq(b' ').to_bitmask());
+    let plain = (digits | spaces) & !(digits | spaces).wrapping_add(1);
+    let (mut starts, mut ends, mut taken) = (digits & !(digits << 1), spaces & (digits << 1) & plain, 0);
+    while ends != 0 {
+        let (start, end) = (starts.trailing_zeros() as usize % 64, ends.trailing_zeros() as usize);
+        if end - start > 4 {
+            break;
+        }
+        let word =
+            u32::from_le_bytes([window[start], window[start + 1], window[start + 2], window[start + 3]]);
+        let word = (word & 0x0f0f_0f0f) << (32 - 8 * (end - start));
+        let hundreds = (word * 10 + (word >> 8)) & 0x00ff_00ff;
+        units.push(i64::from((hundreds & 0xff) * 100 + (hundreds >> 16)));
+        (starts, ends, taken) = (starts & (starts - 1), ends & (ends - 1), end + 1);
+    }
+    taken
+}
+
 /// The bytes of the blank that `text` starts with, or 0. Pasted text brings no-break spaces.
 fn blank_length(text: &[u8]) -> usize {
     match text {
@@ -88,12 +122,14 @@ impl Scanned {
         let end = (start..text.len()).find(|&at| blank_length(&text[at..]) > 0).unwrap_or(text.len());
         let token = String::from_utf8_lossy(&text[start..end]);
         let (units, places) = match token.parse::<Decimal>() {
-            Ok(number) => {
-                i64::try_from(number.parts().0).map(|units| (units, number.parts().1)).unwrap_or_else(|_| {
+            Ok(number) => i64::try_from(number.parts().0)
+                .ok()
+                .filter(|&units| units > i64::MIN)
+                .map(|units| (units, number.parts().1))
+                .unwrap_or_else(|| {
                     self.wide.push((self.units.len(), number));
                     (0, WIDE)
-                })
-            }
+                }),
             _ if ["na", "inf", "-inf"].iter().any(|word| token.eq_ignore_ascii_case(word)) => (0, MISSING),
             parsed => {
                 let index = self.units.len();

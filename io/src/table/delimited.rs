@@ -27,6 +27,9 @@ fn header_delimiter(text: &str) -> Option<u8> {
 
 /// Whether text of no telling name is a table rather than OR-Library text.
 pub(crate) fn looks_like_table(head: &str) -> bool {
+    if !head.contains(char::is_alphabetic) {
+        return false;
+    }
     let is_blank_header = |line: &str| {
         line.split_whitespace().count() >= 3
             && line.split_whitespace().all(|word| Role::of(word).is_some())

@@ -135,7 +135,11 @@ impl Header {
     }
 
     pub fn has(&self, role: Role) -> bool {
-        self.roles.iter().any(|column| column.1 == role)
+        self.has_any(|other| other == role)
+    }
+
+    pub fn has_any(&self, is_wanted: impl Fn(Role) -> bool) -> bool {
+        self.roles.iter().any(|column| is_wanted(column.1))
     }
 
     /// The column of a role. Two that have an equal claim are an error.

@@ -44,7 +44,10 @@ pub(crate) fn read(sheets: Vec<Sheet>, reader: &Reader) -> Result<Problem, Error
         return long::read(&values, &header, weights.as_ref(), capacities, reader);
     }
     let grid = Grid::read(&values, reader);
-    if weights.is_none() && !grid.as_ref().is_ok_and(Grid::has_weights) {
+    // A header with a key, a value and a weight belongs to a long table that lacks its other key.
+    let is_half_long = Header::find(&values, &[Role::Weight])?
+        .is_some_and(|header| header.has_any(Role::is_key) && header.has_any(Role::is_value));
+    if is_half_long || (weights.is_none() && !grid.as_ref().is_ok_and(Grid::has_weights)) {
         return Err(header::explain_missing(&values));
     }
     let weights = weights.map(|sheet| Grid::of_list(&sheet, Role::Job, Role::Weight, reader)).transpose()?;

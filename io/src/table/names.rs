@@ -1,6 +1,9 @@
 //! The names in a table, and the ones that look like slips of the pen.
 
+use std::borrow::Cow;
+
 use foldhash::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::from_text;
 use crate::error::quote;
@@ -12,6 +15,8 @@ const MOST_COMPARED: usize = 2000;
 #[derive(Default)]
 pub(super) struct Names {
     pub list: Vec<String>,
+    /// How often each has occurred.
+    pub counts: Vec<u32>,
     numbers: HashMap<String, usize>,
     last: usize,
 }
@@ -29,7 +34,9 @@ impl Names {
         if known.is_none() {
             self.numbers.insert(name.to_owned(), self.last);
             self.list.push(name.to_owned());
+            self.counts.push(0);
         }
+        self.counts[self.last] = self.counts[self.last].saturating_add(1);
         (self.last, known.is_none())
     }
 
@@ -37,15 +44,23 @@ impl Names {
         self.numbers.get(name).copied()
     }
 
-    /// Pairs of names that differ only in case or spacing, the earlier first.
+    /// Pairs of names that differ only in case, spacing or Unicode form, the earlier first.
     pub fn respellings(&self) -> Vec<(usize, usize)> {
         let mut firsts = HashMap::default();
         let first = |(number, name): (usize, &String)| (*firsts.entry(plain(name)).or_insert(number), number);
         self.list.iter().enumerate().map(first).filter(|(first, number)| first != number).collect()
     }
 
+    /// Each name that occurs once and is one slip away from a name that occurs more often, with that name.
+    pub fn suspects(&self) -> impl Iterator<Item = (usize, usize)> {
+        let lone = (0..self.list.len()).filter(|&number| self.counts[number] == 1);
+        lone.filter_map(|number| {
+            Some((number, self.lookalikes(number).find(|&other| self.counts[other] > 1)?))
+        })
+    }
+
     /// The names that are one slip away from name `number`. A different digit or a lone letter is no slip.
-    pub fn lookalikes(&self, number: usize) -> impl Iterator<Item = usize> {
+    fn lookalikes(&self, number: usize) -> impl Iterator<Item = usize> {
         let marks = |name: &str| -> Vec<String> {
             let digits = name.chars().filter(char::is_ascii_digit).collect();
             name.split(|c: char| !c.is_alphabetic())
@@ -69,7 +84,12 @@ impl Names {
 }
 
 fn plain(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    let name: Cow<str> = if name.is_ascii() { name.into() } else { name.nfkc().collect() };
+    name.split(|c: char| c.is_whitespace() || c.is_control())
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase()
 }
 
 /// Advice for a name that is not among `known`: the one that was probably meant, or nothing.

@@ -63,11 +63,13 @@ fn the_header_gives_the_sense_and_a_flag_overrides_it() {
 #[test]
 fn what_is_ambiguous_or_contradictory_is_told_where_and_the_way_out() {
     let whole = CLEAN.replace("1200.5", "1200").replace("787.25", "787").replace(".5", "");
-    let cases: [(String, &[&str]); 13] = [
+    let cases: [(String, &[&str]); 15] = [
         (format!("{CLEAN}\nAudit,Ben,1,1,7.5"), &["t.csv, row 8, column 1 (A)", "twice", "row 3"]),
         (CLEAN.replace("2,7.5", "2,8"), &["row 6, column 5 (E)", "two capacities", "row 3"]),
         (CLEAN.replace("Payroll,Ben", "Payroll,Bem"), &["row 6", "misspelling of 'Ben'", "--capacities"]),
         (CLEAN.replace("Payroll,Ben", "Payroll,ben"), &["row 6", "'Ben'"]),
+        (CLEAN.replace("Budget,Zoë", "Budget,Zoe\u{308}"), &["row 4", "character forms"]),
+        ("agent,cost,weight,capacity\nBen,1,2,3".to_owned(), &["no 'job' column"]),
         (CLEAN.replace("Budget,Ben", "budget,Ben"), &["row 5", "only in case"]),
         (whole.replace("1350", "\"1,350\""), &["row 3, column 3 (C)", "1350", "1.35", "--decimal-mark"]),
         (whole.replace(',', ";").replace("1350", "1.350"), &["row 3", "ambiguous"]),
@@ -79,6 +81,10 @@ fn what_is_ambiguous_or_contradictory_is_told_where_and_the_way_out() {
         (CLEAN.replace("weight", "kilos"), &["row 1", "no 'weight' column", "'kilos'", "--weights"]),
     ];
     cases.into_iter().for_each(|(text, words)| assert_says(read("t.csv", text), words));
+    assert_says(
+        read("t.csv", [format!("{CLEAN}é,Ben,1,1,\n").as_bytes(), b"\xe9,Ben,1,1,"].concat()),
+        &["line 8", "UTF-8"],
+    );
     let stated = Reader::new()
         .decimal_mark(DecimalMark::Point)
         .read_bytes("t.csv", whole.replace("1350", "\"1,350\"").as_bytes());

@@ -93,6 +93,7 @@ fn json_matrices_read_like_text() {
     let turned = r#"{"Capacities": [20, 30.0], "costs": [ [1, null], [2, 5], [3, "6"]], "weights": [[7, 3], [8, 2], [9, 1]]}"#;
     assert_eq!(read("t.json", json).unwrap(), expected);
     assert_eq!(read("-", turned).unwrap(), expected);
+    assert_eq!(read("t.json", json.replace("null", "Infinity")).unwrap(), expected);
     assert_eq!(read("t.json", json.replace("cost", "profit")).unwrap(), expected.with_sense(Sense::Maximise));
     assert_says(read("t.json", json.replace("[3, 2, 1]", "[3, 2]")), &["\"req\"", "row 2 has 2"]);
     assert_says(read("t.json", json.replace("[20, 30]", "[20]")), &["\"cap\"", "for 1 agents"]);

@@ -171,7 +171,13 @@ impl Problem {
     /// The same problem, in which jobs may be left out.
     #[must_use]
     pub fn with_unassigned(self, terms: Unassigned) -> Self {
-        self.rebuilt(self.sense, Some(terms))
+        let widened = (self.original.is_none() && self.unassigned.is_none())
+            .then(|| self.scaled.with_nobody(terms))
+            .flatten();
+        match widened {
+            Some(scaled) => Self { scaled, unassigned: Some(terms), ..self },
+            None => self.rebuilt(self.sense, Some(terms)),
+        }
     }
 
     fn rebuilt(&self, sense: Sense, unassigned: Option<Unassigned>) -> Self {

@@ -67,11 +67,37 @@ impl Extent {
     }
 }
 
+impl Unassigned {
+    fn penalty(self) -> Decimal {
+        if let Self::Penalty(penalty) = self { penalty } else { Decimal::default() }
+    }
+}
+
+/// Adds the agent who takes the jobs that are left out, and returns its pair. Where their number is to be
+/// limited each weighs 1 there, and otherwise nothing.
+fn add_nobody(rooms: &mut Vec<i64>, jobs: usize, terms: Unassigned, cost: i64) -> Pair {
+    let nobody = Pair { agent: rooms.len() as u32, cost, weight: (terms == Unassigned::Fewest).into() };
+    rooms.push(nobody.weight * jobs as i64);
+    nobody
+}
+
 fn magnitude(number: Decimal) -> Decimal {
     if number.parts().0 < 0 { number.negated() } else { number }
 }
 
 impl Scaled {
+    /// The same with an agent for the jobs that are left out, if the penalty needs no other scale.
+    pub fn with_nobody(&self, terms: Unassigned) -> Option<Self> {
+        let (cost, up) = terms.penalty().rounded(self.cost_places);
+        let (mut rooms, jobs) = (self.instance.capacities().to_vec(), self.instance.jobs());
+        let nobody = add_nobody(&mut rooms, jobs, terms, i64::try_from(cost).ok().filter(|_| cost == up)?);
+        let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
+            pairs.extend(self.instance.pairs(job).chain([nobody]))
+        })
+        .ok()?;
+        Some(Self { instance, ..*self })
+    }
+
     /// Also returns whether nothing was rounded.
     pub fn new<Row: Iterator<Item = Entry>>(
         capacities: &[Decimal],
@@ -81,8 +107,7 @@ impl Scaled {
         unassigned: Option<Unassigned>,
         direction: Direction,
     ) -> Result<(Self, bool), InstanceError> {
-        let penalty = unassigned
-            .map(|terms| if let Unassigned::Penalty(penalty) = terms { penalty } else { Decimal::default() });
+        let penalty = unassigned.map(Unassigned::penalty);
         let (costs, weights) = measure(capacities, jobs, row, sense, penalty);
         let limit = Instance::largest_value(jobs) as i64;
         let exact_weights = weights.fits(limit)
@@ -104,12 +129,7 @@ impl Scaled {
         };
         let mut rooms: Vec<_> =
             capacities.iter().map(|&capacity| weight(capacity, direction == Direction::Relax)).collect();
-        let nobody = penalty.map(|penalty| Pair {
-            agent: rooms.len() as u32,
-            cost: cost(penalty),
-            weight: (unassigned == Some(Unassigned::Fewest)).into(),
-        });
-        rooms.extend(nobody.map(|nobody| nobody.weight * jobs as i64));
+        let nobody = unassigned.map(|terms| add_nobody(&mut rooms, jobs, terms, cost(terms.penalty())));
         let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
             // Rounding must not let a pair fit that does not.
             let possible =

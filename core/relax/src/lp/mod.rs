@@ -21,6 +21,9 @@ const COOLING: f64 = 4.0;
 /// A level ends when a Newton step promises less than this many τ for each agent.
 const LEVEL_TOLERANCE: f64 = 0.002;
 
+/// It also ends when a step promises less than this share of what spreading the jobs still loses.
+const SPREAD_TOLERANCE: f64 = 1e-4;
+
 /// A first level that takes more steps than this began too cold for how far off the prices are.
 const STEPS_BEFORE_WARMING: usize = 12;
 
@@ -36,6 +39,19 @@ const FIRST_TEMPERATURE: f64 = 0.5;
 /// [`Tolerance::Search`], in typical regrets for each agent.
 const SEARCH_TOLERANCE: f64 = 0.005;
 
+/// Very many jobs are first priced on samples of one block in so many, if these hold enough jobs.
+const STRIDES: [usize; 2] = [64, 8];
+const LEAST_SAMPLE: usize = 4000;
+const LEAST_SAMPLE_PER_AGENT: usize = 100;
+
+/// A sample is cooled to this many typical regrets. The warm levels are the slow ones, since they spread each
+/// job widely, and colder ones would only fit the sample's chance.
+const SAMPLE_TEMPERATURE: f64 = 0.06;
+
+/// With more pairs than this, the prices for a search stop at this share of the budget, to leave time for a solution.
+const YIELDING_PAIRS: usize = 1_000_000;
+const YIELDING_SHARE: f64 = 0.5;
+
 /// How close to the optimum of the linear programme the bound must come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tolerance {
@@ -43,6 +59,13 @@ pub enum Tolerance {
     Tight,
     /// Close enough to steer a search: a small part of what rounding will lose anyway.
     Search,
+}
+
+/// Where a path ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    Within(Tolerance),
+    Temperature(f64),
 }
 
 /// The prices that the method found.
@@ -76,9 +99,19 @@ pub fn first_prices(instance: &Instance, budget: &Budget) -> (Vec<f64>, f64) {
 /// Maximises L from `prices` on, until the fractional solution costs little more than L.
 ///
 /// Every job must have an allowed pair.
-pub fn solve(instance: &Instance, prices: Vec<f64>, tolerance: Tolerance, budget: &Budget) -> Prices {
-    let mut path = Path::new(instance, prices, budget);
-    let converged = path.follow(tolerance);
+pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, budget: &Budget) -> Prices {
+    let first_regret = smoothed::typical_regret(instance, &prices);
+    let mut temperature = first_regret * FIRST_TEMPERATURE;
+    let least_jobs = LEAST_SAMPLE.max(LEAST_SAMPLE_PER_AGENT * instance.agents());
+    for stride in STRIDES.into_iter().filter(|stride| instance.jobs() / stride >= least_jobs) {
+        let mut sample = Path::new(instance, stride, prices.clone(), temperature, budget);
+        // A sample of a tight instance may have no solution, and then its prices tell nothing.
+        if sample.follow(Goal::Temperature(SAMPLE_TEMPERATURE * first_regret)) && !sample.is_unbounded() {
+            (prices, temperature) = (sample.here.prices, sample.here.temperature);
+        }
+    }
+    let mut path = Path::new(instance, 1, prices, temperature, budget);
+    let converged = path.follow(Goal::Within(tolerance));
     let mut relaxed = Relaxed::default();
     let prices = path.best.1;
     Kernel::best().relax(instance, &prices, &mut relaxed);
@@ -100,6 +133,8 @@ pub fn solve(instance: &Instance, prices: Vec<f64>, tolerance: Tolerance, budget
 struct Path<'a> {
     instance: &'a Instance,
     budget: &'a Budget,
+    /// It works on one in so many blocks of jobs.
+    stride: usize,
     here: Smoothed,
     /// The highest L seen, and its prices.
     best: (f64, Vec<f64>),
@@ -109,12 +144,18 @@ struct Path<'a> {
 }
 
 impl<'a> Path<'a> {
-    fn new(instance: &'a Instance, prices: Vec<f64>, budget: &'a Budget) -> Self {
-        let temperature = smoothed::typical_regret(instance, &prices) * FIRST_TEMPERATURE;
-        let here = Smoothed::at(instance, prices, temperature, budget);
+    fn new(
+        instance: &'a Instance,
+        stride: usize,
+        prices: Vec<f64>,
+        temperature: f64,
+        budget: &'a Budget,
+    ) -> Self {
+        let here = Smoothed::at(instance, stride, prices, temperature, budget);
         Self {
             instance,
             budget,
+            stride,
             best: (here.bound, here.prices.clone()),
             here,
             reach: FIRST_REACH,
@@ -123,7 +164,7 @@ impl<'a> Path<'a> {
     }
 
     fn evaluate(&mut self, prices: Vec<f64>, temperature: f64) -> Smoothed {
-        let point = Smoothed::at(self.instance, prices, temperature, self.budget);
+        let point = Smoothed::at(self.instance, self.stride, prices, temperature, self.budget);
         self.iterations += 1;
         // Where the capacities are filled exactly, ever higher prices give the same L, but ever more rounding error.
         let priced_room: f64 = point
@@ -139,23 +180,24 @@ impl<'a> Path<'a> {
         point
     }
 
-    fn follow(&mut self, tolerance: Tolerance) -> bool {
+    fn follow(&mut self, goal: Goal) -> bool {
         let mut previous_level: Option<Vec<f64>> = None;
         let mut steps_here = 0;
         let mut curvature = Curvature::default();
-        for _ in 0..MOST_STEPS {
-            if self.best.0 > self.instance.dearest_total() as f64 + 1.0 {
+        let has_to_yield =
+            goal != Goal::Within(Tolerance::Tight) && self.instance.pair_count() > YIELDING_PAIRS;
+        for _ in 0..MOST_STEPS / self.stride.min(20) {
+            if self.is_unbounded() {
                 return true;
-            } else if self.budget.is_spent() {
+            } else if self.budget.is_spent() || (has_to_yield && self.budget.used() > YIELDING_SHARE) {
                 return false;
             }
             let temperature = self.here.temperature;
             let (step, promise) = curvature.newton_step(&self.here, self.reach, self.budget);
             steps_here += 1;
-            if promise
-                > LEVEL_TOLERANCE * temperature * step.len() as f64 * (self.reach / FIRST_REACH).min(1.0)
-                && self.reach > 1e-6
-            {
+            let enough = (LEVEL_TOLERANCE * temperature * step.len() as f64)
+                .max(SPREAD_TOLERANCE * self.here.spread_loss);
+            if promise > enough * (self.reach / FIRST_REACH).min(1.0) && self.reach > 1e-6 {
                 self.try_step(&step, promise);
                 if previous_level.is_none() && steps_here % STEPS_BEFORE_WARMING == 0 {
                     self.here = self.evaluate(self.here.prices.clone(), temperature * COOLING);
@@ -163,9 +205,7 @@ impl<'a> Path<'a> {
                 continue;
             }
             let level = moved(&self.here.prices, &step, 1.0);
-            if self.here.spread_loss + 2.0 * promise - (self.best.0 - self.here.bound)
-                <= self.allowance(tolerance)
-            {
+            if self.has_reached(goal, promise) {
                 return true;
             }
             // Near its end the path is a straight line in τ, so the last two levels predict the next.
@@ -180,14 +220,21 @@ impl<'a> Path<'a> {
         false
     }
 
-    fn allowance(&self, tolerance: Tolerance) -> f64 {
-        let relative = (1e-7 * self.best.0.abs()).max(1e-9);
-        match tolerance {
-            Tolerance::Tight => relative,
-            Tolerance::Search => {
-                let regret = smoothed::typical_regret(self.instance, &self.here.prices);
-                (SEARCH_TOLERANCE * regret * self.instance.agents() as f64).max(1e-5 * relative)
+    fn is_unbounded(&self) -> bool {
+        self.best.0 > (self.instance.dearest_total() as f64 + 1.0) / self.stride as f64
+    }
+
+    fn has_reached(&self, goal: Goal, promise: f64) -> bool {
+        let gap = self.here.spread_loss + 2.0 * promise - (self.best.0 - self.here.bound);
+        let (tight, regret) = ((1e-7 * self.best.0.abs()).max(1e-9), || {
+            smoothed::typical_regret(self.instance, &self.here.prices)
+        });
+        match goal {
+            Goal::Within(Tolerance::Tight) => gap <= tight,
+            Goal::Within(Tolerance::Search) => {
+                gap <= (SEARCH_TOLERANCE * regret() * self.instance.agents() as f64).max(0.2 * tight)
             }
+            Goal::Temperature(coldest) => self.here.temperature <= coldest,
         }
     }
 

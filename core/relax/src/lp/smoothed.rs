@@ -1,7 +1,5 @@
 //! One evaluation of the smoothed dual.
 
-use std::ops::Range;
-
 use lagsur_instance::Instance;
 use rayon::prelude::*;
 
@@ -58,7 +56,7 @@ pub fn spread(
     instance: &Instance,
     prices: &[f64],
     temperature: f64,
-    blocks: Range<usize>,
+    blocks: impl Iterator<Item = usize>,
     mut visit: impl FnMut(usize, f64, &[Near], &[f64], f64),
 ) {
     let mut shares = Vec::new();
@@ -103,14 +101,22 @@ pub(super) fn typical_regret(instance: &Instance, prices: &[f64]) -> f64 {
 }
 
 impl Smoothed {
-    pub fn at(instance: &Instance, prices: Vec<f64>, temperature: f64, budget: &Budget) -> Self {
-        let part = |blocks| {
+    /// Looks at one in `stride` blocks, and at as much of the capacities.
+    pub fn at(
+        instance: &Instance,
+        stride: usize,
+        prices: Vec<f64>,
+        temperature: f64,
+        budget: &Budget,
+    ) -> Self {
+        let part = |blocks: std::ops::Range<usize>| {
+            let blocks = (blocks.start.next_multiple_of(stride)..blocks.end).step_by(stride);
             if budget.is_spent() { None } else { Some(Self::part(instance, &prices, temperature, blocks)) }
         };
         let parts: Vec<_> = instance.storage().pieces().into_par_iter().map(part).collect();
         let mut total =
             Self { temperature, agents: vec![Totals::default(); prices.len()], ..Self::default() };
-        budget.charge(2 * Kernel::pass_ticks(instance));
+        budget.charge(2 * Kernel::pass_ticks(instance) / stride as u64);
         for part in parts {
             let Some((part, pairs)) = part else {
                 total.bound = f64::NEG_INFINITY;
@@ -129,7 +135,7 @@ impl Smoothed {
         }
         let pairs_per_agent = instance.pair_count() as f64 / prices.len() as f64;
         for (agent, totals) in total.agents.iter_mut().enumerate() {
-            let capacity = instance.capacities()[agent] as f64;
+            let capacity = instance.capacities()[agent] as f64 / stride as f64;
             // One job of the agent's mean weight stands in where it has none.
             let mean = (instance.demand()[agent] as f64 / pairs_per_agent).max(1.0);
             totals.typical_weight = (totals.overload + mean) / (totals.jobs + 1.0);
@@ -139,7 +145,12 @@ impl Smoothed {
         Self { prices, ..total }
     }
 
-    fn part(instance: &Instance, prices: &[f64], temperature: f64, blocks: Range<usize>) -> (Self, u64) {
+    fn part(
+        instance: &Instance,
+        prices: &[f64],
+        temperature: f64,
+        blocks: impl Iterator<Item = usize>,
+    ) -> (Self, u64) {
         let mut part = Self { agents: vec![Totals::default(); prices.len()], ..Self::default() };
         let (mut splits, mut pairs, mut product) = (Splits::default(), 0, 1.0);
         spread(instance, prices, temperature, blocks, |_, least, near, shares, sum| {

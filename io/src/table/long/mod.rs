@@ -28,9 +28,8 @@ struct Layout<'a> {
 
 /// What the rows have said of an agent.
 struct Agent {
-    /// The position of its first row, and the number of its rows.
+    /// The position of its first row.
     at: usize,
-    rows: usize,
     /// Its capacity, and the position of the row that gave it.
     capacity: Option<(Decimal, usize)>,
 }
@@ -89,6 +88,7 @@ pub(super) fn read(
         slips::find_misspelt_agent(&roster, &layout, reader)?;
     }
     slips::find_respelling(&roster, &layout)?;
+    slips::warn_of_misspelt_jobs(&roster, &layout, reader)?;
     roster.build(&layout, sense)
 }
 
@@ -148,9 +148,9 @@ impl Roster {
         let (agent, is_new) = self.agent_names.enter(agent_name);
         if is_new {
             self.builder.agent(&self.agent_names.list[agent], 0);
-            self.agents.push(Agent { at: row.at, rows: 0, capacity: None });
+            self.agents.push(Agent { at: row.at, capacity: None });
         }
-        self.agents[agent].rows += 1;
+
         if let Some(column) = layout.capacity
             && let Some(capacity) = numbers.read_amount(row, column, "capacity")?
         {

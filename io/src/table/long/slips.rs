@@ -39,7 +39,7 @@ pub(super) fn find_respelling(roster: &Roster, layout: &Layout) -> Result<(), Er
             if let Some(at) = never_meet(layout, column, other, [first, second])? {
                 let (first, second) = (quote(first), quote(second));
                 let message = format!(
-                    "{kind} {second} differs from {first} only in case or spacing; spell them alike, or make them clearly different"
+                    "{kind} {second} differs from {first} only in case, spacing or character forms; spell them alike, or make them clearly different"
                 );
                 return Err(layout.sheet.error(at, column, message));
             }
@@ -54,10 +54,7 @@ pub(super) fn find_respelling(roster: &Roster, layout: &Layout) -> Result<(), Er
 pub(super) fn find_misspelt_agent(roster: &Roster, layout: &Layout, reader: &Reader) -> Result<(), Error> {
     let (agents, names) = (&roster.agents, &roster.agent_names);
     let capacity = |agent: usize| agents[agent].capacity.map(|(capacity, _)| capacity);
-    let lone = (0..agents.len()).filter(|&agent| agents[agent].rows == 1);
-    let suspects = lone
-        .filter_map(|agent| Some((agent, names.lookalikes(agent).find(|&other| agents[other].rows > 1)?)));
-    for (agent, other) in suspects.take(MOST_SUSPECTS) {
+    for (agent, other) in names.suspects().take(MOST_SUSPECTS) {
         let Some(at) =
             never_meet(layout, layout.agent, layout.job, [&names.list[other], &names.list[agent]])?
         else {
@@ -73,6 +70,26 @@ pub(super) fn find_misspelt_agent(roster: &Roster, layout: &Layout, reader: &Rea
             ));
         }
         reader.warn(&layout.sheet.error(at, layout.agent, doubt).to_string());
+    }
+    Ok(())
+}
+
+/// The same for jobs, where nothing like a capacity confirms the suspicion.
+pub(super) fn warn_of_misspelt_jobs(roster: &Roster, layout: &Layout, reader: &Reader) -> Result<(), Error> {
+    for (name, meant) in roster
+        .job_names
+        .suspects()
+        .take(MOST_SUSPECTS)
+        .map(|(job, other)| (&roster.job_names.list[job], &roster.job_names.list[other]))
+    {
+        if let Some(at) = never_meet(layout, layout.job, layout.agent, [meant, name])? {
+            let doubt = format!(
+                "job {} occurs only here; it is taken as a job of its own, not as {}",
+                quote(name),
+                quote(meant)
+            );
+            reader.warn(&layout.sheet.error(at, layout.job, doubt).to_string());
+        }
     }
     Ok(())
 }
