@@ -10,6 +10,10 @@ use serde::Deserialize;
 
 use crate::process::{run, target, workspace};
 
+/// The peers run on the classic instances up to this size. They prove no larger one in 10 s, and their recorded
+/// values there are far from the best.
+pub const PEERS_PAIRS: usize = 4000;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Peer {
     Highs,

@@ -49,8 +49,12 @@ impl Plot {
             span(&mut curves.iter().flat_map(|curve| &curve.points).map(|point| point.0.max(1e-6)))?;
         let (low, high) = span(&mut curves.iter().filter_map(|curve| Some(curve.points.last()?.1)))?;
         let margin = (0.5 * (high - low)).max(1e-3 * high.abs()).max(1e-9);
-        Self { size: (385, 250), x: (first..1.2 * last, "seconds"), y: (low - margin..high + margin, "") }
-            .draw(curves)
+        Self {
+            size: (385, 250),
+            x: (first.min(last / 100.0)..1.2 * last, "seconds"),
+            y: (low - margin..high + margin, ""),
+        }
+        .draw(curves)
     }
 
     fn draw(&self, curves: &[Curve]) -> Option<String> {
@@ -83,9 +87,18 @@ impl Plot {
                 .iter()
                 .step_by(curve.points.len().div_ceil(MOST_STEPS).max(1))
                 .chain(curve.points.last());
-            let points: Vec<_> =
-                kept.map(|point| (point.0.clamp(x.start, x.end), point.1.clamp(y.start, y.end))).collect();
-            let steps = points.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1), pair[1]]);
+            let points: Vec<_> = kept.copied().collect();
+            let steps: Vec<_> =
+                points.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1), pair[1]]).collect();
+            // A curve only improves, so it enters the plot once and stays.
+            let entry = steps
+                .iter()
+                .position(|point| (y.start..=y.end).contains(&point.1))
+                .unwrap_or(0)
+                .saturating_sub(1);
+            let steps = steps[entry..]
+                .iter()
+                .map(|point| (point.0.clamp(x.start, x.end), point.1.clamp(y.start, y.end)));
             chart
                 .draw_series(LineSeries::new(
                     steps,

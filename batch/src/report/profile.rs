@@ -38,7 +38,7 @@ pub(super) fn section(rows: &[Row], methods: &[&str]) -> String {
                 .for_each(|method| ratios[method].push(time / fastest));
         }
     }
-    let widest = 1.5 * ratios.iter().flatten().copied().fold(2.0, f64::max);
+    let widest = 1.5 * ratios.iter().flatten().copied().fold(10.0, f64::max);
     let curve = |(method, mut ratios): (usize, Vec<f64>)| {
         ratios.sort_by(f64::total_cmp);
         let share = |count: usize| 100.0 * count as f64 / cases.len() as f64;

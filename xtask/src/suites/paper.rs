@@ -63,7 +63,7 @@ fn compare(
         let optimum = match case.known {
             Some(known) => known.best_value,
             None => {
-                let solution = solver(bench.size(3.0, 0.3)).solve(&case.problem);
+                let solution = solver(bench.size(1.0, 0.3)).solve(&case.problem);
                 unproven += usize::from(solution.status() != Status::Optimal);
                 solution.objective().context("no solution to measure against")?.to_f64()
             }

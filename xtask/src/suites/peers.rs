@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use lagsur::Sense;
 
 use crate::bench::Bench;
-use crate::peers::{Answer, Peer};
+use crate::peers::{Answer, PEERS_PAIRS, Peer};
 use crate::process::measure;
 use crate::table::{Table, cell, geometric_mean, median_of, short};
 use crate::{families, row};
@@ -50,8 +50,8 @@ fn classic(bench: &mut Bench) -> Result<()> {
         Table::new("peers", title, "instance optimum lagsur highs cp_sat times_faster_than_highs"),
         Vec::new(),
     );
-    // HiGHS proves no larger classic instance in 10 s.
-    let most_pairs = bench.size(4000, 500);
+
+    let most_pairs = bench.size(PEERS_PAIRS, 500);
     for case in bench.data.classic(Sense::Minimise, |_, agents, jobs| agents * jobs <= most_pairs)? {
         let file = bench.file_of(&case.problem)?;
         let (highs, (optimum, seconds)) =

@@ -95,7 +95,7 @@ fn threads(bench: &mut Bench) -> Result<()> {
     let mut table =
         Table::new("proofs-threads", format!("The proof of {}", case.name), "seed seconds_on_1 seconds_on_2");
     let mut totals = [0.0; 2];
-    for seed in 0..bench.size(7, 3) {
+    for seed in 0..bench.size(5, 3) {
         let seconds = [1, THREADS].map(|threads| {
             solver(120.0).threads(threads).seed(seed).solve(&case.problem).elapsed().as_secs_f64()
         });

@@ -3,7 +3,7 @@ use lagsur::{Problem, Reader, Sense};
 
 use crate::bench::{Bench, Course, solver};
 use crate::cases::{Case, Data, number};
-use crate::peers::Peer;
+use crate::peers::{PEERS_PAIRS, Peer};
 use crate::table::{Table, cell, largest, mean, short};
 use crate::{families, row};
 
@@ -46,8 +46,13 @@ fn records(bench: &mut Bench, cases: &[Case], seconds: f64) -> Result<()> {
     let recorded = bench.data.reference("peers.csv")?;
     let (mut firsts, mut earlies, mut lates, mut behind) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for (case, known) in cases.iter().filter_map(|case| Some((case, case.known?.best_value))) {
-        let (course, [highs, cp_sat]) =
-            (Course::of(&solver(seconds), &case.problem), peers_values(bench, &case.problem, seconds)?);
+        let course = Course::of(&solver(seconds), &case.problem);
+        let is_small = case.problem.agents() * case.problem.jobs() <= PEERS_PAIRS;
+        let [highs, cp_sat] = if is_small || recorded.is_empty() {
+            peers_values(bench, &case.problem, seconds)?
+        } else {
+            [None; 2]
+        };
         // Posta's code had more time, and prints values that no solution has.
         let rivals =
             recorded.iter().filter(|record| record["instance"] == case.name && record["solver"] != "posta");
