@@ -104,15 +104,14 @@ impl<'a> Run<'a> {
         (cost - self.bound) as f64 <= self.gap_limit * cost.abs() as f64
     }
 
-    /// Keeps a solution if it is the best so far, and says whether it was.
-    pub fn offer(&mut self, solution: Option<Assignment>) -> bool {
+    /// Keeps a solution if it is the best so far.
+    pub fn offer(&mut self, solution: Option<Assignment>) {
         let Some(solution) = solution.filter(|solution| solution.cost() <= self.ceiling()) else {
-            return false;
+            return;
         };
         assert!(solution.cost() >= self.bound, "a solution passes the bound: this is a bug in lagsur");
         self.is_best_unsound = !self.show(&solution);
         self.best = Some(solution);
-        true
     }
 
     /// Makes a solution the user's if it holds for the numbers as given and is better. Returns whether it holds.

@@ -81,7 +81,7 @@ impl Solver {
             agents.resize(problem.jobs(), u32::MAX);
             match problem.instance().check(agents.clone()) {
                 None => unfit = unfit.or(Some(agents)),
-                solution => drop(run.offer(solution)),
+                solution => run.offer(solution),
             }
         }
         self.apply_method(&mut run, unfit);

@@ -26,6 +26,10 @@ const ROUND_NODES: usize = 70;
 /// The jobs left to the tree search. Beliefs err on the last few, and many more are too many for its nodes.
 const ENDGAME_JOBS: usize = 44;
 
+/// The dual steps on the endgame's root, and again at the start of each round.
+const FIRST_ITERATIONS: usize = 40;
+const ROUND_ITERATIONS: usize = 20;
+
 /// A tree search under a target that rises, since a tight target finds good solutions in far fewer nodes.
 struct Endgame {
     root: Subproblem,
@@ -129,7 +133,7 @@ impl Dive {
                         endgame.rise *= if is_open { 2.0 } else { RISE_GROWTH };
                         endgame.target = ceiling.min(endgame.target + endgame.rise as i64);
                         endgame.nodes_left = ROUND_NODES;
-                        self.search.start(endgame.root.clone(), endgame.target, 20);
+                        self.search.start(endgame.root.clone(), endgame.target, ROUND_ITERATIONS);
                     }
                 }
             }
@@ -182,12 +186,13 @@ impl Dive {
         };
         let ceiling = self.ceiling - self.kept_cost;
         let first = self.search.ascent.evaluate(&mut part, meter).bound;
-        let pace = Pace::at_node(40, 0.5 * (scale.scaled(ceiling) - first).max(0) as f64, scale);
+        let pace =
+            Pace::at_node(FIRST_ITERATIONS, 0.5 * (scale.scaled(ceiling) - first).max(0) as f64, scale);
         let bound = self.search.ascent.run(&mut part, scale.scaled(ceiling), pace, meter).bound;
         if bound <= scale.scaled(ceiling) && !meter.is_spent() {
             let rise = (0.1 * (bound - first) as f64).max(scale.unit()) / scale.factor();
             let target = ceiling.min(scale.ceil(bound) + rise as i64 - 1);
-            self.search.start(part.clone(), target, 20);
+            self.search.start(part.clone(), target, ROUND_ITERATIONS);
             self.stage = Stage::Searching(Box::new(Endgame {
                 root: part,
                 target,

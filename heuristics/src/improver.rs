@@ -107,11 +107,9 @@ impl<'a> Improver<'a> {
         match (tactic, &self.current) {
             (Tactic::Oscillate, _) => {
                 if self.oscillation.is_none() || (best.is_some() && random.random_bool(HOMING)) {
-                    meter.add(20 * instance.jobs());
-                    self.oscillation = Some(Oscillation::new(
-                        candidates,
-                        best.map_or(&vec![FREE; instance.jobs()], Assignment::agents),
-                    ));
+                    let nobody = vec![FREE; instance.jobs()];
+                    self.oscillation =
+                        Oscillation::new(candidates, best.map_or(&nobody, Assignment::agents), meter);
                 }
             }
             (Tactic::Exact(shape) | Tactic::Partial(shape), Some(current)) => {

@@ -32,9 +32,9 @@ pub(crate) struct Oscillation {
 }
 
 impl Oscillation {
-    pub fn new(candidates: &Candidates, agents: &[u32]) -> Self {
+    pub fn new(candidates: &Candidates, agents: &[u32], meter: &mut Meter) -> Option<Self> {
         let first_fine = candidates.mild_fine();
-        Self { state: State::new(candidates, agents, first_fine), first_fine, sweeps_lead: 0 }
+        Some(Self { state: State::new(candidates, agents, first_fine, meter)?, first_fine, sweeps_lead: 0 })
     }
 
     /// Makes one sweep. Returns the solution it ends on, if that costs at most `ceiling` or is the first.

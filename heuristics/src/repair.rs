@@ -47,8 +47,7 @@ fn repair_at(
     meter: &mut Meter,
 ) -> Option<Assignment> {
     let instance = candidates.instance;
-    let mut state = State::new(candidates, agents, fine);
-    meter.add(20 * agents.len());
+    let mut state = State::new(candidates, agents, fine, meter)?;
     let mut noise = || random.as_mut().map_or(1.0, |random| random.random_range(1.0 / NOISE..NOISE));
     // A job that came without an allowed agent must not push others out.
     let mut freed: Vec<_> = (0..agents.len()).filter(|&job| state.held[job].agent != agents[job]).collect();
@@ -119,10 +118,17 @@ impl State {
                 losses.next().zip(losses.next()).map_or(f64::INFINITY, |(best, second)| second - best);
             (noise() * regret, job)
         };
-        let mut order: Vec<_> = freed.iter().map(regret).collect();
+        let in_time = |job| {
+            meter.add(30);
+            (!meter.is_spent()).then_some(job)
+        };
+        let mut order: Vec<_> = freed.iter().map_while(in_time).map(regret).collect();
+        if meter.is_spent() {
+            return None;
+        }
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (_, job) in order {
-            meter.add(60);
+            meter.add(30);
             let choice = candidates.of(job).iter().copied().find(|choice| self.fits(choice)).or_else(|| {
                 meter.add(5 * candidates.instance.pair_count() / self.held.len());
                 let all = candidates.instance.pairs(job).map(|pair| candidates.choice(job, pair));

@@ -1,4 +1,5 @@
 use lagsur_instance::Assignment;
+use lagsur_relax::Meter;
 
 use crate::candidates::{Candidates, Choice};
 
@@ -45,7 +46,9 @@ pub(crate) struct State {
 
 impl State {
     /// Puts each job on the agent given, or on its best candidate where that pair is forbidden.
-    pub fn new(candidates: &Candidates, agents: &[u32], fine: f64) -> Self {
+    ///
+    /// `None` if the budget ran out.
+    pub fn new(candidates: &Candidates, agents: &[u32], fine: f64, meter: &mut Meter) -> Option<Self> {
         let instance = candidates.instance;
         let agent = |(&room, &price)| Agent { room, price, fine, changed: 1, jobs: Vec::new() };
         let mut state = Self {
@@ -59,8 +62,12 @@ impl State {
         for (job, &agent) in agents.iter().enumerate() {
             let pair = instance.pair(job, agent);
             state.place(job, pair.map_or(candidates.of(job)[0], |pair| candidates.choice(job, pair)));
+            meter.add(20);
+            if meter.is_spent() {
+                return None;
+            }
         }
-        state
+        Some(state)
     }
 
     /// Takes a job off its agent. It must be placed again.

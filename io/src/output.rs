@@ -6,56 +6,89 @@ use tempfile::TempPath;
 
 use crate::Error;
 
-/// A file that appears whole or not at all.
-///
-/// It is created at once beside its target, so that a bad path fails before the work does, and takes the
-/// target's place on [`commit`](Self::commit).
+/// A file that appears whole or not at all: it is written beside its target, and takes its place on
+/// [`commit`](Self::commit).
 pub struct Output {
     target: PathBuf,
+    /// Opened at the first write, so that a process which is killed before then leaves nothing behind.
+    stream: Option<Stream>,
+}
+
+struct Stream {
+    writer: BufWriter<Box<dyn Write + Send>>,
     /// `None` for standard output, a device or a pipe, which are written in place.
     temporary: Option<TempPath>,
-    writer: BufWriter<Box<dyn Write + Send>>,
 }
 
 impl Output {
-    /// Prepares to write `path`, or standard output for `-`. Refuses a path that is one of `inputs`.
+    /// Makes sure that `path` can be written, so that a bad one fails before the work does. `-` is standard output.
+    ///
+    /// Refuses a path that is one of `inputs`.
     pub fn create(path: &Path, inputs: &[&Path]) -> Result<Self, Error> {
-        let fail = |error| Error::new(path.display(), format_args!("cannot be written: {error}"));
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let (writer, temporary): (Box<dyn Write + Send>, _) = if path == Path::new("-") {
-            (Box::new(io::stdout()), None)
-        } else if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+        let is_standard = path == Path::new("-");
+        let target = fs::canonicalize(path).ok().filter(|_| !is_standard).unwrap_or_else(|| path.to_owned());
+        if !is_standard
+            && inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target))
+        {
             return Err(Error::new(
                 path.display(),
                 "this is an input, and is never overwritten; choose another name",
             ));
-        } else if target.exists() && !target.is_file() {
-            (Box::new(File::create(&target).map_err(fail)?), None)
-        } else {
-            let folder =
-                target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-            let (file, temporary) = tempfile::Builder::new()
-                .prefix(".lagsur-")
-                .make_in(folder, |path| File::create_new(path))
-                .map_err(fail)?
-                .into_parts();
-            (Box::new(file), Some(temporary))
-        };
-        Ok(Self { target, temporary, writer: BufWriter::with_capacity(1 << 16, writer) })
+        }
+        let stream = Stream::open(&target).map_err(|error| unwritable(path, &error))?;
+        Ok(Self { target, stream: Some(stream).filter(|stream| stream.temporary.is_none()) })
     }
 
     /// Lets `write` add to the file, and names the file in any error.
     pub fn write_with(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
-        write(&mut self.writer).map_err(|error| Error::new(self.target.display(), error))
+        let stream = self.take_stream()?;
+        write(&mut self.stream.insert(stream).writer).map_err(|error| unwritable(&self.target, &error))
     }
 
     /// Puts the file in place.
     pub fn commit(mut self) -> Result<(), Error> {
-        let fail = |error| Error::new(self.target.display(), error);
-        self.writer.flush().map_err(fail)?;
+        self.take_stream()?.finish(&self.target).map_err(|error| unwritable(&self.target, &error))
+    }
+
+    fn take_stream(&mut self) -> Result<Stream, Error> {
+        self.stream
+            .take()
+            .map_or_else(|| Stream::open(&self.target), Ok)
+            .map_err(|error| unwritable(&self.target, &error))
+    }
+}
+
+impl Stream {
+    fn open(target: &Path) -> io::Result<Self> {
+        let (writer, temporary): (Box<dyn Write + Send>, _) = if target == Path::new("-") {
+            (Box::new(io::stdout()), None)
+        } else if target.exists() && !target.is_file() {
+            (Box::new(File::create(target)?), None)
+        } else {
+            let folder =
+                target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let (file, path) = tempfile::Builder::new()
+                .prefix(".lagsur-")
+                .make_in(folder, |path| File::create_new(path))?
+                .into_parts();
+            (Box::new(file), Some(path))
+        };
+        Ok(Self { writer: BufWriter::with_capacity(1 << 16, writer), temporary })
+    }
+
+    fn finish(mut self, target: &Path) -> io::Result<()> {
+        self.writer.flush()?;
         drop(self.writer);
         let Some(temporary) = self.temporary else { return Ok(()) };
-        File::options().write(true).open(&temporary).and_then(|file| file.sync_all()).map_err(fail)?;
-        temporary.persist(&self.target).map_err(|error| fail(error.error))
+        File::options().write(true).open(&temporary)?.sync_all()?;
+        // A plan that was private stays private.
+        if let Ok(old) = fs::metadata(target) {
+            fs::set_permissions(&temporary, old.permissions())?;
+        }
+        Ok(temporary.persist(target)?)
     }
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::new(path.display(), format_args!("cannot be written: {error}"))
 }

@@ -78,25 +78,20 @@ impl Auto<'_, '_> {
             if self.run.stop().is_some() {
                 return;
             }
-            // The rounding comes first even beside a start, which may be a poor one.
+            // A start is only mended and then the rounding gets its turn, because the start may be a poor one.
             let guess = match (start.take(), self.run.best()) {
                 (Some(start), _) => start,
                 (None, Some(best)) if rounded.is_some() => best.agents().to_vec(),
                 _ => rounded.get_or_insert_with(|| round(instance, self.lp, budget)).clone(),
             };
             let is_brief = rounded.is_none();
+            let ticks = if is_brief { 0 } else { patience };
             if instance.jobs() < FEWEST_FOR_RESIDUAL.max(freed.saturating_mul(3 * instance.agents())) {
-                self.spell(None, &self.lp.prices, &guess, depth, if is_brief { 0 } else { patience });
+                self.spell(None, &self.lp.prices, &guess, depth, ticks);
             } else if let Some(residual) = Residual::around(instance, self.lp, guess, freed, spell, budget) {
                 let lp = lp::solve(&residual.instance, self.lp.prices.clone(), Tolerance::Search, budget);
                 if lp.bound <= residual.instance.dearest_total() as f64 {
-                    self.spell(
-                        Some(&residual),
-                        &lp.prices,
-                        &residual.start(),
-                        depth,
-                        if is_brief { 0 } else { patience },
-                    );
+                    self.spell(Some(&residual), &lp.prices, &residual.start(), depth, ticks);
                 }
             }
             if self.run.best().is_none() && !is_brief {
@@ -159,9 +154,9 @@ impl Auto<'_, '_> {
             if self.take_turn(&mut finders) {
                 last_gain = budget.ticks();
             }
-            if residual.is_none()
-                && self.run.best_cost() < finders.best().map(Assignment::cost).or(Some(i64::MAX))
-            {
+            let is_behind =
+                |best: &Assignment| finders.best().is_none_or(|theirs| best.cost() < theirs.cost());
+            if residual.is_none() && self.run.best().is_some_and(is_behind) {
                 finders.offer(self.run.best().cloned());
             }
         }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use lagsur_instance::Decimal;
@@ -131,7 +131,8 @@ impl Runner<'_> {
                 next_save = progress.elapsed() + (SAVING_RATIO * began.elapsed()).max(Duration::from_secs(1));
             }
         });
-        if solution.stop() == Stop::Interrupted {
+        // A run that was cut short may still have ended in a proof, but not by the path that a work limit promises.
+        if solution.stop() == Stop::Interrupted || (!is_saved && self.cancel.load(Relaxed)) {
             let assignment = solution.assignment().filter(|_| is_saved && solution.objective() != saved);
             return assignment
                 .map(|assignment| self.checkpoints.save(task.number, problem, assignment))

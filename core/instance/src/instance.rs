@@ -166,7 +166,9 @@ impl Instance {
     /// The least total that is possible at or above `bound`.
     pub fn round_up(&self, bound: f64) -> i64 {
         let step = self.cost_step();
-        let whole = (bound.ceil() as i64).clamp(self.cheapest_total(), self.dearest_total() + 1);
+        // `max` also turns a NaN into no bound at all.
+        let whole =
+            (bound.max(f64::MIN).ceil() as i64).clamp(self.cheapest_total(), self.dearest_total() + 1);
         whole + (-whole).rem_euclid(step)
     }
 

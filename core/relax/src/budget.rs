@@ -26,6 +26,8 @@ pub struct Budget {
     time: Option<Duration>,
     most_ticks: Option<u64>,
     cancel: Option<Arc<AtomicBool>>,
+    /// Whether the flag has been seen set. A limit must stay reached even if the caller clears it again.
+    is_cancelled: AtomicBool,
     ticks: AtomicU64,
 }
 
@@ -33,7 +35,14 @@ impl Budget {
     /// Starts the clock.
     pub fn new(time: Option<Duration>, work: Option<u64>, cancel: Option<Arc<AtomicBool>>) -> Self {
         let most_ticks = work.map(|units| units.saturating_mul(TICKS_PER_UNIT));
-        Self { started: Instant::now(), time, most_ticks, cancel, ticks: AtomicU64::new(0) }
+        Self {
+            started: Instant::now(),
+            time,
+            most_ticks,
+            cancel,
+            is_cancelled: AtomicBool::new(false),
+            ticks: AtomicU64::new(0),
+        }
     }
 
     /// A budget that never runs out.
@@ -80,6 +89,9 @@ impl Budget {
     /// The limit that has been reached, if any.
     pub fn reached(&self) -> Option<Limit> {
         if self.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            self.is_cancelled.store(true, Relaxed);
+        }
+        if self.is_cancelled.load(Relaxed) {
             Some(Limit::Cancelled)
         } else if self.most_ticks.is_some_and(|most| self.ticks() >= most) {
             Some(Limit::Work)

@@ -108,3 +108,14 @@ fn lp_format_holds_the_programme() {
     let body = "Minimize\n total: - 1.5 x1_1\nSubject To\n job1: + 1 x1_1 = 1\n agent1: + 2 x1_1 <= 4\n agent2: 0 nothing <= 5\nBinary\n x1_1\nEnd\n";
     assert!(String::from_utf8(text).unwrap().ends_with(body));
 }
+
+/// Every later release must read this.
+#[test]
+fn json_of_version_1_is_read_and_a_later_version_is_refused() {
+    let json = r#"{"format": "lagsur", "version": 1, "sense": "max",
+        "agents": [{"name": "Zoë", "capacity": 10}, {"name": "Ben", "capacity": 7.5}],
+        "jobs": ["Audit", "Budget", "Payroll"],
+        "pairs": [[1, 1, 1200.5, 4], [1, 2, 1350, 5], [2, 1, 900, 3], [2, 2, 787.25, 2.5], [3, 2, 600, 2]]}"#;
+    assert_eq!(read("t.json", json), Ok(crate::clean().with_sense(Sense::Maximise)));
+    assert_says(read("t.json", json.replace("\"version\": 1", "\"version\": 2")), &["newer lagsur"]);
+}

@@ -2,6 +2,7 @@
 
 mod batch;
 mod kernels;
+mod limits;
 mod paper;
 mod peers;
 mod proofs;
@@ -17,8 +18,10 @@ pub enum Suite {
     Kernels,
     /// The paper's tables for its three methods, and the same on instances 100 times larger
     Paper,
-    /// What is proven, how fast, and how well threads and limits work
+    /// What is proven, and how fast
     Proofs,
+    /// What a second thread gains, and how well time limits hold
+    Limits,
     /// Time to a proof, beside HiGHS and CP-SAT
     Peers,
     /// How close solutions come to the best known, and how soon
@@ -37,6 +40,7 @@ impl Suite {
             Self::Kernels => kernels::run(bench),
             Self::Paper => paper::run(bench),
             Self::Proofs => proofs::run(bench),
+            Self::Limits => limits::run(bench),
             Self::Peers => peers::run(bench),
             Self::Quality => quality::run(bench),
             Self::Scale => scale::run(bench),

@@ -5,39 +5,18 @@
 //! τ falls to 0. Ties, which stall subgradient methods, are simply jobs that stay spread.
 
 mod curvature;
+mod path;
 mod smoothed;
 
 use lagsur_instance::Instance;
 
-use self::curvature::Curvature;
-use self::smoothed::Smoothed;
+use self::path::{Goal, Path};
 pub use self::smoothed::spread;
 pub use crate::subgradient::even_prices;
 use crate::{Budget, Kernel, Relaxed, multiplier};
 
-/// The factor by which τ falls from one level to the next.
-const COOLING: f64 = 4.0;
-
-/// A level ends when a Newton step promises less than this many τ for each agent.
-const LEVEL_TOLERANCE: f64 = 0.002;
-
-/// It also ends when a step promises less than this share of what spreading the jobs still loses.
-const SPREAD_TOLERANCE: f64 = 1e-4;
-
-/// A first level that takes more steps than this began too cold for how far off the prices are.
-const STEPS_BEFORE_WARMING: usize = 12;
-
-/// Ends a run that rounding errors keep from converging.
-const MOST_STEPS: usize = 1500;
-
-/// The first step changes a typical pair's priced cost by at most about this many τ.
-const FIRST_REACH: f64 = 2.0;
-
 /// The first τ, in typical regrets: most jobs are then spread over two or three agents.
 const FIRST_TEMPERATURE: f64 = 0.5;
-
-/// [`Tolerance::Search`], in typical regrets for each agent.
-const SEARCH_TOLERANCE: f64 = 0.005;
 
 /// Very many jobs are first priced on samples of one block in so many, if these hold enough jobs.
 const STRIDES: [usize; 2] = [64, 8];
@@ -48,10 +27,6 @@ const LEAST_SAMPLE_PER_AGENT: usize = 100;
 /// job widely, and colder ones would only fit the sample's chance.
 const SAMPLE_TEMPERATURE: f64 = 0.06;
 
-/// With more pairs than this, the prices for a search stop at this share of the budget, to leave time for a solution.
-const YIELDING_PAIRS: usize = 1_000_000;
-const YIELDING_SHARE: f64 = 0.5;
-
 /// How close to the optimum of the linear programme the bound must come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tolerance {
@@ -59,13 +34,6 @@ pub enum Tolerance {
     Tight,
     /// Close enough to steer a search: a small part of what rounding will lose anyway.
     Search,
-}
-
-/// Where a path ends.
-#[derive(Clone, Copy, PartialEq)]
-enum Goal {
-    Within(Tolerance),
-    Temperature(f64),
 }
 
 /// The prices that the method found.
@@ -128,134 +96,4 @@ pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, bu
         iterations: path.iterations,
         converged,
     }
-}
-
-struct Path<'a> {
-    instance: &'a Instance,
-    budget: &'a Budget,
-    /// It works on one in so many blocks of jobs.
-    stride: usize,
-    here: Smoothed,
-    /// The highest L seen, and its prices.
-    best: (f64, Vec<f64>),
-    /// The trust radius, in τ.
-    reach: f64,
-    iterations: u64,
-}
-
-impl<'a> Path<'a> {
-    fn new(
-        instance: &'a Instance,
-        stride: usize,
-        prices: Vec<f64>,
-        temperature: f64,
-        budget: &'a Budget,
-    ) -> Self {
-        let here = Smoothed::at(instance, stride, prices, temperature, budget);
-        Self {
-            instance,
-            budget,
-            stride,
-            best: (here.bound, here.prices.clone()),
-            here,
-            reach: FIRST_REACH,
-            iterations: 1,
-        }
-    }
-
-    fn evaluate(&mut self, prices: Vec<f64>, temperature: f64) -> Smoothed {
-        let point = Smoothed::at(self.instance, self.stride, prices, temperature, self.budget);
-        self.iterations += 1;
-        // Where the capacities are filled exactly, ever higher prices give the same L, but ever more rounding error.
-        let priced_room: f64 = point
-            .prices
-            .iter()
-            .zip(self.instance.capacities())
-            .map(|(price, &room)| price * room as f64)
-            .sum();
-        let bound = point.bound - 1e-14 * priced_room;
-        if bound > self.best.0 {
-            self.best = (bound, point.prices.clone());
-        }
-        point
-    }
-
-    fn follow(&mut self, goal: Goal) -> bool {
-        let mut previous_level: Option<Vec<f64>> = None;
-        let mut steps_here = 0;
-        let mut curvature = Curvature::default();
-        let has_to_yield =
-            goal != Goal::Within(Tolerance::Tight) && self.instance.pair_count() > YIELDING_PAIRS;
-        for _ in 0..MOST_STEPS / self.stride.min(20) {
-            if self.is_unbounded() {
-                return true;
-            } else if self.budget.is_spent() || (has_to_yield && self.budget.used() > YIELDING_SHARE) {
-                return false;
-            }
-            let temperature = self.here.temperature;
-            let (step, promise) = curvature.newton_step(&self.here, self.reach, self.budget);
-            steps_here += 1;
-            let enough = (LEVEL_TOLERANCE * temperature * step.len() as f64)
-                .max(SPREAD_TOLERANCE * self.here.spread_loss);
-            if promise > enough * (self.reach / FIRST_REACH).min(1.0) && self.reach > 1e-6 {
-                self.try_step(&step, promise);
-                if previous_level.is_none() && steps_here % STEPS_BEFORE_WARMING == 0 {
-                    self.here = self.evaluate(self.here.prices.clone(), temperature * COOLING);
-                }
-                continue;
-            }
-            let level = moved(&self.here.prices, &step, 1.0);
-            if self.has_reached(goal, promise) {
-                return true;
-            }
-            // Near its end the path is a straight line in τ, so the last two levels predict the next.
-            let trend: Vec<_> = level
-                .iter()
-                .zip(previous_level.as_ref().unwrap_or(&level))
-                .map(|(now, before)| now - before)
-                .collect();
-            self.here = self.evaluate(moved(&level, &trend, 1.0 / COOLING), temperature / COOLING);
-            (previous_level, steps_here, self.reach) = (Some(level), 0, FIRST_REACH);
-        }
-        false
-    }
-
-    fn is_unbounded(&self) -> bool {
-        self.best.0 > (self.instance.dearest_total() as f64 + 1.0) / self.stride as f64
-    }
-
-    fn has_reached(&self, goal: Goal, promise: f64) -> bool {
-        let gap = self.here.spread_loss + 2.0 * promise - (self.best.0 - self.here.bound);
-        let (tight, regret) = ((1e-7 * self.best.0.abs()).max(1e-9), || {
-            smoothed::typical_regret(self.instance, &self.here.prices)
-        });
-        match goal {
-            Goal::Within(Tolerance::Tight) => gap <= tight,
-            Goal::Within(Tolerance::Search) => {
-                gap <= (SEARCH_TOLERANCE * regret() * self.instance.agents() as f64).max(0.2 * tight)
-            }
-            Goal::Temperature(coldest) => self.here.temperature <= coldest,
-        }
-    }
-
-    /// Takes the step if it gains, and adapts the trust radius to how well the promise held.
-    fn try_step(&mut self, step: &[f64], promise: f64) {
-        let trial = self.evaluate(moved(&self.here.prices, step, 1.0), self.here.temperature);
-        let gain = trial.gain_over(&self.here);
-        self.reach *= if gain > 0.45 * promise {
-            3.0
-        } else if gain > 0.2 * promise {
-            1.0
-        } else {
-            0.25
-        };
-        self.reach = self.reach.min(1e12);
-        if gain > 0.0 {
-            self.here = trial;
-        }
-    }
-}
-
-fn moved(prices: &[f64], step: &[f64], length: f64) -> Vec<f64> {
-    prices.iter().zip(step).map(|(price, step)| (price + length * step).max(0.0)).collect()
 }
