@@ -5,6 +5,7 @@ mod kernels;
 mod limits;
 mod paper;
 mod peers;
+mod planted;
 mod proofs;
 mod quality;
 mod reading;
@@ -26,6 +27,8 @@ pub enum Suite {
     Peers,
     /// How close solutions come to the best known, and how soon
     Quality,
+    /// Capacities so tight that feasibility is the hard part
+    Planted,
     /// The LP bound, and instances of up to 200 million pairs
     Scale,
     /// The speed of the readers
@@ -43,6 +46,7 @@ impl Suite {
             Self::Limits => limits::run(bench),
             Self::Peers => peers::run(bench),
             Self::Quality => quality::run(bench),
+            Self::Planted => planted::run(bench),
             Self::Scale => scale::run(bench),
             Self::Reading => reading::run(bench),
             Self::Batch => batch::run(bench),

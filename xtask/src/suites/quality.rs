@@ -4,8 +4,8 @@ use lagsur::{Problem, Reader, Sense};
 use crate::bench::{Bench, Course, solver};
 use crate::cases::{Case, Data, number};
 use crate::peers::{PEERS_PAIRS, Peer};
+use crate::row;
 use crate::table::{Table, cell, largest, mean, short};
-use crate::{families, row};
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     let seconds = bench.size(10.0, 0.2);
@@ -21,12 +21,11 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         records(bench, &public, seconds)?;
     }
     fresh(bench, Data::GENERATED.classic(Sense::Minimise, is_wanted)?, seconds)?;
-    depots(bench, seconds)?;
-    planted(bench, seconds / 2.0)
+    depots(bench, seconds)
 }
 
 /// The values of HiGHS and CP-SAT, where they run and find one.
-fn peers_values(bench: &Bench, problem: &Problem, seconds: f64) -> Result<[Option<f64>; 2]> {
+pub(super) fn peers_values(bench: &Bench, problem: &Problem, seconds: f64) -> Result<[Option<f64>; 2]> {
     let file = bench.file_of(problem)?;
     let value =
         |peer| anyhow::Ok(bench.peers.solve(peer, &file, seconds)?.and_then(|answer| answer.tidy_value()));
@@ -163,40 +162,4 @@ fn depots(bench: &mut Bench, seconds: f64) -> Result<()> {
         course.objective().is_some_and(|value| value <= 681.1),
     );
     Ok(())
-}
-
-fn planted(bench: &mut Bench, seconds: f64) -> Result<()> {
-    let mut table = Table::new(
-        "quality-planted",
-        format!("Planted solutions, {seconds} s"),
-        "family slack_percent first_solution_s lagsur highs cp_sat",
-    );
-    let (mut missed, mut found, mut count) = (0, [0; 3], 0);
-    for (family, slack) in
-        families::PLANTED.into_iter().flat_map(|family| [0, 3, 10].map(|slack| (family, slack)))
-    {
-        let problem = families::planted(family, slack, slack as u64)?;
-        let (course, [highs, cp_sat]) =
-            (Course::of(&solver(seconds), &problem), peers_values(bench, &problem, seconds)?);
-        missed += usize::from(course.objective().is_none() && highs.or(cp_sat).is_some());
-        found
-            .iter_mut()
-            .zip([course.objective(), highs, cp_sat])
-            .for_each(|(found, value)| *found += usize::from(value.is_some()));
-        count += 1;
-        row!(
-            table,
-            family,
-            slack as f64 / 10.0,
-            cell(course.seconds_to(f64::INFINITY).map(short)),
-            cell(course.objective()),
-            cell(highs),
-            cell(cp_sat)
-        );
-    }
-    if bench.peers.are_present() {
-        let measured = format!("of {count}: lagsur {}, HiGHS {}, CP-SAT {}", found[0], found[1], found[2]);
-        bench.target("a planted solution is found whenever a peer finds one", measured, missed == 0);
-    }
-    bench.show(table)
 }
