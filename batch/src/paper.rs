@@ -24,8 +24,7 @@ pub(crate) fn solve(run: &mut Run, search: Search, freeze: Freeze, seed: u64, mu
             run.offer(repair(&candidates, &dual.relaxed().agents, random.as_mut(), &mut meter));
         }
     };
-    while run.stop().is_none() {
-        dual.relax(budget);
+    while run.stop().is_none() && dual.relax(budget) {
         (run.iterations, run.passes, run.t) = (dual.iterations(), dual.passes(), Some(dual.t()));
         run.raise(instance.round_up(dual.best_bound()));
         if run.stop().is_none() && dual.relaxed().overloads(instance).all(|overload| overload <= 0) {

@@ -3,7 +3,7 @@ use lagsur_heuristics::{Candidates, Improver};
 use lagsur_instance::Assignment;
 use lagsur_relax::{Budget, Meter, Worker, side_by_side};
 
-/// Ticks between two meetings of the threads.
+/// Ticks between the first meetings of the threads.
 const EPOCH: u64 = 500_000;
 
 /// One heuristic search for each thread, and the best solution that they share.
@@ -44,7 +44,9 @@ impl<'a> Finders<'a> {
             }) as Worker
         });
         let guest = guest.map(|mut guest| Box::new(move |meter: &mut Meter| guest(meter)) as Worker);
-        side_by_side(guest.into_iter().chain(searches).collect(), budget, EPOCH)[..guests].iter().sum()
+        side_by_side(guest.into_iter().chain(searches).collect(), budget, budget.epoch(EPOCH))[..guests]
+            .iter()
+            .sum()
     }
 
     /// Collects what the searches found, and returns whether that was a gain.

@@ -163,7 +163,7 @@ impl Auto<'_, '_> {
         self.iterations += finders.iterations();
     }
 
-    /// Gives the threads about a millisecond of work. Returns whether the finders gained.
+    /// Gives the threads one epoch of work. Returns whether the finders gained.
     fn take_turn(&mut self, finders: &mut Finders) -> bool {
         let budget = self.run.budget;
         let before = budget.ticks();

@@ -8,7 +8,7 @@ const GROWTH: f64 = 4.0;
 /// The first target lies this share of the root's gain over the linear programme above the bound.
 const FIRST_RISE: f64 = 1.0 / 32.0;
 
-/// Ticks between two meetings of the threads, unless one runs out of subtrees sooner.
+/// Ticks between the first meetings of the threads, unless one runs out of subtrees sooner.
 const EPOCH: u64 = 1_000_000;
 
 /// The same under a work limit, where a thread without work cannot call the others in.
@@ -75,7 +75,7 @@ impl Proof {
         (round, round * (0..rounds.round().min(40.0) as usize).fold(1.0, |factor, _| factor * GROWTH))
     }
 
-    /// Searches for about a millisecond among the solutions that cost at most `ceiling`. Returns the best it met.
+    /// Searches for one epoch among the solutions that cost at most `ceiling`. Returns the best it met.
     pub fn advance(&mut self, ceiling: i64, budget: &Budget) -> Option<Found> {
         let target = self.target.unwrap_or_else(|| self.begin_round(ceiling)).min(ceiling);
         let threads = self.searches.len();
@@ -85,7 +85,7 @@ impl Proof {
             Box::new(|meter: &mut lagsur_relax::Meter| search.step(meter)) as Worker
         });
         let busy: Vec<_> = busy.collect();
-        let epoch = if budget.is_repeatable() { REPEATABLE_EPOCH } else { EPOCH };
+        let epoch = if budget.is_repeatable() { REPEATABLE_EPOCH } else { budget.epoch(EPOCH) };
         // While a thread is idle, the others stop after one node to share what that opened.
         let epoch = if busy.len() < threads { 1 } else { epoch };
         self.ticks += side_by_side(busy, budget, epoch).iter().sum::<u64>();

@@ -8,6 +8,16 @@ const TICKS_PER_UNIT: u64 = 1000;
 /// Ticks between two looks at the clock, which then cost under a thousandth of the time.
 const TICKS_PER_LOOK: u64 = 50_000;
 
+/// A pass may run past the time limit by this much and this share of it: half of what the limit allows.
+const GRACE: Duration = Duration::from_millis(25);
+const GRACE_SHARE: f64 = 0.025;
+
+/// Threads meet after this share of the work so far. What they then learn of each other is never much out of date.
+const EPOCHS_PER_RUN: u64 = 100;
+
+/// The most by which an epoch grows.
+const MOST_EPOCH_GROWTH: u64 = 8;
+
 /// The limit that ended a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
@@ -103,6 +113,16 @@ impl Budget {
     /// Whether a limit has been reached.
     pub fn is_spent(&self) -> bool {
         self.reached().is_some()
+    }
+
+    /// Whether the time limit is so far past that even a pass that would give a bound must be dropped.
+    pub fn is_overdue(&self) -> bool {
+        self.time.is_some_and(|time| self.elapsed().saturating_sub(time) > GRACE + time.mul_f64(GRACE_SHARE))
+    }
+
+    /// The ticks until threads meet again: `first` in a young run, and more later, since each meeting costs a wait.
+    pub fn epoch(&self, first: u64) -> u64 {
+        (self.ticks() / EPOCHS_PER_RUN).clamp(first, MOST_EPOCH_GROWTH * first)
     }
 }
 

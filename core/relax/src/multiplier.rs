@@ -83,8 +83,7 @@ impl<'a> Probe<'a> {
     }
 
     fn at(&mut self, t: f64) -> Point {
-        let mut blocks = Vec::new();
-        self.kernel.lines(self.instance, self.lambda, t, &self.open, &mut blocks);
+        let blocks = self.kernel.lines(self.instance, self.lambda, t, &self.open, self.budget);
         let share = self.open.len() as f64 / self.instance.storage().blocks() as f64;
         self.passes += share;
         self.budget.charge((share * Kernel::pass_ticks(self.instance) as f64) as u64);

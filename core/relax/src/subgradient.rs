@@ -92,20 +92,21 @@ impl<'a> Subgradient<'a> {
         }
     }
 
-    /// Chooses t and solves the relaxation there. Returns whether that gave a better bound.
+    /// Chooses t and solves the relaxation there. Returns false if the time ran out before it was solved.
     pub fn relax(&mut self, budget: &Budget) -> bool {
         self.choose_t(budget);
         self.prices.clear();
         self.prices.extend(self.lambda.iter().map(|lambda| self.t * lambda));
-        self.kernel.relax(self.instance, &self.prices, &mut self.relaxed);
-        budget.charge(Kernel::pass_ticks(self.instance));
+        if !self.kernel.relax(self.instance, &self.prices, &mut self.relaxed, budget) {
+            return false;
+        }
         self.iterations += 1;
         self.passes += 1.0;
         self.bound = self.relaxed.bound(self.instance, &self.prices);
         let improved = self.bound > self.best_bound;
         self.best_bound = self.best_bound.max(self.bound);
         self.stalled = if improved { 0 } else { self.stalled + 1 };
-        improved
+        true
     }
 
     fn choose_t(&mut self, budget: &Budget) {

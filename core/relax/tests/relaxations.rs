@@ -48,10 +48,10 @@ fn value(instance: &Instance, lambda: &[f64], t: f64) -> f64 {
 #[test]
 fn every_vector_path_agrees_with_its_scalar_twin() {
     let outputs = |kernel: Kernel, instance: &Instance, prices: &[f64]| {
-        let (mut relaxed, mut lines, mut near) = (Relaxed::default(), Vec::new(), Vec::new());
+        let (mut relaxed, mut near, budget) = (Relaxed::default(), Vec::new(), Budget::unlimited());
         let blocks: Vec<_> = (0..instance.storage().blocks()).collect();
-        kernel.relax(instance, prices, &mut relaxed);
-        kernel.lines(instance, prices, 0.75, &blocks, &mut lines);
+        assert!(kernel.relax(instance, prices, &mut relaxed, &budget));
+        let lines = kernel.lines(instance, prices, 0.75, &blocks, &budget);
         kernel.near(
             instance,
             prices,
@@ -76,9 +76,21 @@ fn a_pass_in_pieces_gives_the_value_of_the_definition() {
     assert!(instance.storage().pieces().len() > 1);
     let (prices, mut relaxed): (Vec<_>, _) =
         ((0..30).map(|agent| 0.75 + f64::from(agent) / 64.0).collect(), Relaxed::default());
-    Kernel::best().relax(&instance, &prices, &mut relaxed);
+    assert!(Kernel::best().relax(&instance, &prices, &mut relaxed, &Budget::unlimited()));
     // These prices make the floating-point sum exact.
     assert!((0.0..1e-6).contains(&(value(&instance, &prices, 1.0) - relaxed.bound(&instance, &prices))));
+}
+
+#[test]
+fn a_pass_that_is_overdue_is_dropped_and_leaves_the_plain_bound() {
+    let instance = "gen:d:30x40000:1".parse::<lagsur_instance::Spec>().unwrap().generate().unwrap();
+    let budget = Budget::new(Some(std::time::Duration::ZERO), None, None);
+    while !budget.is_overdue() {
+        std::thread::yield_now();
+    }
+    assert!(!Kernel::best().relax(&instance, &[1.0; 30], &mut Relaxed::default(), &budget));
+    let found = lp::solve(&instance, lp::first_prices(&instance, &budget).0, Tolerance::Tight, &budget);
+    assert_eq!(instance.round_up(found.bound), instance.cheapest_total());
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let (count, budget, mut relaxed) = (bench.size(500, 50), Budget::unlimited(), Relaxed::default());
     let mut times = |kernel: Kernel| {
         (
-            fastest(count, || kernel.relax(&instance, &prices, &mut relaxed)),
+            fastest(count, || kernel.relax(&instance, &prices, &mut relaxed, &budget)),
             fastest(count / 5, || multiplier::exact(kernel, &instance, &prices, 1.0, &budget)),
         )
     };
@@ -85,7 +85,8 @@ fn bandwidth(bench: &mut Bench) -> Result<()> {
     let (mut relaxed, mut plain, mut pass) = (Relaxed::default(), f64::INFINITY, f64::INFINITY);
     for _ in 0..bench.size(30, 5) {
         plain = plain.min(fastest(1, || (sum(costs), sum(weights))));
-        pass = pass.min(fastest(1, || Kernel::best().relax(&instance, &prices, &mut relaxed)));
+        pass = pass
+            .min(fastest(1, || Kernel::best().relax(&instance, &prices, &mut relaxed, &Budget::unlimited())));
     }
     let mut table = Table::new("bandwidth", format!("Out of cache, on {spec}"), "loop gigabytes_per_second");
     row!(table, "plain sum of the same bytes", short(instance.storage().bytes() as f64 / 1e9 / plain));

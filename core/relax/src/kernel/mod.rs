@@ -12,7 +12,7 @@ use fearless_simd::{Level, dispatch};
 use lagsur_instance::{Instance, LANES, Pair, Storage, add_totals};
 use rayon::prelude::*;
 
-use crate::Relaxed;
+use crate::{Budget, Relaxed};
 
 /// The instruction set that the hot loops run on.
 #[derive(Clone, Copy, Debug)]
@@ -97,13 +97,18 @@ impl Kernel {
 
     /// The pass over all pairs: gives each job the first agent with the least c + price·w.
     ///
-    /// Every job must have an allowed pair.
-    pub fn relax(self, instance: &Instance, prices: &[f64], relaxed: &mut Relaxed) {
+    /// Every job must have an allowed pair. Returns false, with `relaxed` unfinished, if the budget is overdue.
+    #[must_use]
+    pub fn relax(self, instance: &Instance, prices: &[f64], relaxed: &mut Relaxed, budget: &Budget) -> bool {
+        budget.charge(Self::pass_ticks(instance));
         let storage = instance.storage();
         let pieces = storage.pieces();
         relaxed.agents.resize(instance.jobs(), 0);
         let chunks = relaxed.agents.par_chunks_mut(pieces[0].len() * LANES);
         let totals = chunks.zip(pieces).map(|(agents, blocks)| {
+            if blocks.start > 0 && budget.is_overdue() {
+                return None;
+            }
             let mut loads = vec![0; instance.agents()];
             let cost = match self.level {
                 Some(level) => dispatch!(level, simd => choose(storage, blocks, agents, &mut loads,
@@ -112,18 +117,30 @@ impl Kernel {
                     scalar::best_slots(storage, prices, block)
                 }),
             };
-            (cost, loads)
+            Some((cost, loads))
         });
-
-        (relaxed.cost, relaxed.loads) = totals.reduce_with(add_totals).unwrap_or_default();
+        let totals = totals.try_reduce_with(|a, b| Some(add_totals(a, b))).flatten();
+        totals.map(|totals| (relaxed.cost, relaxed.loads) = totals).is_some()
     }
 
     /// The pass of the search for t: the line of each of `blocks` when its jobs choose at `t`.
-    pub fn lines(self, instance: &Instance, lambda: &[f64], t: f64, blocks: &[usize], lines: &mut Vec<Line>) {
+    ///
+    /// Once the budget is spent, the remaining blocks get empty lines. They only steer, so that does no harm.
+    pub fn lines(
+        self,
+        instance: &Instance,
+        lambda: &[f64],
+        t: f64,
+        blocks: &[usize],
+        budget: &Budget,
+    ) -> Vec<Line> {
         let storage = instance.storage();
         let piece = storage.pieces()[0].len();
-        lines.resize(blocks.len(), Line::default());
+        let mut lines = vec![Line::default(); blocks.len()];
         lines.par_chunks_mut(piece).zip(blocks.par_chunks(piece)).for_each(|(lines, blocks)| {
+            if budget.is_spent() {
+                return;
+            }
             for (line, &block) in lines.iter_mut().zip(blocks) {
                 let (costs, usages) = match self.level {
                     Some(level) => {
@@ -135,6 +152,7 @@ impl Kernel {
                 *line = Line { cost: costs[..jobs].iter().sum(), usage: usages[..jobs].iter().sum() };
             }
         });
+        lines
     }
 
     /// Calls `visit(job, least priced cost, pairs)` for each job of `blocks`, with its pairs that lose at most `width`.

@@ -2,8 +2,12 @@
 
 use fearless_simd::{f64x8, i64x8, prelude::*};
 use lagsur_instance::{Column, LANES, Storage};
+use prefetch_index::prefetch_index;
 
 const HALF: usize = LANES / 2;
+
+/// How many cells ahead memory is asked for. The processor's own prefetching stops at each page's end.
+const AHEAD: usize = 2048;
 
 /// One `f64` for each job of a block.
 type Wide<S> = [f64x8<S>; 2];
@@ -116,6 +120,8 @@ fn for_each_slot<S: Simd>(
         let (costs, weights) =
             (&costs.as_chunks::<LANES>().0[slots.clone()], &weights.as_chunks::<LANES>().0[slots]);
         for ((costs, weights), &price) in costs.iter().zip(weights).zip(prices) {
+            prefetch_index(costs, AHEAD);
+            prefetch_index(weights, AHEAD);
             let weights = widen(simd, weights, f64::from);
             visit(widen(simd, costs, f64::from), [weights[0] * price, weights[1] * price]);
         }

@@ -41,7 +41,7 @@ pub enum Tolerance {
 pub struct Prices {
     /// The price of each agent's capacity (λ).
     pub prices: Vec<f64>,
-    /// The relaxed solution at these prices.
+    /// The relaxed solution at these prices. It may be unfinished if the time has run out.
     pub relaxed: Relaxed,
     /// L at these prices, rounded to the safe side.
     pub bound: f64,
@@ -81,10 +81,12 @@ pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, bu
     let mut path = Path::new(instance, 1, prices, temperature, budget);
     let converged = path.follow(Goal::Within(tolerance));
     let mut relaxed = Relaxed::default();
-    let prices = path.best.1;
-    Kernel::best().relax(instance, &prices, &mut relaxed);
-    budget.charge(Kernel::pass_ticks(instance));
-    let bound = relaxed.bound(instance, &prices);
+    let (estimate, prices) = path.best;
+    let bound = if Kernel::best().relax(instance, &prices, &mut relaxed, budget) {
+        relaxed.bound(instance, &prices)
+    } else {
+        lowered(instance, &prices, estimate)
+    };
     let regret = smoothed::typical_regret(instance, &prices);
     Prices {
         centre: path.here.prices,
@@ -95,5 +97,34 @@ pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, bu
         temperature: path.here.temperature,
         iterations: path.iterations,
         converged,
+    }
+}
+
+/// A safe bound from L as summed in floating point, for when no time is left to sum it exactly.
+///
+/// Each addition loses at most an ulp of Σ |least priced cost| + Σ λ·capacity, which `magnitude` exceeds.
+fn lowered(instance: &Instance, prices: &[f64], estimate: f64) -> f64 {
+    let room: f64 = prices.iter().zip(instance.capacities()).map(|(price, &room)| price * room as f64).sum();
+    let magnitude =
+        estimate.abs() + 2.0 * room + 4.0 * instance.jobs() as f64 * instance.largest_cost() as f64;
+    let error = 2.0 * f64::EPSILON * (instance.jobs() + instance.agents() + 8) as f64 * magnitude;
+    (estimate - error).max((instance.cheapest_total() as f64).next_down())
+}
+
+#[cfg(test)]
+mod tests {
+    use lagsur_instance::Spec;
+
+    use super::*;
+
+    #[test]
+    fn the_lowered_estimate_lies_just_below_the_exact_sum() {
+        for spec in ["gen:c:10x500:1", "gen:d:30x40000:2", "gen:e:100x3000x5:3"] {
+            let (instance, budget) = (spec.parse::<Spec>().unwrap().generate().unwrap(), Budget::unlimited());
+            let exact = solve(&instance, even_prices(&instance), Tolerance::Search, &budget);
+            let estimate = smoothed::Smoothed::at(&instance, 1, exact.prices.clone(), 1.0, &budget).bound;
+            let shortfall = exact.bound - lowered(&instance, &exact.prices, estimate);
+            assert!((0.0..1e-8 * exact.bound).contains(&shortfall), "{spec}: {shortfall}");
+        }
     }
 }
