@@ -22,6 +22,9 @@ const DEPTH: usize = 16;
 /// The jobs of each agent that a residual instance frees.
 const FREED_PER_AGENT: usize = 20;
 
+/// With few agents that leaves too few ways to fill the capacities, so it frees at least this many in all.
+const FEWEST_FREED: usize = 400;
+
 /// An instance with fewer jobs is always searched whole.
 const FEWEST_FOR_RESIDUAL: usize = 3000;
 
@@ -72,7 +75,8 @@ impl Auto<'_, '_> {
     /// Searches the whole instance or, if it is large, one residual after another.
     fn search(&mut self, mut start: Option<Vec<u32>>) {
         let (instance, budget) = (self.run.instance(), self.run.budget);
-        let (mut depth, mut freed, mut patience) = (DEPTH, FREED_PER_AGENT, PATIENCE_PER_JOB);
+        let (mut depth, mut patience) = (DEPTH, PATIENCE_PER_JOB);
+        let mut freed = FREED_PER_AGENT.max(FEWEST_FREED / instance.agents());
         let mut rounded = None;
         for spell in 0.. {
             if self.run.stop().is_some() {
