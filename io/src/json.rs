@@ -23,7 +23,7 @@ pub struct Exact(pub Decimal);
 struct Cell(Option<Decimal>);
 
 /// The number of a job or an agent: written from 1, and held from 0.
-struct Ordinal(usize);
+pub(crate) struct Ordinal(pub usize);
 
 /// A name, which may be written as a number.
 pub(crate) struct Name(pub String);
@@ -47,16 +47,15 @@ struct Document {
     tables: Vec<(String, Role, Box<RawValue>)>,
 }
 
+pub(crate) fn error(file: &str, cause: &serde_json::Error) -> Error {
+    Error::new(file, format_args!("{}{cause}", if cause.is_data() { "" } else { "this is not valid JSON: " }))
+}
+
 pub(crate) fn read(source: &mut Source, reader: &Reader) -> Result<Problem, Error> {
     let (text, file) = (source.text(reader)?, source.name());
     let document: Document = serde_json::from_str(&text)
         .or_else(|_| serde_json::from_str(&quote_non_finite(&text)))
-        .map_err(|error| {
-            Error::new(
-                file,
-                format_args!("{}{error}", if error.is_data() { "" } else { "this is not valid JSON: " }),
-            )
-        })?;
+        .map_err(|cause| error(file, &cause))?;
     match document.version.filter(|&version| version > VERSION && document.pairs.is_some()) {
         Some(version) => Err(Error::new(
             file,

@@ -211,6 +211,8 @@ pub struct Summary {
     /// The first groups.
     pub groups: Vec<Group>,
     pub group_count: u64,
+    /// Whether the reference has a value for any group.
+    pub is_compared: bool,
     pub runs: u64,
     pub errors: u64,
 }
@@ -229,6 +231,7 @@ impl Summary {
         let mut add = |group: Group| {
             (summary.group_count, summary.runs, summary.errors) =
                 (summary.group_count + 1, summary.runs + group.runs, summary.errors + group.errors);
+            summary.is_compared |= group.reference.is_some();
             output.write_with(|out| out.write_all(&line(group.cells(dialect), dialect)))?;
             summary.groups.extend((summary.groups.len() < MOST_KEPT).then_some(group));
             Ok(())

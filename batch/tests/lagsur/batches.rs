@@ -52,6 +52,9 @@ fn the_summary_has_best_mean_spread_and_the_gap_to_a_reference() {
     ] {
         assert!((summary[column].parse::<f64>().unwrap() - expected).abs() < 1e-6, "{column}");
     }
+    desk.write("other.csv", "instance,best_value\nd10100,6347\n");
+    let unmatched = desk.run("merge r.csv -o all.csv --reference other.csv");
+    assert!(unmatched.code == 0 && unmatched.err.contains("no value for any"), "{unmatched:?}");
 }
 
 #[test]

@@ -1,14 +1,13 @@
 use std::path::Path;
 
-use foldhash::HashMap;
 use lagsur_instance::Problem;
 use serde::Deserialize;
 
 use crate::error::quote;
-use crate::json::Name;
+use crate::json::{self, Name, Ordinal};
 use crate::reader::{Kind, kind};
 use crate::source::Source;
-use crate::table::{Header, Role, Sheet, from_text, is_missing, nearest};
+use crate::table::{Header, Index, Role, Sheet, from_text, is_missing, nearest};
 use crate::{Error, Reader};
 
 type Plan = Vec<Option<usize>>;
@@ -56,21 +55,18 @@ pub fn read(path: &Path, problem: &Problem, strictness: Strictness, reader: &Rea
 struct Matcher<'a> {
     problem: &'a Problem,
     strictness: Strictness,
-    jobs: HashMap<&'a str, usize>,
-    agents: HashMap<&'a str, usize>,
+    jobs: Index<'a>,
+    agents: Index<'a>,
     skipped: Vec<Error>,
 }
 
 impl<'a> Matcher<'a> {
     fn new(problem: &'a Problem, strictness: Strictness) -> Self {
-        let index = |names: Option<&'a [String]>| {
-            names.unwrap_or_default().iter().map(String::as_str).zip(0..).collect()
-        };
         Self {
             problem,
             strictness,
-            jobs: index(problem.job_names()),
-            agents: index(problem.agent_names()),
+            jobs: Index::new(problem.job_names().unwrap_or_default()),
+            agents: Index::new(problem.agent_names().unwrap_or_default()),
             skipped: Vec::new(),
         }
     }
@@ -86,13 +82,8 @@ impl<'a> Matcher<'a> {
             Role::Job => (&self.jobs, self.problem.job_names(), self.problem.jobs()),
             _ => (&self.agents, self.problem.agent_names(), self.problem.agents()),
         };
-        let numbered = || {
-            name.parse::<usize>()
-                .ok()
-                .filter(|number| names.is_none() && (1..=count).contains(number))
-                .map(|number| number - 1)
-        };
-        if let Some(found) = index.get(name).copied().or_else(numbered) {
+        let numbered = || ordinal(name).filter(|&number| names.is_none() && number < count);
+        if let Some(found) = index.find(name).or_else(numbered) {
             return Ok(Some(found));
         } else if role == Role::Agent && is_missing(name) {
             return Ok(None);
@@ -110,6 +101,14 @@ impl<'a> Matcher<'a> {
     }
 }
 
+/// A number that counts from 1, as an index. Programs that hold it as a float write `2.0` or `2e+00`.
+fn ordinal(word: &str) -> Option<usize> {
+    word.parse::<f64>()
+        .ok()
+        .filter(|number| *number >= 1.0 && number.fract() == 0.0)
+        .map(|number| number as usize - 1)
+}
+
 /// One agent number for each job, counted from 1. `-` leaves a job out.
 fn from_numbers(file: &str, text: &str) -> Result<Plan, Error> {
     let mut plan = Vec::new();
@@ -117,7 +116,7 @@ fn from_numbers(file: &str, text: &str) -> Result<Plan, Error> {
         for word in
             text.split(|c: char| c.is_whitespace() || ",;[]".contains(c)).filter(|word| !word.is_empty())
         {
-            let number = word.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+            let number = ordinal(word);
             if number.is_none() && !is_missing(word) {
                 let expected = format!(
                     "the agent of job {}, a number from 1, or a header with job and agent",
@@ -170,7 +169,7 @@ fn from_table(sheets: &[Sheet], matcher: &mut Matcher) -> Result<Option<Plan>, E
 fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Plan, Error> {
     #[derive(Deserialize)]
     struct Record {
-        assignment: Option<Vec<Option<std::num::NonZeroUsize>>>,
+        assignment: Option<Vec<Option<Ordinal>>>,
         agent_names: Option<Vec<Name>>,
         job_names: Option<Vec<Name>>,
     }
@@ -182,10 +181,12 @@ fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Plan, Erro
         }),
         false => serde_json::from_str::<Record>(text),
     };
-    let Record { assignment, agent_names, job_names } = record.map_err(|error| Error::new(file, error))?;
+    let Record { assignment, agent_names, job_names } = record.map_err(|error| json::error(file, &error))?;
     let assignment = assignment.ok_or_else(|| Error::new(file, "there is no \"assignment\""))?;
-    let (agent_names, job_names) =
-        (agent_names.filter(|_| !matcher.agents.is_empty()), job_names.filter(|_| !matcher.jobs.is_empty()));
+    let (agent_names, job_names) = (
+        agent_names.filter(|_| matcher.problem.agent_names().is_some()),
+        job_names.filter(|_| matcher.problem.job_names().is_some()),
+    );
     let mut plan = vec![None; if job_names.is_some() { matcher.problem.jobs() } else { assignment.len() }];
     for (job, agent) in assignment.into_iter().enumerate() {
         let mut find = |role, names: &Option<Vec<Name>>, index: usize| match names {
@@ -198,7 +199,7 @@ fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Plan, Erro
             None => Ok(Some(index)),
         };
         if let (Some(job), Some(agent)) = (find(Role::Job, &job_names, job)?, agent) {
-            plan[job] = find(Role::Agent, &agent_names, agent.get() - 1)?;
+            plan[job] = find(Role::Agent, &agent_names, agent.0)?;
         }
     }
     Ok(plan)

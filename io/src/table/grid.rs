@@ -4,10 +4,10 @@ use std::fmt::Display;
 
 use lagsur_instance::Decimal;
 
-use super::from_text;
 use super::header::{Header, Role};
 use super::number::{Numbers, is_numeric};
 use super::sheet::{Row, Sheet, cell_place};
+use super::{Index, from_text};
 use crate::error::quote;
 use crate::{Error, Reader};
 
@@ -182,7 +182,8 @@ impl Grid {
 
     /// A list as a single row. A list of two columns whose first one counts is named by it.
     pub(super) fn into_row(mut self, what: &str) -> Result<Self, Error> {
-        if self.rows.len() > 1 && self.columns.len() <= 2 {
+        let is_lone_entry = self.columns.len() == 1 && self.columns.names.is_none() && self.corner.is_some();
+        if is_lone_entry || (self.rows.len() > 1 && self.columns.len() <= 2) {
             self.turn();
         }
         if self.rows.len() == 2 && self.columns.names.is_none() && self.starts_by_counting() {
@@ -229,11 +230,11 @@ impl Grid {
     }
 
     /// The column of each name. A name may repeat only with the same numbers.
-    pub(super) fn column_index(&self) -> Result<Option<foldhash::HashMap<&str, usize>>, Error> {
+    pub(super) fn column_index(&self) -> Result<Option<Index<'_>>, Error> {
         let Some(names) = &self.columns.names else { return Ok(None) };
-        let mut index = foldhash::HashMap::default();
+        let index = Index::new(names);
         for (column, name) in names.iter().enumerate() {
-            let first = *index.entry(name.as_str()).or_insert(column);
+            let first = index.find(name).unwrap_or(column);
             if let Some(row) = (0..self.rows.len()).find(|&row| self.get(row, first) != self.get(row, column))
             {
                 let (before, now) =

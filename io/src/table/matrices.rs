@@ -4,7 +4,7 @@ use lagsur_instance::{Problem, Sense};
 
 use super::grid::{Axis, Grid};
 use super::header::Role;
-use super::nearest;
+use super::{Index, nearest};
 use crate::error::quote;
 use crate::{Error, Reader};
 
@@ -132,8 +132,9 @@ fn take_numbering(values: &mut Grid, weights: &mut Grid, capacities: &Grid) -> R
 
 fn shares_names(one: &Axis, other: &Axis) -> bool {
     let (Some(one), Some(other)) = (&one.names, &other.names) else { return false };
+    let other = Index::new(other);
     // Numbers serve as names of jobs and of agents alike.
-    one.iter().take(3).any(|name| name.parse::<f64>().is_err() && other.contains(name))
+    one.iter().take(3).any(|name| name.parse::<f64>().is_err() && other.find(name).is_some())
 }
 
 /// Whether jobs are in rows. Names tell best, then the corner, then the shape.
@@ -190,7 +191,7 @@ fn align(grid: &Grid, wanted: &Axis, what: &str, values: &Grid) -> Result<Vec<us
         return Err(mismatch(names.len()));
     }
     let known = grid.columns.names.iter().flatten();
-    let find = |name: &String| {
+    let find = |(name, column): (&String, Option<usize>)| {
         let missing = || {
             format!(
                 "{} is one of the {what} of {}, but is not listed here{}",
@@ -199,8 +200,8 @@ fn align(grid: &Grid, wanted: &Axis, what: &str, values: &Grid) -> Result<Vec<us
                 nearest(name, known.clone())
             )
         };
-        index.get(name.as_str()).copied().ok_or_else(|| Error::new(&grid.place, missing()))
+        column.ok_or_else(|| Error::new(&grid.place, missing()))
     };
-    let columns = names.iter().map(find).collect::<Result<Vec<_>, _>>()?;
+    let columns = names.iter().zip(index.find_all(names)).map(find).collect::<Result<Vec<_>, _>>()?;
     if index.len() > columns.len() { Err(mismatch(index.len())) } else { Ok(columns) }
 }

@@ -19,7 +19,7 @@ pub(crate) use self::delimited::looks_like_table;
 pub(crate) use self::grid::Grid;
 pub(crate) use self::header::{Header, Role};
 pub(crate) use self::matrices::assemble;
-pub(crate) use self::names::nearest;
+pub(crate) use self::names::{Index, nearest};
 pub use self::number::DecimalMark;
 pub(crate) use self::number::{Numbers, is_missing};
 pub(crate) use self::sheet::Sheet;

@@ -1,8 +1,9 @@
 //! The names in a table, and the ones that look like slips of the pen.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::from_text;
@@ -80,6 +81,47 @@ impl Names {
                 && strsim::osa_distance(name, &self.list[other]) == 1
                 && marks(name) == marks(&self.list[other])
         })
+    }
+}
+
+/// Finds the names of one file in another, where their case, spacing or Unicode form may differ.
+pub(crate) struct Index<'a> {
+    exact: HashMap<&'a str, usize>,
+    /// By the plain form, which is `None` where several names share it.
+    loose: OnceCell<HashMap<String, Option<usize>>>,
+}
+
+impl<'a> Index<'a> {
+    /// A name that is repeated keeps its first place.
+    pub fn new(names: &'a [String]) -> Self {
+        let exact = names.iter().enumerate().rev().map(|(place, name)| (name.as_str(), place)).collect();
+        Self { exact, loose: OnceCell::new() }
+    }
+
+    /// The number of different names.
+    pub fn len(&self) -> usize {
+        self.exact.len()
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        let loose = || {
+            let mut loose = HashMap::default();
+            for (name, &place) in &self.exact {
+                loose.entry(plain(name)).and_modify(|shared| *shared = None).or_insert(Some(place));
+            }
+            loose
+        };
+        self.exact.get(name).copied().or_else(|| *self.loose.get_or_init(loose).get(&plain(name))?)
+    }
+
+    /// The place of each of `names`. Two that are spelt differently never get the same.
+    pub fn find_all(&self, names: &[String]) -> Vec<Option<usize>> {
+        let exact = |name: &String| self.exact.get(name.as_str()).copied();
+        let mut taken: HashSet<usize> = names.iter().filter_map(exact).collect();
+        names
+            .iter()
+            .map(|name| exact(name).or_else(|| self.find(name).filter(|&place| taken.insert(place))))
+            .collect()
     }
 }
 

@@ -1,4 +1,5 @@
 use lagsur_instance::Sense;
+use lagsur_io::plan::{self, Strictness};
 use lagsur_io::{DecimalMark, Reader};
 
 use crate::{CLEAN, assert_says, clean, read, read_with};
@@ -137,6 +138,34 @@ fn matrices_read_the_same_whichever_way_round_they_lie() {
             }
         }
     }
+}
+
+#[test]
+fn names_match_across_tables_in_any_case_or_unicode_form_but_never_two_to_one() {
+    let respelt =
+        |text: &str| text.replace("Zoë", "Zoe\u{308}").replace("Ben", "BEN").replace("Audit", "audit");
+    assert_eq!(read_with(COSTS, &respelt(WEIGHTS), &respelt(CAPACITIES)), Ok(clean()));
+    assert_eq!(read_with(CLEAN, "", &respelt(CAPACITIES)), Ok(clean()));
+    let twins = "job,agent,cost,weight\nAudit,Al,1,1\nAudit,AL,2,1";
+    assert_says(read_with(twins, "", "agent,capacity\nAl,5"), &["'AL' has no capacity"]);
+    assert_says(read_with(twins, "", "agent,capacity\nal,5"), &["'AL' has no capacity"]);
+    assert_says(read_with(CLEAN, "", "agent,capacity\nZoë,10\nBEN,7.5\nben,8"), &["'Ben' has no capacity"]);
+}
+
+#[test]
+fn a_plan_may_respell_names_and_write_numbers_as_floats() {
+    let folder = tempfile::tempdir().unwrap();
+    let read_plan = |text: &str| {
+        let path = folder.path().join("plan");
+        std::fs::write(&path, text).unwrap();
+        plan::read(&path, &clean(), Strictness::Strict, &Reader::new())
+    };
+    for text in
+        ["job,agent\nAUDIT,Zoe\u{308}\nBudget,\nPayroll,ben", "[1.0, null, 2.0]", "1.000e+00\nnan\n2.000e+00"]
+    {
+        assert_eq!(read_plan(text), Ok(vec![Some(0), None, Some(1)]), "{text}");
+    }
+    assert!(["[1.5, 1, 2]", "1.5 1 2", "0 1 1"].iter().all(|text| read_plan(text).is_err()));
 }
 
 #[test]

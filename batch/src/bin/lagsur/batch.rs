@@ -98,7 +98,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         warn("interrupted; the same command continues");
         return Ok(Exit::Interrupted);
     } else if site.shard == Shard::WHOLE {
-        summarise(&site.output, dialect, &reference, !args.json)?;
+        summarise(&site.output, dialect, reference.as_ref(), !args.json)?;
     }
     if tally.errors > 0 {
         warn(&format!(
@@ -113,11 +113,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 impl Args {
     /// Flags win over a plan file.
     fn plan(&self) -> anyhow::Result<Plan> {
-        let (files, inputs): (Vec<_>, Vec<_>) = self
-            .inputs
-            .iter()
-            .cloned()
-            .partition(|input| input.extension().is_some_and(|extension| extension == "toml"));
+        let (files, inputs): (Vec<_>, Vec<_>) = self.inputs.iter().cloned().partition(|input| {
+            input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+        });
         let file = match &files[..] {
             [] => PlanFile::default(),
             [path] => PlanFile::read(path)?,
@@ -155,7 +153,7 @@ impl Args {
         let is_other = |path: &&PathBuf| {
             path.as_os_str() == "-"
                 || path.extension().is_some_and(|extension| {
-                    ["xlsx", "json", "gz", "html"].iter().any(|other| extension == *other)
+                    ["xlsx", "json", "gz", "html"].iter().any(|other| extension.eq_ignore_ascii_case(other))
                 })
         };
         self.output

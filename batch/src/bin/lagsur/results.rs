@@ -50,11 +50,8 @@ pub struct ReportArgs {
 }
 
 impl ReferenceArgs {
-    pub fn read(&self) -> Result<Reference, lagsur::Error> {
-        self.reference.as_ref().map_or_else(
-            || Ok(Reference::default()),
-            |path| Reference::read(path, &Reader::new().on_warning(warn)),
-        )
+    pub fn read(&self) -> Result<Option<Reference>, lagsur::Error> {
+        self.reference.as_ref().map(|path| Reference::read(path, &Reader::new().on_warning(warn))).transpose()
     }
 }
 
@@ -62,7 +59,7 @@ pub fn merge(args: &MergeArgs) -> anyhow::Result<Exit> {
     let reference = args.reference.read()?;
     let dialect =
         results::merge(&args.results, &args.output, args.dialect.stated(), args.partial.then_some(&warn))?;
-    summarise(&args.output, dialect, &reference, true)?;
+    summarise(&args.output, dialect, reference.as_ref(), true)?;
     Ok(Exit::Done)
 }
 
@@ -70,7 +67,7 @@ pub fn report(args: &ReportArgs) -> anyhow::Result<Exit> {
     let inputs: Vec<_> =
         [args.results.as_path()].into_iter().chain(args.reference.reference.as_deref()).collect();
     let mut output = Output::create(&args.output, &inputs)?;
-    let page = lagsur::report::page(&args.results, &args.reference.read()?)?;
+    let page = lagsur::report::page(&args.results, &args.reference.read()?.unwrap_or_default())?;
     output.write_with(|out| out.write_all(page.as_bytes()))?;
     output.commit()?;
     Ok(Exit::Done)
@@ -80,10 +77,15 @@ pub fn report(args: &ReportArgs) -> anyhow::Result<Exit> {
 pub fn summarise(
     results: &Path,
     dialect: Dialect,
-    reference: &Reference,
+    reference: Option<&Reference>,
     is_shown: bool,
 ) -> anyhow::Result<()> {
-    let summary = Summary::write(results, dialect, reference)?;
+    let summary = Summary::write(results, dialect, reference.unwrap_or(&Reference::default()))?;
+    if reference.is_some() && !summary.is_compared {
+        warn(
+            "the reference has no value for any of these instances; its names and senses must be those in the results",
+        );
+    }
     let header = [
         "instance",
         "method",

@@ -89,7 +89,9 @@ pub(super) fn apply_capacities(
         return apply_capacities(roster, layout, &named, reader);
     };
     let listed = || list.columns.names.iter().flatten();
-    for (agent, name) in roster.agents.iter_mut().zip(&roster.agent_names.list) {
+    let mut is_used = vec![false; list.columns.len()];
+    let columns = index.find_all(&roster.agent_names.list);
+    for ((agent, name), column) in roster.agents.iter_mut().zip(&roster.agent_names.list).zip(columns) {
         let missing = || {
             format!(
                 "agent {} has no capacity in {}{}; correct the name or add the agent there",
@@ -98,8 +100,8 @@ pub(super) fn apply_capacities(
                 nearest(name, listed())
             )
         };
-        let column =
-            *index.get(name.as_str()).ok_or_else(|| sheet.error(agent.at, layout.agent, missing()))?;
+        let column = column.ok_or_else(|| sheet.error(agent.at, layout.agent, missing()))?;
+        is_used[column] = true;
         let capacity = list.capacity(column)?;
         if let (known, at) = *agent.capacity.get_or_insert((capacity, agent.at))
             && known != capacity
@@ -109,7 +111,7 @@ pub(super) fn apply_capacities(
         }
     }
     for (column, name) in listed().enumerate() {
-        if roster.agent_names.enter(name).1 {
+        if index.find(name) == Some(column) && !is_used[column] && roster.agent_names.enter(name).1 {
             reader.warn(&format!(
                 "{}: agent {} has a capacity but no job that it may do",
                 list.place,
