@@ -104,6 +104,11 @@ impl Grid {
             );
             return Err(sheet.error(row.at, row.cells.len(), message));
         }
+        let is_text = |column: &&usize| body.iter().all(|row| !is_numeric(row.cell(**column)));
+        if let Some(&column) = columns.iter().find(is_text).filter(|_| body.len() > 1) {
+            let message = "this column holds no numbers; move names to the first column, remove notes, and write NA for a forbidden pair";
+            return Err(sheet.error(body[0].at, column, message));
+        }
         let mut numbers = Numbers::new(sheet, body.first().map_or(0, |row| row.at), columns.clone(), reader);
         let cells = body.iter().map(|row| columns.iter().map(|&column| numbers.read(row, column)).collect());
         let mut grid = Self::from_rows(sheet.place(), cells.collect::<Result<_, _>>()?)?;

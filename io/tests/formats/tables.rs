@@ -186,5 +186,9 @@ fn matrices_need_no_names_and_weights_may_be_one_row() {
         read_with(COSTS, &WEIGHTS.replace("Budget", "Budgets"), CAPACITIES),
         &["w.csv", "'Budget'", "'Budgets'"],
     );
+    assert_says(
+        read_with("a,b,agent\n1,2,Al\n3,4,Bo", "7,8", "20\n30"),
+        &["row 2, column 3", "first column"],
+    );
     assert_says(read("t.csv", COSTS), &["--weights and --capacities"]);
 }
