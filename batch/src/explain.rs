@@ -1,5 +1,6 @@
 //! Says why a problem has no solution, in the simplest terms that are true.
 
+use lagsur_exact::Crowd;
 use lagsur_instance::{Instance, Pair, Problem};
 use lagsur_relax::Budget;
 use lagsur_relax::lp::{self, Tolerance};
@@ -21,9 +22,7 @@ pub(crate) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
         return format!("{}{also}", fits_nowhere(problem, *job));
     }
     // Without costs, the prices of the linear programme grow along a surrogate row that no assignment meets.
-    let row = |job, pairs: &mut Vec<_>| pairs.extend(fitting(job).map(|pair| Pair { cost: 0, ..pair }));
-    let bare = Instance::from_rows(instance.capacities().to_vec(), instance.jobs(), row)
-        .expect("a part of an instance is one");
+    let bare = instance.without_costs();
     let lp = lp::solve(
         &bare,
         vec![1.0 / bare.largest_weight().max(1) as f64; bare.agents()],
@@ -32,7 +31,7 @@ pub(crate) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
     );
     let mut order: Vec<_> = (0..bare.agents()).collect();
     order.sort_by(|&a, &b| lp.prices[b].total_cmp(&lp.prices[a]));
-    short_agents(problem, &bare, &order).unwrap_or_else(|| {
+    short_agents(problem, &bare, &order).or_else(|| crowded(problem, budget).filter(|_| lp.bound <= 0.0)).unwrap_or_else(|| {
         if lp.bound <= 0.0 {
             let sums = if lp.converged { "the capacities would suffice if jobs could be split, but " } else { "" };
             return format!("{sums}the search has shown that no way of packing whole jobs fits");
@@ -94,6 +93,18 @@ fn short_agents(problem: &Problem, instance: &Instance, order: &[usize]) -> Opti
     Some(format!(
         "{names} {verb} at least {lack} of capacity: the {jobs} jobs that only {who} can do need {need} or more, and {have} {room}"
     ))
+}
+
+fn crowded(problem: &Problem, budget: &Budget) -> Option<String> {
+    let instance = problem.instance();
+    let Crowd { mut jobs, places } = Crowd::find(instance, instance.agents(), &mut budget.meter())?;
+    jobs.sort_unstable();
+    let which = if jobs.len() == problem.jobs() {
+        format!("the {} jobs", jobs.len())
+    } else {
+        format!("the {} heaviest jobs, which are {}", jobs.len(), list(&jobs, |job| problem.the_job(job)))
+    };
+    Some(format!("jobs cannot be split, and the agents together have room for at most {places} of {which}"))
 }
 
 fn list(items: &[usize], name: impl Fn(usize) -> String) -> String {

@@ -76,7 +76,7 @@ impl<'a> Run<'a> {
     ) -> (Option<Assignment>, i64) {
         let (problem, mut silence) = (Problem::from_instance(instance, 0, 0), |_: &Progress| {});
         let mut run = Run::new(&problem, self.budget, self.portion.1, 0.0, &mut silence);
-        run.last_tick = self.budget.ticks().saturating_add(ticks);
+        run.last_tick = self.budget.ticks().saturating_add(ticks).min(self.last_tick);
         method(&mut run);
         let bound = if run.is_infeasible() { i64::MAX } else { run.bound };
         (run.best, bound)

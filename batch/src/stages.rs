@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use lagsur_exact::Crowd;
 use lagsur_instance::{Problem, Unassigned};
 use lagsur_relax::{Budget, Search};
 
@@ -12,6 +13,9 @@ type Plan = [Option<usize>];
 
 /// The part of the budget that counting the jobs that fit may take.
 const COUNTING_PORTION: f64 = 0.5;
+
+/// With more pairs, counting places takes a noticeable part of a run, and seldom beats the LP bound.
+const MOST_CROWD_PAIRS: usize = 2_000_000;
 
 /// A problem whose number of jobs to leave out is settled.
 pub(crate) struct Narrowed<'a> {
@@ -30,7 +34,7 @@ impl Solver {
         let Narrowed { problem, counting } = self.narrow(problem, budget);
         let starts =
             self.start.as_deref().into_iter().chain(counting.as_ref().and_then(Solution::assignment));
-        let mut solution = self.run(&problem, budget, 1.0, starts, observer);
+        let mut solution = self.run(&problem, budget, (1.0, i64::MIN), starts, observer);
         if solution.status == Status::Optimal
             && counting.as_ref().is_some_and(|counting| counting.status != Status::Optimal)
         {
@@ -50,11 +54,15 @@ impl Solver {
         if problem.unassigned() != Some(Unassigned::Fewest) {
             return Narrowed { problem: Cow::Borrowed(problem), counting: None };
         }
-        let counter = Solver::new().seed(self.seed);
+        let (counter, counted) = (Solver::new().seed(self.seed), problem.counting());
+        let crowd = (counted.instance().pair_count() <= MOST_CROWD_PAIRS)
+            .then(|| Crowd::find(counted.instance(), problem.agents(), &mut budget.meter()))
+            .flatten();
+        let floor = crowd.map_or(0, |crowd| crowd.excess() as i64 * counted.instance().largest_cost());
         let counting = counter.run(
-            &problem.counting(),
+            &counted,
             budget,
-            COUNTING_PORTION,
+            (COUNTING_PORTION, floor),
             self.start.as_deref().into_iter(),
             &mut |_: &Progress| {},
         );
@@ -64,16 +72,18 @@ impl Solver {
         Narrowed { problem: Cow::Owned(problem.leaving_out(left_out)), counting: Some(counting) }
     }
 
+    /// Runs until the part `until` of the budget is used. No solution of the instance costs less than `floor`.
     fn run<'a>(
         &self,
         problem: &Problem,
         budget: &Budget,
-        until: f64,
+        (until, floor): (f64, i64),
         starts: impl Iterator<Item = &'a Plan>,
         observer: &mut Observer,
     ) -> Solution {
         let mut observer = |progress: &Progress| observer(progress);
         let mut run = Run::new(problem, budget, until, self.gap, &mut observer);
+        run.raise(floor);
         // A start that does not fit waits for the prices that a repair needs.
         let mut unfit = None;
         for plan in starts {

@@ -32,7 +32,7 @@ pub struct Candidates<'a> {
 }
 
 impl<'a> Candidates<'a> {
-    /// Keeps at most `depth` pairs of each job. `None` if some job fits no agent, or the budget ran out.
+    /// Keeps about `depth` pairs of each job. `None` if some job fits no agent, or the budget ran out.
     pub fn new(instance: &'a Instance, prices: &[f64], depth: usize, meter: &mut Meter) -> Option<Self> {
         let mut candidates = Self {
             instance,
@@ -54,7 +54,13 @@ impl<'a> Candidates<'a> {
             let order = |a: &Choice, b: &Choice| a.loss.total_cmp(&b.loss).then_with(|| lot(a).cmp(&lot(b)));
             if row.len() > depth {
                 row.select_nth_unstable_by(depth, order);
+                // An agent that cannot be overloaded is the way out for jobs that do not fit, however dear it is.
+                let is_roomy = |choice: &Choice| {
+                    instance.demand()[choice.agent as usize] <= instance.capacities()[choice.agent as usize]
+                };
+                let refuge = row[depth..].iter().copied().filter(is_roomy).min_by(order);
                 row.truncate(depth);
+                row.extend(refuge.filter(|_| !row.iter().any(is_roomy)));
             }
             row.sort_unstable_by(order);
             let least = row.first().filter(|_| !meter.is_spent())?.loss;

@@ -1,5 +1,6 @@
 //! The default method: prices, a first solution, and then finding and proving by turns until they meet.
 
+mod doubt;
 mod finders;
 mod merged;
 mod prover;
@@ -88,7 +89,7 @@ impl Auto<'_, '_> {
                 (None, Some(best)) if rounded.is_some() => best.agents().to_vec(),
                 _ => rounded.get_or_insert_with(|| round(instance, self.lp, budget)).clone(),
             };
-            let is_brief = rounded.is_none();
+            let (is_brief, began) = (rounded.is_none(), budget.ticks());
             let ticks = if is_brief { 0 } else { patience };
             if instance.jobs() < FEWEST_FOR_RESIDUAL.max(freed.saturating_mul(3 * instance.agents())) {
                 self.spell(None, &self.lp.prices, &guess, depth, ticks);
@@ -99,6 +100,10 @@ impl Auto<'_, '_> {
                 }
             }
             if self.run.best().is_none() && !is_brief {
+                if patience == PATIENCE_PER_JOB {
+                    doubt::count_places(self.run);
+                }
+                doubt::drop_costs(self.run, (budget.ticks() - began) / 2, self.seed);
                 (depth, freed) = (depth.saturating_mul(2), freed.saturating_mul(2));
                 patience = patience.saturating_mul(2);
             }

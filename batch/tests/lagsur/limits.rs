@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use lagsur::{Freeze, Method, Relaxation, Sense, Solver, Status, Stop, generate};
+use lagsur::{Freeze, Method, Problem, Relaxation, Sense, Solver, Status, Stop, Unassigned, generate};
+use lagsur_instance::mix;
 
 #[test]
 fn a_work_limit_gives_the_same_result_each_time_on_several_threads() {
@@ -118,4 +119,29 @@ fn large_instances_reach_a_small_gap_dense_or_sparse() {
         let lp = Solver::new().work_limit(u64::MAX).bound(&problem, Relaxation::Capacity).value().unwrap();
         assert!((lp - solution.bound().unwrap().to_f64()).abs() < 1e-4 * lp, "{spec}");
     }
+}
+
+/// Agents that hold 100 each, and jobs that weigh the same on all of them but cost differently.
+fn packing(agents: usize, weights: impl Iterator<Item = u64>) -> Problem {
+    let mut builder = Problem::builder();
+    (0..agents).for_each(|agent| assert_eq!(builder.agent(format!("a{agent}"), 100), agent));
+    for (job, weight) in weights.enumerate() {
+        builder.job(format!("j{job}"));
+        (0..agents).for_each(|agent| builder.pair(job, agent, mix((1000 * job + agent) as u64) % 50, weight));
+    }
+    builder.build(Sense::Minimise).unwrap()
+}
+
+#[test]
+fn whole_jobs_that_cannot_be_packed_are_proven_so_although_their_weight_would_fit() {
+    let solver = Solver::new().threads(2).work_limit(2_000_000);
+    // No agent holds four of these.
+    let crowded = packing(40, (0..121).map(|job| 26 + job % 8));
+    assert_eq!(solver.solve(&crowded).status(), Status::Infeasible);
+    let fewest = solver.solve(&crowded.with_unassigned(Unassigned::Fewest));
+    let left_out = fewest.assignment().unwrap().iter().filter(|agent| agent.is_none()).count();
+    assert_eq!((fewest.status(), left_out), (Status::Optimal, 1));
+    // Three agents take one of the heavy jobs and nothing else, and the other five take two light ones each.
+    let mixed = packing(8, (0..14).map(|job| if job < 3 { 70 + job } else { 34 + job % 5 }));
+    assert_eq!(solver.solve(&mixed).status(), Status::Infeasible);
 }

@@ -113,6 +113,14 @@ fn infeasible_says_why_in_the_users_names() {
     );
     solve(
         "a,Ann,1,3,5\na,Bob,1,3,5\nb,Ann,1,3,5\nb,Bob,1,3,5\nc,Ann,1,3,5\nc,Bob,1,3,5",
+        &["room for at most 2 of the 3 jobs"],
+    );
+    solve(
+        "a,Ann,1,4,6\na,Bob,1,4,6\nb,Ann,1,3,6\nb,Bob,1,3,6\nc,Ann,1,4,6\nc,Bob,1,4,6\nd,Ann,1,1,6\nd,Bob,1,1,6",
+        &["at most 2 of the 3 heaviest jobs", "job 'a', job 'b' and job 'c'"],
+    );
+    solve(
+        "a,Ann,1,5,6\na,Bob,1,5,6\nb,Ann,1,2,6\nb,Bob,1,2,6\nc,Ann,1,3,6\nc,Bob,1,3,6\nd,Ann,1,2,6\nd,Bob,1,2,6",
         &["if jobs could be split"],
     );
 }

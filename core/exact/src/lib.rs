@@ -11,12 +11,14 @@
 //! T − L is tiny, so this removes most pairs at every node. All of it is in integers.
 
 mod branch;
+mod crowd;
 mod fixing;
 mod proof;
 mod root;
 mod search;
 mod twins;
 
+pub use crowd::Crowd;
 pub use proof::Proof;
 pub use root::{NoRoot, Root};
 pub use search::{Found, Search};

@@ -172,6 +172,16 @@ impl Instance {
         whole + (-whole).rem_euclid(step)
     }
 
+    /// The pairs that fit their agents, each at no cost: all that matters to whether there is a solution.
+    #[must_use]
+    pub fn without_costs(&self) -> Self {
+        let row = |job, pairs: &mut Vec<_>| {
+            let fitting = self.pairs(job).filter(|pair| pair.weight <= self.capacities[pair.agent as usize]);
+            pairs.extend(fitting.map(|pair| Pair { cost: 0, ..pair }));
+        };
+        Self::from_rows(self.capacities.clone(), self.jobs(), row).expect("a part of an instance is one")
+    }
+
     pub(crate) fn set_capacities(&mut self, capacities: Vec<i64>) {
         assert_eq!(capacities.len(), self.agents());
         self.capacities = capacities;
