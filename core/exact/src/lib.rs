@@ -14,6 +14,7 @@ mod branch;
 mod crowd;
 mod fixing;
 mod proof;
+mod ridge;
 mod root;
 mod search;
 mod twins;

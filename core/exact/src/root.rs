@@ -3,8 +3,8 @@ use lagsur_relax::assignment::{Ascent, Pace, Scale, Subproblem};
 use lagsur_relax::lp::Prices;
 use lagsur_relax::{Kernel, Meter};
 
-use crate::Found;
 use crate::fixing::Fixing;
+use crate::{Found, ridge};
 
 /// With more open pairs than this, dual steps are too slow and nodes too large to be of use.
 const MOST_PAIRS: usize = 2_000_000;
@@ -17,6 +17,9 @@ const SPELL: usize = 20;
 
 /// The first dual step aims to close this share of the gap.
 const FIRST_STRIDE: f64 = 0.15;
+
+/// Once dual steps gain less than this share, long steps are tried.
+const STALLED: f64 = 0.06;
 
 /// Why there is no [`Root`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +42,8 @@ pub struct Root {
     ascent: Ascent,
     /// What the last spell gained, as a share of the whole gain over the linear programme.
     progress: f64,
+    /// The first long step to try, in scaled units, until one has failed.
+    leap: Option<f64>,
     /// A solution that the relaxation came upon, for the caller to take.
     pub found: Option<Found>,
 }
@@ -90,6 +95,7 @@ impl Root {
             pace,
             ascent,
             progress: 1.0,
+            leap: Some(lp.regret * scale.factor()),
             found: None,
         })
     }
@@ -109,6 +115,13 @@ impl Root {
         if outcome.is_solution {
             let (pairs, cost) = self.problem.marked();
             (self.found, self.progress) = (Some(Found { pairs, cost }), 0.0);
+        } else if self.progress < STALLED
+            && let Some(leap) = self.leap.take()
+        {
+            let bound = ridge::climb(&mut self.problem, &mut self.ascent, (self.bound, ceiling), leap, meter);
+            if bound > self.bound {
+                (self.bound, self.progress, self.leap) = (bound, 1.0, Some(leap));
+            }
         }
         self.bound <= ceiling
     }

@@ -1,0 +1,58 @@
+//! Long steps of the job prices along directions that dual steps are too short for.
+//!
+//! Where agents hold few jobs, whole jobs may run out of room although their weight would fit. The bound then
+//! keeps rising along a narrow ridge on which all prices grow together, evenly or with the weights.
+
+use lagsur_relax::Meter;
+use lagsur_relax::assignment::{Ascent, Subproblem};
+
+/// The factor from one step's length to the next.
+const GROWTH: f64 = 2.0;
+
+/// Moves the prices along each direction for as long as that pays, from a step of `first` scaled units on.
+///
+/// Returns the scaled bound, which was `bound` at the start.
+pub(crate) fn climb(
+    problem: &mut Subproblem,
+    ascent: &mut Ascent,
+    (mut bound, ceiling): (i64, i64),
+    first: f64,
+    meter: &mut Meter,
+) -> i64 {
+    for direction in [vec![1.0; problem.jobs.len()], bulk(problem)] {
+        let mut length = first;
+        while bound <= ceiling && rises(problem, &direction) {
+            let mut trial = problem.clone();
+            trial.prices.iter_mut().zip(&direction).for_each(|(price, share)| *price += length * share);
+            let reached = ascent.evaluate(&mut trial, meter).bound;
+            if reached <= bound {
+                break;
+            }
+            (*problem, bound, length) = (trial, reached, length * GROWTH);
+        }
+    }
+    bound
+}
+
+/// The least share of a sack's room that each job takes, relative to the mean.
+fn bulk(problem: &Subproblem) -> Vec<f64> {
+    let mut shares = vec![1.0_f64; problem.jobs.len()];
+    for sack in &problem.sacks {
+        let items = problem.items_of(sack);
+        // A sack that holds all its jobs, such as the one for those left out, says nothing of their bulk.
+        if items.iter().map(|item| item.weight).sum::<i64>() > sack.room {
+            for item in items {
+                let share = &mut shares[item.job as usize];
+                *share = share.min(item.weight as f64 / sack.room as f64);
+            }
+        }
+    }
+    let mean = shares.iter().sum::<f64>() / shares.len() as f64;
+    shares.iter().map(|share| share / mean.max(1e-9)).collect()
+}
+
+/// Whether the marked sets leave the bound any slope upwards.
+fn rises(problem: &Subproblem, direction: &[f64]) -> bool {
+    let taken = problem.items.iter().filter(|item| item.taken);
+    taken.map(|item| direction[item.job as usize]).sum::<f64>() < direction.iter().sum()
+}
