@@ -4,10 +4,13 @@
 //! keeps rising along a narrow ridge on which all prices grow together, evenly or with the weights.
 
 use lagsur_relax::Meter;
-use lagsur_relax::assignment::{Ascent, Subproblem};
+use lagsur_relax::assignment::{Ascent, Pace, Subproblem};
 
 /// The factor from one step's length to the next.
 const GROWTH: f64 = 2.0;
+
+/// A long step lands beside the ridge, and these dual steps lead back to it. The stride is in lengths of that step.
+const SETTLING: Pace = Pace { iterations: 8, blend: 0.1, turn: 0.3, decay: 0.85, stride: 0.3 };
 
 /// Moves the prices along each direction for as long as that pays, from a step of `first` scaled units on.
 ///
@@ -24,7 +27,9 @@ pub(crate) fn climb(
         while bound <= ceiling && rises(problem, &direction) {
             let mut trial = problem.clone();
             trial.prices.iter_mut().zip(&direction).for_each(|(price, share)| *price += length * share);
-            let reached = ascent.evaluate(&mut trial, meter).bound;
+            let reached = ascent
+                .run(&mut trial, ceiling, Pace { stride: SETTLING.stride * length, ..SETTLING }, meter)
+                .bound;
             if reached <= bound {
                 break;
             }
