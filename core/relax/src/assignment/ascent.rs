@@ -9,6 +9,13 @@ use crate::knapsack::{Knapsack, Offer};
 /// Iterations after which the sacks' own prices have drifted enough to be set again.
 const REPRICE_PERIOD: usize = 16;
 
+/// Raising all prices in proportion to the weights changes few sets, so the bound bends far less along that
+/// ridge than across it. Steps along it are this many times longer; from 300 on they overshoot.
+const RIDGE_BOOST: f32 = 80.0;
+
+/// Added to each item's share, so that a job which no set has held yet still has a mean weight.
+const LEAST_SHARE: f32 = 0.01;
+
 /// Bounds are clamped to this, which is beyond every cost and still leaves room for sums.
 const LARGEST_BOUND: i128 = 1 << 61;
 
@@ -57,6 +64,8 @@ pub struct Ascent {
     /// For each job, one less the number of sacks that hold it.
     slopes: Vec<f32>,
     direction: Vec<f32>,
+    /// Each job's mean weight, as a vector of length 1.
+    ridge: Vec<f32>,
     /// The relaxations solved.
     pub iterations: u64,
 }
@@ -70,6 +79,7 @@ impl Default for Ascent {
             job_prices: Vec::new(),
             slopes: Vec::new(),
             direction: Vec::new(),
+            ridge: Vec::new(),
             iterations: 0,
         }
     }
@@ -116,14 +126,12 @@ impl Ascent {
         pace: Pace,
         meter: &mut Meter,
     ) -> Outcome {
-        self.direction.clear();
-        self.direction.resize(problem.jobs.len(), 1.0);
-        problem.items.iter().for_each(|item| self.direction[item.job as usize] -= item.share);
+        self.take_bearings(problem);
         self.prices.clone_from(&problem.prices);
         let mut outcome = Outcome { bound: -LARGEST_BOUND as i64, is_solution: false, stride: pace.stride };
-        let mut step = 0.0;
+        let (mut step, mut boost) = (0.0, 0.0);
         for iteration in 0.. {
-            self.move_prices(step, problem.scale.largest_price);
+            self.move_prices(step, boost, problem.scale.largest_price);
             let bound = self.solve_sacks(simd, problem, iteration % REPRICE_PERIOD == 0, pace.blend, meter);
             let is_solution = dot(&self.slopes, &self.slopes) == 0.0;
             let improved = bound > outcome.bound;
@@ -138,7 +146,7 @@ impl Ascent {
             } else if iteration >= pace.iterations {
                 if !improved {
                     self.prices.copy_from_slice(&problem.prices);
-                    self.move_prices(0.0, problem.scale.largest_price);
+                    self.move_prices(0.0, 0.0, problem.scale.largest_price);
                     outcome.bound = self.solve_sacks(simd, problem, false, 0.0, meter);
                 }
                 break;
@@ -147,20 +155,44 @@ impl Ascent {
                 .iter_mut()
                 .zip(&self.slopes)
                 .for_each(|(mean, slope)| *mean += pace.turn * (slope - *mean));
-            step = outcome.stride / f64::from(dot(&self.direction, &self.direction).max(1e-2));
+            let along = dot(&self.direction, &self.ridge);
+            boost = RIDGE_BOOST * along;
+            step =
+                outcome.stride / f64::from((dot(&self.direction, &self.direction) + boost * along).max(1e-2));
         }
         outcome
     }
 
-    /// Moves the prices by `step` along the direction, and rounds them to integers.
+    /// Sets the first direction and the ridge from the items' shares.
     #[inline(always)]
-    fn move_prices(&mut self, step: f64, largest: f64) {
+    fn take_bearings(&mut self, problem: &Subproblem) {
+        // The slopes are not yet in use, and meanwhile count each job's items.
+        for (list, first) in [(&mut self.direction, 1.0), (&mut self.ridge, 0.0), (&mut self.slopes, 0.0)] {
+            list.clear();
+            list.resize(problem.jobs.len(), first);
+        }
+        for item in &problem.items {
+            let job = item.job as usize;
+            self.direction[job] -= item.share;
+            self.ridge[job] += (item.share + LEAST_SHARE) * item.weight as f32;
+            self.slopes[job] += LEAST_SHARE;
+        }
+        for ((weight, least), direction) in self.ridge.iter_mut().zip(&self.slopes).zip(&self.direction) {
+            *weight /= (1.0 - direction + least).max(LEAST_SHARE);
+        }
+        let length = dot(&self.ridge, &self.ridge).sqrt().max(1.0);
+        self.ridge.iter_mut().for_each(|weight| *weight /= length);
+    }
+
+    /// Moves the prices by `step` along the direction plus `boost` ridges, and rounds them to integers.
+    #[inline(always)]
+    fn move_prices(&mut self, step: f64, boost: f32, largest: f64) {
         // Adding this leaves the rounded value in the low bits, which vectorises where `as i64` does not.
         const ROUNDER: f64 = (3_u64 << 51) as f64;
         self.job_prices.resize(self.prices.len(), 0);
-        for ((exact, price), &direction) in
-            self.job_prices.iter_mut().zip(&mut self.prices).zip(&self.direction)
-        {
+        let directions =
+            self.direction.iter().zip(&self.ridge).map(|(direction, ridge)| direction + boost * ridge);
+        for ((exact, price), direction) in self.job_prices.iter_mut().zip(&mut self.prices).zip(directions) {
             *price = (*price + step * f64::from(direction)).max(-largest).min(largest);
             *exact = (*price + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64;
         }
