@@ -31,16 +31,20 @@ pub(crate) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
     );
     let mut order: Vec<_> = (0..bare.agents()).collect();
     order.sort_by(|&a, &b| lp.prices[b].total_cmp(&lp.prices[a]));
-    short_agents(problem, &bare, &order).or_else(|| crowded(problem, budget).filter(|_| lp.bound <= 0.0)).unwrap_or_else(|| {
-        if lp.bound <= 0.0 {
-            let sums = if lp.converged { "the capacities would suffice if jobs could be split, but " } else { "" };
-            return format!("{sums}the search has shown that no way of packing whole jobs fits");
-        }
-        order.retain(|&agent| lp.prices[agent] > 0.0);
-        let room: f64 = lp.prices.iter().zip(bare.capacities()).map(|(price, &capacity)| price * capacity as f64).sum();
-        let (agents, growth) = (list(&order, |agent| problem.the_agent(agent)), 100.0 * lp.bound / room);
-        format!("{agents} lack capacity: even if jobs could be split, their capacities would have to grow by at least {growth:.3} %")
-    })
+    if let Some(reason) = short_agents(problem, &bare, &order) {
+        return reason;
+    } else if lp.bound <= 0.0 {
+        let sums =
+            if lp.converged { "the capacities would suffice if jobs could be split, but " } else { "" };
+        return crowded(problem, budget)
+            .unwrap_or_else(|| format!("{sums}the search has shown that no way of packing whole jobs fits"));
+    }
+    order.retain(|&agent| lp.prices[agent] > 0.0);
+    let agents = list(&order, |agent| problem.the_agent(agent));
+    let growth = 100.0 * lp.bound / bare.priced_capacity(&lp.prices);
+    format!(
+        "{agents} lack capacity: even if jobs could be split, their capacities would have to grow by at least {growth:.3} %"
+    )
 }
 
 fn fits_nowhere(problem: &Problem, job: usize) -> String {

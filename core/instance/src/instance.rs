@@ -172,6 +172,11 @@ impl Instance {
         whole + (-whole).rem_euclid(step)
     }
 
+    /// Σ price·capacity over the agents: the right side of the surrogate row.
+    pub fn priced_capacity(&self, prices: &[f64]) -> f64 {
+        prices.iter().zip(&self.capacities).map(|(price, &capacity)| price * capacity as f64).sum()
+    }
+
     /// The pairs that fit their agents, each at no cost: all that matters to whether there is a solution.
     #[must_use]
     pub fn without_costs(&self) -> Self {

@@ -9,8 +9,7 @@ use crate::Line;
 
 /// The t that maximises L(t, λ), and that maximum. `None` when L grows without end.
 pub fn exact(instance: &Instance, lambda: &[f64]) -> Option<(f64, f64)> {
-    let room: f64 =
-        lambda.iter().zip(instance.capacities()).map(|(price, &capacity)| price * capacity as f64).sum();
+    let room = instance.priced_capacity(lambda);
     let mut total = Line { cost: 0.0, usage: -room };
     let mut moves = Vec::new();
     for job in 0..instance.jobs() {

@@ -68,8 +68,7 @@ impl Point {
 
 impl<'a> Probe<'a> {
     fn new(kernel: Kernel, instance: &'a Instance, lambda: &'a [f64], budget: &'a Budget) -> Self {
-        let room: f64 =
-            lambda.iter().zip(instance.capacities()).map(|(price, &capacity)| price * capacity as f64).sum();
+        let room = instance.priced_capacity(lambda);
         let open = (0..instance.storage().blocks()).collect();
         Self {
             kernel,

@@ -104,7 +104,9 @@ impl Grid {
             );
             return Err(sheet.error(row.at, row.cells.len(), message));
         }
-        let is_text = |column: &&usize| body.iter().all(|row| !is_numeric(row.cell(**column)));
+        // Formulas and error cells get messages of their own.
+        let is_word = |cell: &str| !is_numeric(cell) && !cell.starts_with(['=', '#']);
+        let is_text = |column: &&usize| body.iter().all(|row| is_word(row.cell(**column)));
         if let Some(&column) = columns.iter().find(is_text).filter(|_| body.len() > 1) {
             let message = "this column holds no numbers; move names to the first column, remove notes, and write NA for a forbidden pair";
             return Err(sheet.error(body[0].at, column, message));

@@ -16,7 +16,6 @@ pub struct Args {
     /// The constraints to relax
     #[arg(long, value_enum, default_value_t = Relax::Capacity)]
     relax: Relax,
-
     /// Print one JSON object a line, one line an instance
     #[arg(long)]
     json: bool,

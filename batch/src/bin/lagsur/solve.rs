@@ -43,7 +43,7 @@ pub struct Args {
 }
 
 /// The file for the solution.
-struct PlanFile {
+struct SolutionFile {
     output: Output,
     format: Format,
     is_packed: bool,
@@ -53,7 +53,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     if args.output.is_some() && args.output == args.trace {
         return Err(Usage("-o and --trace name the same file".to_owned()).into());
     }
-    let mut plan_file = args.output.as_deref().map(|path| args.create_plan_file(path)).transpose()?;
+    let mut solution_file = args.output.as_deref().map(|path| args.create_solution_file(path)).transpose()?;
     let protected: Vec<_> = args.input.files().into_iter().chain(args.start.as_deref()).collect();
     let mut trace = args
         .trace
@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         .transpose()?
         .map(|output| (output, Trace::default()));
     let all = args.input.load()?;
-    if plan_file.is_some() {
+    if solution_file.is_some() {
         args.input.ensure_single(&all, "-o")?;
     }
     let mut solver = args.search.solver().method(args.method);
@@ -85,7 +85,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         });
         drop(line);
         // If the file fails, the result is still printed.
-        let saved = plan_file.take().map(|file| args.save(file, named, &solution)).transpose();
+        let saved = solution_file.take().map(|file| args.save(file, named, &solution)).transpose();
         if args.output.as_deref() != Some(Path::new("-")) {
             print(|out| {
                 if args.json {
@@ -113,21 +113,21 @@ impl Args {
         Solved::new(named, self.method, self.search.seed.unwrap_or(0), solution)
     }
 
-    fn create_plan_file(&self, path: &Path) -> anyhow::Result<PlanFile> {
+    fn create_solution_file(&self, path: &Path) -> anyhow::Result<SolutionFile> {
         match Format::of(path, self.dialect.get())? {
             (Format::Lp, _) => Err(Usage(
                 "a solution is written as .csv, .xlsx, .json or .txt; `lagsur convert` writes .lp".to_owned(),
             )
             .into()),
             (format, is_packed) => {
-                Ok(PlanFile { output: Output::create(path, &self.input.files())?, format, is_packed })
+                Ok(SolutionFile { output: Output::create(path, &self.input.files())?, format, is_packed })
             }
         }
     }
 
     fn save(
         &self,
-        PlanFile { mut output, format, is_packed }: PlanFile,
+        SolutionFile { mut output, format, is_packed }: SolutionFile,
         named: &Named,
         solution: &Solution,
     ) -> Result<(), lagsur::Error> {

@@ -104,7 +104,7 @@ pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, bu
 ///
 /// Each addition loses at most an ulp of Σ |least priced cost| + Σ λ·capacity, which `magnitude` exceeds.
 fn lowered(instance: &Instance, prices: &[f64], estimate: f64) -> f64 {
-    let room: f64 = prices.iter().zip(instance.capacities()).map(|(price, &room)| price * room as f64).sum();
+    let room = instance.priced_capacity(prices);
     let magnitude =
         estimate.abs() + 2.0 * room + 4.0 * instance.jobs() as f64 * instance.largest_cost() as f64;
     let error = 2.0 * f64::EPSILON * (instance.jobs() + instance.agents() + 8) as f64 * magnitude;

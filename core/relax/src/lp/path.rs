@@ -76,13 +76,7 @@ impl<'a> Path<'a> {
         let point = Smoothed::at(self.instance, self.stride, prices, temperature, self.budget);
         self.iterations += 1;
         // Where the capacities are filled exactly, ever higher prices give the same L, but ever more rounding error.
-        let priced_room: f64 = point
-            .prices
-            .iter()
-            .zip(self.instance.capacities())
-            .map(|(price, &room)| price * room as f64)
-            .sum();
-        let bound = point.bound - 1e-14 * priced_room;
+        let bound = point.bound - 1e-14 * self.instance.priced_capacity(&point.prices);
         if bound > self.best.0 {
             self.best = (bound, point.prices.clone());
         }
