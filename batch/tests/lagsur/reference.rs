@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lagsur::{Decimal, Method, Problem, Reader, Relaxation, Sense, Solver, Status};
+use lagsur_io::plan::{self, Strictness};
 use lagsur_relax::{Budget, Kernel, hull, multiplier};
 
 use crate::{Desk, Record, records};
@@ -105,6 +106,20 @@ fn no_bound_passes_a_best_known_value_and_the_quick_rows_are_proven() {
         let lp = Solver::new().work_limit(2_000_000).bound(&problem, Relaxation::Capacity).value().unwrap();
         let shortfall = (real(&row, "lp_bound") - lp) * if sense == Sense::Minimise { 1.0 } else { -1.0 };
         assert!((-5.1e-5..5.1e-5 + 1e-6 * lp).contains(&shortfall), "{row:?}: {lp}");
+    }
+}
+
+#[test]
+fn the_solutions_in_the_docs_are_feasible_and_have_the_values_given_there() {
+    let Some(data) = data("the solutions in the docs") else { return };
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
+    let page = std::fs::read_to_string(docs.join("benchmarks.md")).unwrap();
+    for path in std::fs::read_dir(docs.join("solutions")).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let problem = load(&data, name, Sense::Minimise);
+        let plan = plan::read(&path, &problem, Strictness::Strict, &Reader::new()).unwrap();
+        let value = problem.check(&plan).unwrap().objective;
+        assert!(page.contains(&format!("[{value}](solutions/{name}.txt)")), "{name}: {value}");
     }
 }
 
