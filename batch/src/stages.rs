@@ -34,7 +34,7 @@ impl Solver {
         let Narrowed { problem, counting } = self.narrow(problem, budget);
         let starts =
             self.start.as_deref().into_iter().chain(counting.as_ref().and_then(Solution::assignment));
-        let mut solution = self.run(&problem, budget, (1.0, i64::MIN), starts, observer);
+        let mut solution = self.run(&problem, budget, 1.0, i64::MIN, starts, observer);
         if solution.status == Status::Optimal
             && counting.as_ref().is_some_and(|counting| counting.status != Status::Optimal)
         {
@@ -62,7 +62,8 @@ impl Solver {
         let counting = counter.run(
             &counted,
             budget,
-            (COUNTING_PORTION, floor),
+            COUNTING_PORTION,
+            floor,
             self.start.as_deref().into_iter(),
             &mut |_: &Progress| {},
         );
@@ -77,7 +78,8 @@ impl Solver {
         &self,
         problem: &Problem,
         budget: &Budget,
-        (until, floor): (f64, i64),
+        until: f64,
+        floor: i64,
         starts: impl Iterator<Item = &'a Plan>,
         observer: &mut Observer,
     ) -> Solution {

@@ -5,9 +5,6 @@ use lagsur_relax::lp::Prices;
 use super::finders::Finders;
 use crate::run::Run;
 
-/// The root's bound is good enough for a tree once a spell adds less than this share of its gain.
-const ROOT_TOLERANCE: f64 = 0.06;
-
 /// The proving side of the method, in the stage that it has reached.
 pub(super) enum Prover {
     /// The root is yet to be built, once the ceiling is below the one given.
@@ -48,12 +45,12 @@ impl Prover {
                 let spell = |meter: &mut Meter| {
                     is_open = root.ascend(ceiling, meter)
                         && (ceiling == std::mem::replace(tightened, ceiling) || root.tighten(ceiling, meter));
-                    is_open && root.found.is_none() && !root.has_converged(ROOT_TOLERANCE)
+                    is_open && root.found.is_none() && !root.has_stalled()
                 };
                 let ticks = finders.advance(Some(Box::new(spell)), budget);
                 offer(run, root.found.take());
                 run.raise(if is_open { root.bound().min(ceiling + 1) } else { ceiling + 1 });
-                if root.has_converged(ROOT_TOLERANCE)
+                if root.has_stalled()
                     && let Self::Root(root, _) = std::mem::take(self)
                 {
                     *self = Self::Tree(Box::new(Proof::new(*root, twins, rayon::current_num_threads())));

@@ -18,7 +18,7 @@ const SPELL: usize = 20;
 /// The first dual step aims to close this share of the gap.
 const FIRST_STRIDE: f64 = 0.15;
 
-/// Once dual steps gain less than this share, long steps are tried.
+/// Dual steps have stalled once a spell adds less than this share of the gain over the linear programme.
 const STALLED: f64 = 0.06;
 
 /// Why there is no [`Root`].
@@ -115,7 +115,7 @@ impl Root {
         if outcome.is_solution {
             let (pairs, cost) = self.problem.marked();
             (self.found, self.progress) = (Some(Found { pairs, cost }), 0.0);
-        } else if self.progress < STALLED
+        } else if self.has_stalled()
             && let Some(leap) = self.leap.take()
         {
             let bound = ridge::climb(&mut self.problem, &mut self.ascent, (self.bound, ceiling), leap, meter);
@@ -145,6 +145,11 @@ impl Root {
     /// Whether the last spells gained less than this share of the gain over the linear programme.
     pub fn has_converged(&self, tolerance: f64) -> bool {
         self.progress < tolerance
+    }
+
+    /// Whether dual steps gain little. After a spell this means that long steps failed too, so a tree is due.
+    pub fn has_stalled(&self) -> bool {
+        self.has_converged(STALLED)
     }
 
     /// Makes later spells longer and their steps fade more slowly, for a bound that is wanted for its own sake.
