@@ -8,6 +8,16 @@ const KEPT_DIGITS: u32 = 36;
 /// The most digits after the point.
 const MOST_PLACES: i64 = 200;
 
+/// The powers of ten that fit 64 bits.
+const POWERS: [i64; 19] = {
+    let (mut powers, mut exponent) = ([1; 19], 1);
+    while exponent < powers.len() {
+        powers[exponent] = 10 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
+
 /// An exact decimal number, such as a price with cents.
 ///
 /// It holds 36 significant digits, in magnitudes from 10⁻¹⁶⁰ to 10³⁷.
@@ -34,6 +44,13 @@ impl Decimal {
     /// The number `units` / 10^`places`.
     #[inline]
     pub fn new(mut units: i128, mut places: u8) -> Self {
+        // Dividing 64 bits is many times faster, and nearly always enough.
+        if let Ok(mut small) = i64::try_from(units) {
+            while places > 0 && small % 10 == 0 {
+                (small, places) = (small / 10, places - 1);
+            }
+            return Self { units: small.into(), places };
+        }
         while places > 0 && units % 10 == 0 {
             (units, places) = (units / 10, places - 1);
         }
@@ -67,11 +84,13 @@ impl Decimal {
     #[inline]
     pub fn rounded(self, places: i32) -> (i128, i128) {
         let extra = places - i32::from(self.places);
-        let factor = if extra == 0 {
+        if extra == 0 {
             return (self.units, self.units);
-        } else {
-            10_i128.saturating_pow(extra.unsigned_abs())
-        };
+        } else if let (Ok(small), Some(&factor)) = (i64::try_from(self.units), POWERS.get(extra as usize)) {
+            let exact = i128::from(small) * i128::from(factor);
+            return (exact, exact);
+        }
+        let factor = 10_i128.saturating_pow(extra.unsigned_abs());
         if extra > 0 {
             return (self.units.saturating_mul(factor), self.units.saturating_mul(factor));
         }
@@ -91,6 +110,15 @@ impl Decimal {
         (0..=self.places.max(other.places)).rev().find_map(sum).unwrap_or_default()
     }
 
+    /// The product, unless it has more digits than a decimal holds.
+    #[inline]
+    pub fn times(self, other: Self) -> Option<Self> {
+        let units = self.units.checked_mul(other.units)?;
+        let places = self.places.checked_add(other.places)?;
+        (units.unsigned_abs() <= 10_u128.pow(KEPT_DIGITS + 1) && i64::from(places) <= MOST_PLACES)
+            .then(|| Self::new(units, places))
+    }
+
     #[must_use]
     pub fn negated(self) -> Self {
         Self { units: self.units.saturating_neg(), ..self }
@@ -98,6 +126,7 @@ impl Decimal {
 }
 
 impl Ord for Decimal {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         let places = self.places.max(other.places).into();
         self.rounded(places).0.cmp(&other.rounded(places).0)

@@ -24,5 +24,5 @@ pub use decimal::{Decimal, ParseDecimalError};
 pub use error::InstanceError;
 pub use generate::{Class, Spec, SpecError, mix};
 pub use instance::{Instance, Pair, gcd};
-pub use problem::{Problem, ProblemBuilder, Sense, Totals, Unassigned};
+pub use problem::{Entry, Frame, PairList, Problem, ProblemBuilder, Sense, Totals, Unassigned};
 pub use storage::{LANES, Storage};

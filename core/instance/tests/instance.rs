@@ -1,6 +1,6 @@
 //! Storage, generators and decimals, each against a plain account of what it should hold.
 
-use lagsur_instance::{Decimal, Instance, InstanceError, Pair, Problem, Sense, Spec, mix};
+use lagsur_instance::{Decimal, Instance, InstanceError, Pair, Problem, Sense, Spec, Unassigned, mix};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -154,4 +154,19 @@ fn the_builder_reports_its_first_mistake() {
     assert!(build(|builder| builder.set_capacity(0, f64::NAN)).contains("finite"));
     assert!(build(|builder| builder.set_capacity(0, -0.5)).contains("negative"));
     assert!(build(|builder| assert_eq!(builder.agent(" Ann", 1), 1)).contains("name of its own"));
+}
+
+#[test]
+fn an_agent_without_a_limit_has_room_for_all_its_pairs_in_either_sense() {
+    let mut builder = Problem::builder();
+    let (small, endless) = (builder.agent("small", 1), builder.unlimited_agent("endless"));
+    for name in ["a", "b"] {
+        let job = builder.job(name);
+        builder.pair(job, small, 1, 2.5);
+        builder.pair(job, endless, 1, 2.5);
+    }
+    let problem = builder.build(Sense::Minimise).unwrap().with_unassigned(Unassigned::Fewest);
+    let problem = problem.with_sense(Sense::Maximise);
+    assert_eq!([small, endless].map(|agent| problem.limit(agent)), [Some(1.into()), None]);
+    assert_eq!(problem.check(&[Some(endless); 2]).unwrap().loads[endless], 5.into());
 }

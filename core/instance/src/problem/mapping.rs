@@ -16,6 +16,7 @@ impl Problem {
             original: None,
             agent_names: None,
             job_names: None,
+            unlimited: Vec::new(),
         }
     }
 

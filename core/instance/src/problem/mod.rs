@@ -1,7 +1,9 @@
 //! The edge between the user's numbers and the solver's integers.
 
 mod builder;
+mod frame;
 mod mapping;
+mod pairs;
 mod rounding;
 mod table;
 mod verdict;
@@ -11,8 +13,11 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use self::builder::ProblemBuilder;
+pub use self::frame::Frame;
+pub use self::pairs::PairList;
 use self::rounding::{Direction, Scaled};
-use self::table::{Entry, Table};
+pub use self::table::Entry;
+use self::table::Table;
 pub use self::verdict::Totals;
 use crate::{Decimal, InstanceError};
 
@@ -49,6 +54,8 @@ pub struct Problem {
     original: Option<Arc<Table>>,
     agent_names: Option<Arc<[String]>>,
     job_names: Option<Arc<[String]>>,
+    /// The agents without a limit, in rising order.
+    unlimited: Vec<usize>,
 }
 
 impl Sense {
@@ -115,7 +122,12 @@ impl Problem {
         name(self.job_names(), job)
     }
 
-    /// An agent's capacity. Panics if there is no such agent.
+    /// An agent's capacity, or `None` if it has no limit. Panics if there is no such agent.
+    pub fn limit(&self, agent: usize) -> Option<Decimal> {
+        self.unlimited.binary_search(&agent).is_err().then(|| self.capacity(agent))
+    }
+
+    /// An agent's capacity; without a limit, the weight of all its pairs. Panics if there is no such agent.
     pub fn capacity(&self, agent: usize) -> Decimal {
         self.original
             .as_ref()
@@ -187,7 +199,12 @@ impl Problem {
             |job| self.pairs(job).map(|(agent, value, weight)| Entry { agent: agent as u32, value, weight });
         let problem = Self::from_numbers(capacities, self.jobs(), row, sense, unassigned)
             .expect("these numbers made a problem before");
-        Self { agent_names: self.agent_names.clone(), job_names: self.job_names.clone(), ..problem }
+        Self {
+            agent_names: self.agent_names.clone(),
+            job_names: self.job_names.clone(),
+            unlimited: self.unlimited.clone(),
+            ..problem
+        }
     }
 
     fn from_numbers<Row: Iterator<Item = Entry>>(
@@ -199,7 +216,15 @@ impl Problem {
     ) -> Result<Self, InstanceError> {
         let (scaled, is_exact) = Scaled::new(&capacities, jobs, &row, sense, unassigned, Direction::Relax)?;
         let original = (!is_exact).then(|| Arc::new(Table::collect(capacities, jobs, row)));
-        Ok(Self { scaled, sense, unassigned, original, agent_names: None, job_names: None })
+        Ok(Self {
+            scaled,
+            sense,
+            unassigned,
+            original,
+            agent_names: None,
+            job_names: None,
+            unlimited: Vec::new(),
+        })
     }
 }
 

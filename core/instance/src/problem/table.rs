@@ -7,9 +7,12 @@ const WIDE: u8 = u8::MAX;
 
 /// One allowed pair of a job.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub struct Entry {
+    /// Who does it, from 0.
     pub agent: u32,
+    /// The cost or the profit.
     pub value: Decimal,
+    /// What it takes of the agent's capacity.
     pub weight: Decimal,
 }
 
@@ -24,15 +27,30 @@ pub(super) struct Decimals {
 impl Decimals {
     #[inline]
     pub fn push(&mut self, number: Decimal) {
-        let (units, places) = number.parts();
-        let (units, places) = i64::try_from(units)
-            .ok()
-            .filter(|_| places != WIDE)
-            .map_or((self.wide.len() as i64, WIDE), |units| (units, places));
+        let (units, places) = self.pack(number);
         self.units.push(units);
         self.places.push(places);
-        if places == WIDE {
-            self.wide.push(number);
+    }
+
+    #[inline]
+    pub fn set(&mut self, index: usize, number: Decimal) {
+        (self.units[index], self.places[index]) = self.pack(number);
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.units.truncate(length);
+        self.places.truncate(length);
+    }
+
+    #[inline]
+    fn pack(&mut self, number: Decimal) -> (i64, u8) {
+        let (units, places) = number.parts();
+        match i64::try_from(units) {
+            Ok(units) if places != WIDE => (units, places),
+            _ => {
+                self.wide.push(number);
+                (self.wide.len() as i64 - 1, WIDE)
+            }
         }
     }
 
