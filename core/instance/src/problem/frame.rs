@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::table::Entry;
 use super::{PairList, Problem, Sense};
-use crate::{Decimal, InstanceError};
+use crate::{Decimal, Instance, InstanceError, Pair};
 
 /// The agents and the jobs of a problem.
 #[derive(Clone, Debug, Default)]
@@ -41,21 +41,50 @@ impl Frame {
         sense: Sense,
     ) -> Result<Problem, InstanceError> {
         let jobs = self.job_names.len();
-        let unlimited: Vec<_> =
-            (0..self.capacities.len()).filter(|&agent| self.capacities[agent].is_none()).collect();
         let mut capacities: Vec<_> = self.capacities.iter().map(|limit| limit.unwrap_or_default()).collect();
         // To the solver, no limit is room for all the jobs that the agent may do.
-        if !unlimited.is_empty() {
+        if self.capacities.contains(&None) {
             let entries = (0..jobs).flat_map(&row).filter(|entry| entry.weight.parts().0 > 0);
             for entry in entries.filter(|entry| self.capacities[entry.agent as usize].is_none()) {
                 capacities[entry.agent as usize] = capacities[entry.agent as usize].plus(entry.weight);
             }
         }
-        let problem = Problem::from_numbers(capacities, jobs, row, sense, None)?;
+        self.name(Problem::from_numbers(capacities, jobs, row, sense, None)?)
+    }
+
+    /// The problem in which every job may go to every agent, with one weight, at `cost(job, agent)` / 10^`places`.
+    ///
+    /// This goes straight to the solver's integers. `None` if some number has too many digits for that.
+    pub fn with_costs(
+        &self,
+        cost: impl Fn(usize, usize) -> i64 + Sync,
+        places: u8,
+        weights: &[Decimal],
+    ) -> Option<Result<Problem, InstanceError>> {
+        let weight_places =
+            weights.iter().chain(self.capacities.iter().flatten()).map(|number| number.parts().1).max()?;
+        let whole = |number: &Decimal| i64::try_from(number.rounded(weight_places.into()).0).ok();
+        let weights = weights.iter().map(whole).collect::<Option<Vec<_>>>()?;
+        let total = weights.iter().try_fold(0_i64, |total, &weight| total.checked_add(weight));
+        let capacities =
+            self.capacities.iter().map(|limit| limit.as_ref().map_or(total, whole)).collect::<Option<_>>()?;
+        let row = |job, pairs: &mut Vec<_>| {
+            let pair = |agent| Pair { agent: agent as u32, cost: cost(job, agent), weight: weights[job] };
+            pairs.extend((0..self.capacities.len()).map(pair));
+        };
+        match Instance::from_rows(capacities, weights.len(), row) {
+            Err(InstanceError::Overflow { .. }) => None,
+            built => Some(
+                built.and_then(|instance| self.name(Problem::from_instance(instance, places, weight_places))),
+            ),
+        }
+    }
+
+    fn name(&self, problem: Problem) -> Result<Problem, InstanceError> {
         Ok(Problem {
             agent_names: names("agent", &self.agent_names)?,
             job_names: names("job", &self.job_names)?,
-            unlimited,
+            unlimited: (0..self.capacities.len()).filter(|&agent| self.capacities[agent].is_none()).collect(),
             ..problem
         })
     }
