@@ -1,0 +1,338 @@
+//! The words that headers use for each role.
+
+use std::fmt;
+use std::str::FromStr;
+
+use lagsur_instance::Sense;
+
+/// What a column, a sheet or a JSON key holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    Job,
+    Agent,
+    /// The agent that a job ranks in this place, from 1.
+    Choice(u16),
+    Cost,
+    Profit,
+    /// A cost or a profit: the word does not say which.
+    Value,
+    Weight,
+    Capacity,
+    Allowed,
+    Forbidden,
+    X,
+    Y,
+    Lat,
+    Lon,
+    Ignore,
+}
+
+/// How strongly a header speaks for a role.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Claim {
+    /// One of its words does: `Daily capacity`.
+    Mention,
+    /// It is a word that often has this role, and often another: `student`, `places`.
+    Hint,
+    /// It is another word for the role: `task`.
+    Synonym,
+    /// It is the role's name.
+    Proper,
+    /// The user has said so.
+    Flag,
+}
+
+/// Each role with its name, its synonyms and its hints. New words go to the hints, where they cannot
+/// contest a column in a file that is read today.
+const WORDS: [(Role, &str, &str, &str); 14] = [
+    (
+        Role::Job,
+        "job",
+        "task item order customer client project activity shipment",
+        "paper submission manuscript student pupil applicant participant patient case ticket parcel package delivery store vm",
+    ),
+    (
+        Role::Agent,
+        "agent",
+        "worker machine depot employee staff person facility server bin knapsack vehicle truck warehouse assignee assignedto",
+        "reviewer people teacher supervisor mentor technician engineer driver nurse doctor team host plant factory supplier centre center hub site room school course",
+    ),
+    (Role::Cost, "cost", "price distance expense", "rank fee dist km mile"),
+    (
+        Role::Profit,
+        "profit",
+        "revenue benefit gain reward score utility",
+        "affinity similarity rating margin",
+    ),
+    (Role::Value, "value", "", "preference"),
+    (
+        Role::Weight,
+        "weight",
+        "size load demand req requirement resource consumption usage hour duration effort workload time volume",
+        "minute hr quantity qty",
+    ),
+    (
+        Role::Capacity,
+        "capacity",
+        "cap capacitie limit budget available availability availablehour maxload maxhour maxweight supply",
+        "place seat slot spot quota max maximum",
+    ),
+    (Role::Allowed, "allowed", "", "allow eligible permitted qualified compatible feasible possible"),
+    (Role::Forbidden, "forbidden", "", "conflict excluded banned"),
+    (Role::X, "x", "", "easting"),
+    (Role::Y, "y", "", "northing"),
+    (Role::Lat, "lat", "latitude", ""),
+    (Role::Lon, "lon", "longitude lng long", ""),
+    (Role::Ignore, "ignore", "", ""),
+];
+
+/// Words that may follow or precede a role's word without changing it.
+const FILLERS: &str = "id name no nr number matrix table the";
+
+/// Words of a column that only tells rows apart.
+const LABELS: &str = "id name no nr code key index idx unnamed label";
+
+const NOTES: &str = "note comment remark description source info";
+const CHOICES: &str = "choice pref preference option wish pick rank priority";
+const ORDINALS: &str = "first second third fourth fifth sixth seventh eighth ninth tenth";
+const TOTALS: &str = "total subtotal sum totale totaal totalt summe summa suma soma somme som gesamt insgesamt razem итого всего 合計 合计 总计 σ";
+const MEANS: &str = "average mean avg";
+
+/// Words that make a weight of a capacity: `capacity used`.
+const TAKINGS: &str = "used required needed consumed consumption usage requirement";
+
+/// Words of the rules that lagsur does not have.
+const RULES: &str = "minimum fixed pinned together apart penalty";
+
+/// Where a header mentions several roles, the first of these has it: `cost per hour`, `hours limit`.
+const MENTIONED: [Role; 11] = [
+    Role::Capacity,
+    Role::Cost,
+    Role::Profit,
+    Role::Weight,
+    Role::Value,
+    Role::Lat,
+    Role::Lon,
+    Role::X,
+    Role::Y,
+    Role::Job,
+    Role::Agent,
+];
+
+impl Role {
+    pub const VALUES: [Self; 3] = [Self::Cost, Self::Profit, Self::Value];
+    pub const COORDINATES: [[Self; 2]; 2] = [[Self::X, Self::Y], [Self::Lat, Self::Lon]];
+
+    /// The role of which a header is the name or a synonym.
+    pub fn of(header: &str) -> Option<Self> {
+        named(header).filter(|&(_, claim)| claim >= Claim::Synonym).map(|(role, _)| role)
+    }
+
+    /// The kind of number that a sheet's name mentions, such as "Cost Matrix" or "Resource capacities".
+    pub fn named_in(title: &str) -> Option<Self> {
+        let known = words(title).into_iter().filter_map(|word| of_word(&word));
+        let roles: Vec<_> =
+            known.filter(|&(_, claim)| claim >= Claim::Synonym).map(|(role, _)| role).collect();
+        MENTIONED[..5].iter().copied().find(|role| roles.contains(role))
+    }
+
+    pub fn is_key(self) -> bool {
+        matches!(self, Self::Job | Self::Agent)
+    }
+
+    pub fn is_value(self) -> bool {
+        Self::VALUES.contains(&self)
+    }
+
+    /// Whether two roles are the same, with costs and profits counted as one.
+    pub fn is_like(self, other: Self) -> bool {
+        self == other || (self.is_value() && other.is_value())
+    }
+
+    pub fn value_for(sense: Sense) -> Self {
+        if sense == Sense::Minimise { Self::Cost } else { Self::Profit }
+    }
+
+    /// Whether its cells are the problem's costs, weights or capacities.
+    pub fn is_amount(self) -> bool {
+        self.is_value() || matches!(self, Self::Weight | Self::Capacity)
+    }
+
+    pub fn is_number(self) -> bool {
+        self.is_amount() || Self::COORDINATES.as_flattened().contains(&self)
+    }
+
+    /// The agent for the job, and the job for the agent.
+    pub fn other_key(self) -> Self {
+        if self == Self::Job { Self::Agent } else { Self::Job }
+    }
+
+    pub fn sense(self) -> Option<Sense> {
+        match self {
+            Self::Cost => Some(Sense::Minimise),
+            Self::Profit => Some(Sense::Maximise),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Choice(rank) => write!(formatter, "choice {rank}"),
+            _ => formatter.write_str(WORDS.iter().find(|entry| entry.0 == *self).map_or("", |entry| entry.1)),
+        }
+    }
+}
+
+/// A role as a flag names it.
+impl FromStr for Role {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let proper = WORDS.iter().find(|entry| entry.1.eq_ignore_ascii_case(text.trim()));
+        proper.map(|entry| entry.0).or_else(|| choice(&words(text))).ok_or_else(|| {
+            let roles = WORDS.map(|entry| entry.1).join(", ");
+            format!("there is no role '{text}'; the roles are {roles}, and choice1, choice2 and so on")
+        })
+    }
+}
+
+/// The role that a header speaks for, and how strongly.
+pub(crate) fn claim(header: &str) -> Option<(Role, Claim)> {
+    if !header.contains(char::is_alphabetic) {
+        return None;
+    }
+    let words = words(without_unit(header));
+    let choice = || choice(&words).or_else(|| choice(&self::words(header)));
+    let mention = || mentioned(&words).filter(|_| !is_rule(header));
+    named(header).or_else(|| Some((choice()?, Claim::Synonym))).or_else(|| Some((mention()?, Claim::Mention)))
+}
+
+/// A header that is one known word, in any case, in the plural, or with a unit in brackets.
+fn named(header: &str) -> Option<(Role, Claim)> {
+    let header = Some(without_unit(header)).filter(|header| header.len() < 60)?.to_lowercase();
+    let words: Vec<_> = header
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty() && !FILLERS.split(' ').any(|filler| filler == *word))
+        .collect();
+    of_word(&words.concat()).or_else(|| match words[..] {
+        // "machine capacity", "job size"
+        [owner, what] => of_word(what)
+            .zip(of_word(owner))
+            .filter(|((role, _), (owner, _))| role.is_number() && owner.is_key())
+            .map(|((role, claim), (_, owned))| {
+                (role, if owned >= Claim::Synonym { claim } else { Claim::Hint })
+            }),
+        _ => None,
+    })
+}
+
+fn of_word(word: &str) -> Option<(Role, Claim)> {
+    let forms = [Some(word), word.strip_suffix('s'), word.strip_suffix("id"), word.strip_suffix("name")];
+    let is_in = |known: &str| known.split_terminator(' ').any(|known| forms.contains(&Some(known)));
+    let singular = word.strip_suffix("ies").map(|stem| format!("{stem}y"));
+    let known =
+        WORDS.iter().filter(|entry| entry.0 != Role::Ignore).find_map(|&(role, name, synonyms, hints)| {
+            let claims = [(name, Claim::Proper), (synonyms, Claim::Synonym), (hints, Claim::Hint)];
+            claims.into_iter().find(|(known, _)| is_in(known)).map(|(_, claim)| (role, claim))
+        });
+    known.or_else(|| Some((of_word(&singular?)?.0, Claim::Hint)))
+}
+
+fn mentioned(words: &[String]) -> Option<Role> {
+    let roles: Vec<_> = words.iter().filter_map(|word| Some(of_word(word)?.0)).collect();
+    match MENTIONED.into_iter().find(|role| roles.contains(role))? {
+        Role::Capacity if has_any(words, TAKINGS) => Some(Role::Weight),
+        role => Some(role),
+    }
+}
+
+/// `choice 2`, `2nd choice` or `second choice`.
+fn choice(words: &[String]) -> Option<Role> {
+    let rank = |word: &String| {
+        let spelt = ORDINALS.split(' ').position(|ordinal| ordinal == word).map(|index| index as u16 + 1);
+        spelt.or_else(|| word.parse().ok().filter(|&rank| (1..1000).contains(&rank)))
+    };
+    has_any(words, CHOICES).then(|| words.iter().find_map(rank).map(Role::Choice))?
+}
+
+/// Whether a header names a rule, such as a minimum load.
+pub(crate) fn is_rule(header: &str) -> bool {
+    let words = words(without_unit(header));
+    // After a length of time, "min" is its unit.
+    let has_minimum = words
+        .iter()
+        .position(|word| word == "min")
+        .is_some_and(|place| !has_any(&words[..place], "time duration capacity available effort in"));
+    let counts_agents = words.iter().any(|word| of_word(word).is_some_and(|(role, _)| role == Role::Agent));
+    has_minimum || has_any(&words, RULES) || (counts_agents && has_any(&words, "needed required"))
+}
+
+/// Whether a header limits the number of jobs, as `max_jobs` does.
+pub(crate) fn is_head_count(header: &str) -> bool {
+    let roles: Vec<_> = words(header).iter().filter_map(|word| Some(of_word(word)?.0)).collect();
+    roles.contains(&Role::Job) && has_any(&words(header), "max maximum") && !roles.contains(&Role::Weight)
+}
+
+/// Whether a header is that of names or of numbering: `ID`, `Student no.`, or nothing.
+pub(crate) fn is_label(header: &str) -> bool {
+    let words = words(header);
+    words.iter().all(|word| word == "number")
+        || has_any(&words, LABELS)
+        || words.ends_with(&["number".to_owned()])
+}
+
+/// Whether a header is that of an identifier, which is surer to tell rows apart than a name.
+pub(crate) fn is_identifier(header: &str) -> bool {
+    has_any(&words(header), "id no nr number code key")
+}
+
+pub(crate) fn is_note(label: &str) -> bool {
+    label.starts_with('*') || words(label).first().is_some_and(|first| is_among(first, NOTES))
+}
+
+/// Whether a name may be that of a sum or a mean: `Total`, `Subtotal North`, or `All`, as pandas writes it.
+pub(crate) fn is_total(name: &str) -> bool {
+    name.len() < 60 && {
+        let words = words(name);
+        words == ["all"]
+            || has_any(&words, TOTALS)
+            || has_any(&words, MEANS)
+            || name.to_lowercase().starts_with("gesamt")
+    }
+}
+
+/// A header without the words that say whether it is an ID or a name.
+pub(crate) fn stem(header: &str) -> String {
+    words(header).into_iter().filter(|word| !is_among(word, LABELS) && word != "number").collect()
+}
+
+pub(crate) fn has_any(words: &[String], known: &str) -> bool {
+    words.iter().any(|word| is_among(word, known))
+}
+
+fn is_among(word: &str, known: &str) -> bool {
+    known.split(' ').any(|known| word == known || word.strip_suffix('s') == Some(known))
+}
+
+fn without_unit(header: &str) -> &str {
+    header.split(['(', '[']).next().unwrap_or_default()
+}
+
+/// The words in lower case. A capital after a small letter starts one, and so does the step to or from digits.
+pub(crate) fn words(text: &str) -> Vec<String> {
+    let (mut words, mut last) = (Vec::<String>::new(), ' ');
+    for c in text.chars().take(200) {
+        let goes_on = last.is_alphanumeric()
+            && last.is_numeric() == c.is_numeric()
+            && !(last.is_lowercase() && c.is_uppercase());
+        match words.last_mut() {
+            _ if !c.is_alphanumeric() => {}
+            Some(word) if goes_on => word.extend(c.to_lowercase()),
+            _ => words.push(c.to_lowercase().collect()),
+        }
+        last = c;
+    }
+    words
+}
