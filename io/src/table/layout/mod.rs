@@ -1,0 +1,104 @@
+//! The layout: which sheet holds what, which column has which role, which way a matrix lies, and what is not used.
+
+mod list;
+mod matrix;
+mod summary;
+
+use lagsur_instance::Sense;
+
+pub(crate) use self::list::{Column, Content, List};
+pub(crate) use self::matrix::{Lines, Matrix};
+pub use self::summary::LayoutSummary;
+use super::cells::{Sheet, Style};
+use super::vocabulary::Role;
+
+/// All that it takes to make a problem of some sheets.
+pub(crate) struct Layout<'a> {
+    /// `None` where every job may go to every agent.
+    pub pairs: Option<Table<'a>>,
+    /// The tables of jobs, of agents and of weights.
+    pub sides: Vec<Table<'a>>,
+    /// Numbers that hold for all, as they were typed.
+    pub constants: Vec<(Role, String)>,
+    pub units: Units,
+    pub sense: Sense,
+    /// Whether the values are for each unit of weight.
+    pub is_per_unit: bool,
+    pub unused_sheets: Vec<&'a Sheet>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Table<'a> {
+    List(List<'a>),
+    Matrix(Matrix<'a>),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Units {
+    pub value: Unit,
+    pub weight: Unit,
+    pub capacity: Unit,
+}
+
+/// How one kind of number is written, and what brings it to the unit in which it is compared.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Unit {
+    pub style: Style,
+    pub factor: Option<u64>,
+    /// The unit after that, if it is not the one in the file.
+    pub name: Option<&'static str>,
+}
+
+impl<'a> Layout<'a> {
+    /// The pairs first.
+    pub fn tables(&self) -> impl Iterator<Item = &Table<'a>> {
+        self.pairs.iter().chain(&self.sides)
+    }
+
+    /// Whether some table gives numbers of this role.
+    pub fn has(&self, role: Role) -> bool {
+        self.tables().any(|table| table.label_of(role).is_some())
+    }
+
+    /// The number that holds for all. Costs and profits count as one role.
+    pub fn constant(&self, role: Role) -> Option<&str> {
+        self.constants.iter().find(|(other, _)| other.is_like(role)).map(|(_, text)| text.as_str())
+    }
+
+    /// The roles of the coordinates from which the costs come.
+    pub fn coordinates(&self) -> Option<[Role; 2]> {
+        Role::COORDINATES.into_iter().find(|&[first, _]| self.has(first))
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn sheet(&self) -> &'a Sheet {
+        match self {
+            Self::List(list) => list.sheet,
+            Self::Matrix(matrix) => matrix.sheet,
+        }
+    }
+
+    pub fn as_list(&self) -> Option<&List<'a>> {
+        if let Self::List(list) = self { Some(list) } else { None }
+    }
+
+    /// The header over the numbers of a role, if this table gives them. It may be empty.
+    pub fn label_of(&self, role: Role) -> Option<&str> {
+        match self {
+            Self::List(list) => list.column(role).map(|column| column.label),
+            Self::Matrix(matrix) => matrix.label_of(role),
+        }
+    }
+}
+
+impl Units {
+    pub fn of(&self, role: Role) -> Unit {
+        match role {
+            Role::Weight => self.weight,
+            Role::Capacity => self.capacity,
+            _ if role.is_value() => self.value,
+            _ => Unit::default(),
+        }
+    }
+}

@@ -1,0 +1,165 @@
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use super::{Content, Layout, List, Matrix, Table};
+use crate::table::vocabulary::Role;
+
+/// Columns that are not used are counted, not named, beyond this many.
+const MOST_NAMED: usize = 12;
+
+/// How tables were read: what had which role, and what was not used.
+///
+/// It displays as the lines that `lagsur solve` prints, and serializes as the key `layout` of its JSON.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LayoutSummary {
+    parts: Vec<Part>,
+    unused: Vec<String>,
+}
+
+/// What one table gave. What none gave has no table.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+struct Part {
+    table: Option<String>,
+    #[serde(serialize_with = "as_map")]
+    read: Vec<(String, String)>,
+}
+
+impl LayoutSummary {
+    /// Each role, such as `weight`, with the header that had it or the words for where it came from.
+    pub fn roles(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.parts.iter().flat_map(|part| &part.read).map(|(role, source)| (role.as_str(), source.as_str()))
+    }
+
+    /// The columns, rows and sheets that were not used.
+    pub fn unused(&self) -> &[String] {
+        &self.unused
+    }
+
+    pub(crate) fn of(layout: &Layout) -> Self {
+        let mut summary = Self { parts: Vec::new(), unused: Vec::new() };
+        for table in layout.tables() {
+            let (read, unused) = match table {
+                Table::List(list) => describe_list(list),
+                Table::Matrix(matrix) => describe_matrix(matrix),
+            };
+            summary.unused.extend(unused);
+            summary.add(layout, Some(table.sheet().name()), read);
+        }
+        summary.add(layout, None, untabled(layout));
+        let sheets = layout.unused_sheets.iter();
+        summary.unused.extend(
+            sheets.map(|sheet| {
+                format!("{}sheet {}", if sheet.is_hidden { "hidden " } else { "" }, sheet.name())
+            }),
+        );
+        summary
+    }
+
+    fn add(&mut self, layout: &Layout, table: Option<&str>, read: Vec<(Role, String)>) {
+        let word = |(role, mut source): (Role, String)| {
+            source.extend(layout.units.of(role).name.map(|unit| format!(" in {unit}")));
+            if !role.is_value() {
+                return (role.to_string(), source);
+            }
+            source.extend(layout.is_per_unit.then_some(" × weight"));
+            (Role::value_for(layout.sense).to_string(), source)
+        };
+        let part = Part { table: table.map(str::to_owned), read: read.into_iter().map(word).collect() };
+        self.parts.extend((!part.read.is_empty()).then_some(part));
+    }
+}
+
+fn describe_list(list: &List) -> (Vec<(Role, String)>, Vec<String>) {
+    let roles = list.columns.iter().flat_map(|column| column.roles.iter().map(|&role| (role, column.name())));
+    let mut read: Vec<_> = roles.collect();
+    read.sort_by_key(|&(role, _)| role);
+    let unused = list.columns.iter().filter(|column| {
+        column.roles.is_empty() && (column.content != Content::Nothing || !column.label.is_empty())
+    });
+    let totals = list.totals.iter().map(|row| {
+        let first = row.filled().next().unwrap_or_default().1;
+        format!("row {} ({first})", list.sheet.row_number(row.at))
+    });
+    (read, unused.map(|column| column.name()).chain(totals).collect())
+}
+
+fn describe_matrix(matrix: &Matrix) -> (Vec<(Role, String)>, Vec<String>) {
+    let (mut read, mut unused) = (Vec::new(), Vec::new());
+    for (key, amount) in [(Role::Job, Role::Weight), (Role::Agent, Role::Capacity)] {
+        let (lines, direction) = (matrix.lines(key), if matrix.is_in_rows(key) { "rows" } else { "columns" });
+        if let Some(&first) = lines.members.first() {
+            let more = if lines.members.len() > 1 { ", …" } else { "" };
+            let names = lines.labels.map(|_| format!(" ({}{more})", matrix.label(key, first)));
+            read.push((key, format!("{direction}{}", names.unwrap_or_default())));
+        }
+        read.extend(lines.margin.map(|line| (amount, matrix.line_name(key.other_key(), line))));
+        unused.extend(lines.unused.iter().map(|&line| matrix.line_name(key, line)));
+    }
+    read.extend(matrix.role.map(|role| (role, "cells".to_owned())));
+    read.sort_by_key(|&(role, _)| role);
+    (read, unused)
+}
+
+/// The numbers that no table gives.
+fn untabled(layout: &Layout) -> Vec<(Role, String)> {
+    let is_ranked =
+        layout.pairs.as_ref().and_then(Table::as_list).is_some_and(|list| !list.choices().is_empty());
+    let cost = match layout.coordinates() {
+        _ if is_ranked => "the rank",
+        Some([Role::X, _]) => "the distance",
+        Some(_) => "the distance in km",
+        None => "0 for all",
+    };
+    let source = |(role, default): (Role, &str)| match layout.constant(role) {
+        Some(number) => Some((role, format!("{number} for all"))),
+        None => (!layout.has(role)).then(|| (role, default.to_owned())),
+    };
+    [(Role::Cost, cost), (Role::Weight, "1 for all"), (Role::Capacity, "")]
+        .into_iter()
+        .filter_map(source)
+        .collect()
+}
+
+impl fmt::Display for LayoutSummary {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut line = |label: &str, text: String| {
+            writeln!(formatter, "  {label:<10} {}", text.replace(char::is_control, " "))
+        };
+        let has_several = self.parts.iter().filter(|part| part.table.is_some()).count() > 1;
+        for (index, part) in self.parts.iter().enumerate() {
+            let roles: Vec<_> = part.read.iter().map(|(role, source)| format!("{role} = {source}")).collect();
+            let table = part.table.as_ref().filter(|_| has_several).map(|table| format!("{table}: "));
+            line(if index == 0 { "read" } else { "" }, table.unwrap_or_default() + &roles.join(", "))?;
+        }
+        match self.unused.split_at(self.unused.len().min(MOST_NAMED)) {
+            ([], _) => Ok(()),
+            (all, []) => line("not used", all.join(", ")),
+            (first, more) => line("not used", format!("{} and {} more", first.join(", "), more.len())),
+        }
+    }
+}
+
+impl Serialize for LayoutSummary {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Keys<'a> {
+            #[serde(serialize_with = "as_map")]
+            read: Vec<(String, String)>,
+            not_used: &'a [String],
+            tables: Vec<&'a Part>,
+        }
+        let read = self.parts.iter().flat_map(|part| part.read.clone()).collect();
+        let tables = self.parts.iter().filter(|part| part.table.is_some()).collect();
+        Keys { read, not_used: &self.unused, tables }.serialize(serializer)
+    }
+}
+
+/// Where several tables have a role, the first is named.
+fn as_map<S: Serializer>(read: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    let firsts = read
+        .iter()
+        .enumerate()
+        .filter(|&(index, (role, _))| read[..index].iter().all(|other| other.0 != *role));
+    serializer.collect_map(firsts.map(|(_, (role, source))| (role, source)))
+}
