@@ -1,0 +1,71 @@
+//! The numbers of a pair that do not stand in its own row or cell.
+
+use lagsur_instance::{Decimal, Entry};
+
+use crate::Error;
+use crate::table::cells::{Notation, Number, Style, seconds};
+use crate::table::vocabulary::Role;
+
+/// How a pair's value and weight come about.
+#[derive(Default, PartialEq)]
+pub(super) struct Terms {
+    pub value: Source,
+    pub weight: Source,
+    pub is_per_unit: bool,
+    /// What brings a weight to the unit of the capacities.
+    pub weight_factor: Option<u64>,
+}
+
+/// Where a number comes from. One that is `None` forbids the pair.
+#[derive(Default, PartialEq)]
+pub(super) enum Source {
+    #[default]
+    Pair,
+    All(Decimal),
+    Job(Vec<Option<Decimal>>),
+    Agent(Vec<Option<Decimal>>),
+}
+
+impl Terms {
+    /// The value and the weight of a pair, unless it is forbidden.
+    #[inline]
+    pub fn complete(&self, job: usize, own: Entry) -> Result<Option<(Decimal, Decimal)>, Error> {
+        let get = |source: &Source, own_number| match source {
+            Source::Pair => Some(own_number),
+            Source::All(number) => Some(*number),
+            Source::Job(numbers) => numbers[job],
+            Source::Agent(numbers) => numbers[own.agent as usize],
+        };
+        let (Some(value), Some(weight)) = (get(&self.value, own.value), get(&self.weight, own.weight)) else {
+            return Ok(None);
+        };
+        let total = if self.is_per_unit { product(value, weight)? } else { value };
+        Ok(Some((total, self.weight_factor.map_or(Ok(weight), |factor| product(weight, factor.into()))?)))
+    }
+}
+
+#[inline]
+pub(super) fn product(one: Decimal, other: Decimal) -> Result<Decimal, Error> {
+    one.times(other)
+        .ok_or_else(|| Error::new(format_args!("{one} × {other}"), "this has more than 36 digits"))
+}
+
+/// The number that `--set` gives a role, for a layout in which that is written in `style`.
+pub(super) fn constant(role: Role, text: &str, style: Style, notation: &Notation) -> Result<Number, Error> {
+    let number = match (style, text.strip_suffix('%')) {
+        (Style::Clock(unit), _) => seconds(text).map(|seconds| (seconds / u64::from(unit)).into()),
+        (_, Some(digits)) => notation.typed(digits).and_then(|number| number.times(Decimal::new(1, 2))),
+        (_, None) => notation.typed(text),
+    };
+    let fail =
+        |expected| Err(Error::new(format_args!("--set {role}={text}"), format_args!("expected {expected}")));
+    match number {
+        Some(number) if role.is_value() || number >= Decimal::default() => Ok(Number::Finite(number)),
+        None if role == Role::Capacity && Number::of_word(text) == Some(Number::Infinite) => {
+            Ok(Number::Infinite)
+        }
+        _ if role.is_value() => fail("a number"),
+        _ if role == Role::Capacity => fail("a number, 0 or more, or inf for no limit"),
+        _ => fail("a number, 0 or more"),
+    }
+}
