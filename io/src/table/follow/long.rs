@@ -1,0 +1,132 @@
+//! Long tables: one row for each allowed pair.
+
+use super::members::Spot;
+use super::roster::Roster;
+use crate::Error;
+use crate::table::cells::{Number, Numbers, Row, truth};
+use crate::table::flags::column_flag;
+use crate::table::layout::List;
+use crate::table::vocabulary::Role;
+use crate::table::write::from_text;
+
+/// A long table, with its columns looked up once.
+struct Long<'a> {
+    list: &'a List<'a>,
+    numbers: Numbers<'a>,
+    job: usize,
+    agent: usize,
+    value: Option<usize>,
+    weight: Option<usize>,
+    capacity: Option<usize>,
+    /// Columns of yes and no, each with the answer that forbids the pair.
+    vetoes: Vec<(usize, bool)>,
+}
+
+pub(super) fn read_pairs<'a>(roster: &mut Roster<'a>, list: &'a List<'a>) -> Result<(), Error> {
+    let ([job, agent], vetoes) = (list.keys(), [(Role::Allowed, false), (Role::Forbidden, true)]);
+    let mut long = Long {
+        list,
+        numbers: Numbers::new(list.sheet, list.header.at, list.number_columns(), roster.notation),
+        job,
+        agent,
+        value: list.index_of(Role::Value),
+        weight: list.index_of(Role::Weight),
+        capacity: list.index_of(Role::Capacity),
+        vetoes: vetoes.into_iter().filter_map(|(role, veto)| Some((list.index_of(role)?, veto))).collect(),
+    };
+    list.each_row(|row| long.add_row(roster, row))?;
+    if roster.jobs.len() == 0 {
+        return Err(Error::new(list.sheet.place(), "there are no jobs below the header"));
+    }
+    Ok(())
+}
+
+impl<'a> Long<'a> {
+    #[inline]
+    fn add_row(&mut self, roster: &mut Roster<'a>, row: &Row) -> Result<(), Error> {
+        let (sheet, units) = (self.list.sheet, &roster.layout.units);
+        let fail = |column, message: &str| Err(sheet.error(row.at, column, message));
+        if row.cell(self.agent).is_empty() {
+            return fail(
+                self.agent,
+                "expected an agent; fill in every row, and remove notes below the table",
+            );
+        } else if Some(row.cells.len()) <= self.value.max(self.weight) && sheet.delimiter().is_some() {
+            return fail(row.cells.len(), "this row ends early; write NA for a forbidden pair");
+        }
+        let agent = roster.agents.enter(sheet, row, self.agent)?;
+        if let Some(column) = self.capacity {
+            let capacity = self.numbers.read(row, column, Role::Capacity, units.capacity.style)?;
+            let given =
+                roster.agents.give(agent, Role::Capacity, capacity, Spot { sheet, at: row.at, column });
+            given.map_err(|error| self.with_other_reading(error, column))?;
+        }
+        let value = match self.value {
+            _ if self.is_vetoed(row)? => None,
+            Some(column) => self.numbers.read(row, column, Role::Value, units.value.style)?.finite(),
+            None => (!row.cell(self.job).is_empty()).then(Default::default),
+        };
+        if row.cell(self.job).is_empty() {
+            // A row may give just an agent and its capacity.
+            return value
+                .map_or(Ok(()), |_| fail(self.job, "expected a job; repeat its name in each of its rows"));
+        }
+        let job = roster.jobs.enter(sheet, row, self.job)?;
+        let Some(value) = value else { return Ok(()) };
+        let weight = match self.weight {
+            Some(column) => match self.numbers.read(row, column, Role::Weight, units.weight.style)? {
+                Number::Blank => {
+                    return fail(column, "expected a weight; to forbid the pair, write NA or remove the row");
+                }
+                weight => weight.finite(),
+            },
+            None => Some(1.into()),
+        };
+        weight.into_iter().for_each(|weight| roster.pairs.push(job, agent, value, weight));
+        Ok(())
+    }
+
+    #[inline]
+    fn is_vetoed(&self, row: &Row) -> Result<bool, Error> {
+        for &(column, veto) in self.vetoes.iter().filter(|(column, _)| !row.cell(*column).is_empty()) {
+            let answer = truth(row.cell(column));
+            if answer.ok_or_else(|| self.list.sheet.error(row.at, column, "expected yes or no"))? == veto {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Where each job has just one capacity, the jobs may be meant as the agents.
+    #[cold]
+    fn with_other_reading(&self, error: Error, capacity: usize) -> Error {
+        let mut seen = foldhash::HashMap::default();
+        let mut rows = self.list.sample().filter(|row| !row.cell(capacity).is_empty());
+        if !rows
+            .all(|row| *seen.entry(row.cell(self.job)).or_insert(row.cell(capacity)) == row.cell(capacity))
+        {
+            return error;
+        }
+        let [job, agent] = [self.job, self.agent].map(|column| self.list.header.cell(column));
+        let flags = [column_flag(Role::Job, agent), column_flag(Role::Agent, job)].join(" ");
+        error.and(format_args!("or, if each {job} has a capacity, give {flags}"))
+    }
+}
+
+/// The error for a pair that two rows give.
+pub(super) fn repeated_pair(roster: &Roster, list: &List, job: usize, agent: usize) -> Error {
+    let (columns, mut positions) = (list.keys(), Vec::new());
+    let found = list.each_row(|row| {
+        let [job_name, agent_name] = columns.map(|column| from_text(row.cell(column)));
+        let ends = (roster.jobs.names.find(job_name), roster.agents.names.find(agent_name));
+        positions.extend((ends == (Some(job), Some(agent))).then_some(row.at));
+        Ok(())
+    });
+    found.err().unwrap_or_else(|| {
+        let (job, agent, first) =
+            (roster.jobs.the(job), roster.agents.the(agent), list.sheet.row_number(positions[0]));
+        let message =
+            format!("{job} is given twice for {agent}, here and in row {first}; remove one of the rows");
+        list.sheet.error(positions[1], columns[0], message)
+    })
+}
