@@ -1,0 +1,117 @@
+//! Proposes the layout of some sheets. Every guess about what a table means is made here.
+//!
+//! Structure goes before vocabulary, and flags before both. Where two readings remain, the error shows both,
+//! with the flag for each.
+
+mod advice;
+mod keys;
+mod lists;
+mod margins;
+mod matrices;
+mod numbering;
+mod orientation;
+mod outline;
+mod pairs;
+mod sheets;
+mod side;
+mod sources;
+mod totals;
+mod units;
+
+pub(crate) use self::lists::solution_columns;
+pub(crate) use self::side::Holds;
+use self::side::{Origin, Side};
+use super::cells::{Notation, Sheet};
+use super::flags::Flags;
+use super::layout::{Layout, Table, Units};
+use super::vocabulary::Role;
+use crate::Error;
+
+/// What guides a proposal, beside the cells.
+#[derive(Clone, Copy)]
+struct Guide<'a> {
+    flags: &'a Flags,
+    notation: &'a Notation,
+}
+
+pub(super) fn propose<'a>(
+    main: &'a [Sheet],
+    files: &'a [(Holds, Vec<Sheet>)],
+    flags: &Flags,
+    notation: &Notation,
+) -> Result<Layout<'a>, Error> {
+    let (guide, all) =
+        (Guide { flags, notation }, || main.iter().chain(files.iter().flat_map(|file| &file.1)));
+    advice::ensure_flags_match(&all().collect::<Vec<_>>(), guide)?;
+    let (pairs, tasks) = sheets::sort(main, files, guide)?;
+    let others: Vec<_> = tasks.iter().map(|task| task.sheet).collect();
+    let mut pairs = pairs.map(|sheet| pairs::shape(sheet, &others, guide)).transpose()?;
+    let mut sides = Vec::new();
+    for task in tasks {
+        sides.extend(Side::new(task, pairs.as_ref(), guide)?);
+    }
+    match &mut pairs {
+        Some(Table::Matrix(matrix)) => matrices::settle(matrix, &mut sides, guide)?,
+        Some(Table::List(list)) => pairs::settle(list, &mut sides, guide)?,
+        None => keys::settle_alone(&mut sides, guide)?,
+    }
+    let sense = sources::choose(pairs.as_mut(), &mut sides, guide)?;
+    let mut layout = Layout {
+        pairs,
+        sides: side::in_use(sides),
+        constants: constants(flags),
+        units: Units::default(),
+        sense,
+        is_per_unit: flags.is_per_unit,
+        unused_sheets: Vec::new(),
+    };
+    let is_used = |sheet: &Sheet| layout.tables().any(|table| table.sheet().place() == sheet.place());
+    layout.unused_sheets = main.iter().filter(|sheet| !is_used(sheet)).collect();
+    advice::ensure_complete(&layout, guide)?;
+    layout.units = units::reconcile(&layout, guide)?;
+    advice::warn(&layout, guide);
+    Ok(layout)
+}
+
+/// The layout of matrices that hold nothing but values, weights and capacities, and of lists of names for them.
+pub(super) fn propose_bare<'a>(
+    [values, weights, capacities]: &'a [Sheet; 3],
+    [agent_names, job_names]: [Option<&'a Sheet>; 2],
+    flags: &Flags,
+    notation: &Notation,
+) -> Result<Layout<'a>, Error> {
+    let (guide, mut pairs) = (Guide { flags, notation }, outline::bare(values)?);
+    let side = |sheet, holds| {
+        Ok(Side { table: Table::Matrix(outline::bare(sheet)?), holds, origin: Origin::File, is_sure: true })
+    };
+    let mut sides = vec![side(weights, Holds::Weights)?, side(capacities, Holds::Capacities)?];
+    orientation::by_shape(&mut pairs, &sides, guide)?;
+    for side in &mut sides {
+        orientation::of_side(side, Some(&Table::Matrix(pairs.clone())), guide)?;
+    }
+    pairs.role = Some(Role::Value);
+    let mut sides = side::in_use(sides);
+    for (key, sheet) in [(Role::Agent, agent_names), (Role::Job, job_names)] {
+        sides.extend(sheet.map(|sheet| outline::names(sheet, key)).transpose()?.map(Table::Matrix));
+    }
+    Ok(Layout {
+        pairs: Some(Table::Matrix(pairs)),
+        sides,
+        constants: constants(flags),
+        units: Units::default(),
+        sense: flags.sense.unwrap_or_default(),
+        is_per_unit: flags.is_per_unit,
+        unused_sheets: Vec::new(),
+    })
+}
+
+fn constants(flags: &Flags) -> Vec<(Role, String)> {
+    let set = [Role::Value, Role::Weight, Role::Capacity].into_iter().filter_map(|role| flags.constant(role));
+    set.map(|(role, text)| (role, text.to_owned())).collect()
+}
+
+impl Guide<'_> {
+    fn warn(&self, message: impl std::fmt::Display) {
+        self.notation.listener.warn(message);
+    }
+}
