@@ -2,13 +2,15 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use lagsur_instance::{Problem, Spec};
-use lagsur_io::{Error, Reader, ensure_fits};
+use lagsur_io::{Error, LayoutSummary, Reader, ensure_fits};
 
 /// What an `INPUT` argument names.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Input {
     /// A file, or `-` for standard input.
     File(PathBuf),
+    /// The tables of jobs and of agents that the reader has, without one of pairs. This is the path of the jobs.
+    Tables(PathBuf),
     /// A generated instance.
     Spec(Spec),
 }
@@ -20,6 +22,8 @@ pub struct Named {
     pub name: String,
     /// The problem.
     pub problem: Problem,
+    /// How it was read, if from tables.
+    pub layout: Option<LayoutSummary>,
 }
 
 /// Draws the problem that a spec such as `gen:d:20x200:7` names.
@@ -52,22 +56,33 @@ impl Input {
 
     /// Reads or generates its problems.
     pub fn load(&self, reader: &Reader) -> Result<Vec<Named>, Error> {
-        let problems = match self {
-            Self::File(path) => reader.read(path)?,
-            Self::Spec(spec) => vec![reader.adapt(draw(spec)?)],
+        let (problems, layout) = match self {
+            Self::File(path) => reader.read_with_layout(path)?,
+            Self::Tables(_) => {
+                reader.read_without_pairs().map(|(problem, layout)| (vec![problem], Some(layout)))?
+            }
+            Self::Spec(spec) => (vec![reader.adapt(draw(spec)?)?], None),
         };
         let count = problems.len();
         Ok(problems
             .into_iter()
             .enumerate()
-            .map(|(index, problem)| Named { name: self.name(index, count), problem })
+            .map(|(index, problem)| Named { name: self.name(index, count), problem, layout: layout.clone() })
             .collect())
+    }
+
+    /// Its file, unless it is generated.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) | Self::Tables(path) => Some(path),
+            Self::Spec(_) => None,
+        }
     }
 
     /// The name of problem `index` of `count`.
     pub fn name(&self, index: usize, count: usize) -> String {
         let stem = match self {
-            Self::File(path) => {
+            Self::File(path) | Self::Tables(path) => {
                 let unpacked =
                     path.file_stem().filter(|_| path.extension().is_some_and(|extension| extension == "gz"));
                 unpacked
@@ -86,7 +101,7 @@ impl Input {
 impl fmt::Display for Input {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::File(path) => path.display().fmt(formatter),
+            Self::File(path) | Self::Tables(path) => path.display().fmt(formatter),
             Self::Spec(spec) => spec.fmt(formatter),
         }
     }

@@ -53,7 +53,7 @@ pub use input::{Input, Named};
 pub use lagsur_instance::{
     Decimal, InstanceError, ParseDecimalError, Problem, ProblemBuilder, Sense, Totals, Unassigned,
 };
-pub use lagsur_io::{DecimalMark, Error, Reader};
+pub use lagsur_io::{DecimalMark, Error, LayoutSummary, Reader};
 pub use lagsur_relax::Freeze;
 pub use solution::{Progress, Solution, Status, Stop};
 pub use solver::{Method, Solver};

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use lagsur_io::Exact;
+use lagsur_io::{Exact, LayoutSummary};
 use serde::Serialize;
 
 use crate::{Decimal, Method, Named, Progress, Solution};
@@ -14,15 +14,18 @@ pub struct Heading<'a> {
     sense: String,
     agents: usize,
     jobs: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    layout: Option<&'a LayoutSummary>,
 }
 
 impl<'a> Heading<'a> {
-    pub fn new(Named { name, problem }: &'a Named) -> Self {
+    pub fn new(Named { name, problem, layout }: &'a Named) -> Self {
         Self {
             instance: name,
             sense: problem.sense().to_string(),
             agents: problem.agents(),
             jobs: problem.jobs(),
+            layout: layout.as_ref(),
         }
     }
 }

@@ -15,6 +15,11 @@ impl Error {
         Self { place: place.to_string(), message: message.to_string() }
     }
 
+    /// The same with more to say.
+    pub(crate) fn and(self, more: impl Display) -> Self {
+        Self { message: format!("{}; {more}", self.message), ..self }
+    }
+
     pub(crate) fn at_line(file: &str, line: usize, message: impl Display) -> Self {
         Self::new(format_args!("{file}, line {line}"), message)
     }

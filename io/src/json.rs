@@ -8,10 +8,11 @@ use serde::de::{self, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use crate::Error;
 use crate::error::quote;
 use crate::source::Source;
-use crate::table::{Grid, Role, assemble};
-use crate::{Error, Reader};
+use crate::table::cells::{self, Notation, Row, Sheet};
+use crate::table::{self, Role};
 
 const VERSION: u32 = 1;
 
@@ -20,7 +21,7 @@ const VERSION: u32 = 1;
 pub struct Exact(pub Decimal);
 
 /// A cell of a matrix. `null`, `"NA"` and `"inf"` forbid the pair.
-struct Cell(Option<Decimal>);
+struct Cell(cells::Number);
 
 /// The number of a job or an agent: written from 1, and held from 0.
 pub(crate) struct Ordinal(pub usize);
@@ -31,7 +32,7 @@ pub(crate) struct Name(pub String);
 #[derive(Deserialize)]
 struct Agent {
     name: Name,
-    capacity: Exact,
+    capacity: Cell,
 }
 
 /// The keys of both layouts.
@@ -51,8 +52,8 @@ pub(crate) fn error(file: &str, cause: &serde_json::Error) -> Error {
     Error::new(file, format_args!("{}{cause}", if cause.is_data() { "" } else { "this is not valid JSON: " }))
 }
 
-pub(crate) fn read(source: &mut Source, reader: &Reader) -> Result<Problem, Error> {
-    let (text, file) = (source.text(reader)?, source.name());
+pub(crate) fn read(source: &mut Source, notation: &Notation) -> Result<Problem, Error> {
+    let (text, file) = (source.text()?, source.name());
     let document: Document = serde_json::from_str(&text)
         .or_else(|_| serde_json::from_str(&quote_non_finite(&text)))
         .map_err(|cause| error(file, &cause))?;
@@ -62,7 +63,7 @@ pub(crate) fn read(source: &mut Source, reader: &Reader) -> Result<Problem, Erro
             format_args!("this is version {version} of the format, which needs a newer lagsur"),
         )),
         None if document.pairs.is_some() => document.into_pairs(file),
-        None => document.into_matrices(file, reader),
+        None => document.into_matrices(file, notation),
     }
 }
 
@@ -94,7 +95,17 @@ impl Document {
     fn into_pairs(self, file: &str) -> Result<Problem, Error> {
         let mut builder = Problem::builder();
         for agent in parse::<Vec<Agent>>(file, "agents", self.agents.as_deref())? {
-            builder.agent(agent.name.0, agent.capacity.0);
+            match agent.capacity.0 {
+                cells::Number::Finite(capacity) => builder.agent(agent.name.0, capacity),
+                cells::Number::Infinite => builder.unlimited_agent(agent.name.0),
+                _ => {
+                    let message = format!(
+                        "agent {} has no capacity; for no limit, write \"inf\"",
+                        quote(&agent.name.0)
+                    );
+                    return Err(Error::new(file, message));
+                }
+            };
         }
         for job in parse::<Vec<Name>>(file, "jobs", self.jobs.as_deref())? {
             builder.job(job.0);
@@ -105,7 +116,7 @@ impl Document {
         builder.build(self.sense.unwrap_or_default()).map_err(|error| Error::new(file, error))
     }
 
-    fn into_matrices(self, file: &str, reader: &Reader) -> Result<Problem, Error> {
+    fn into_matrices(self, file: &str, notation: &Notation) -> Result<Problem, Error> {
         let table = |roles: &[Role], usual: &str| {
             let mut found = self.tables.iter().filter(|(_, role, _)| roles.contains(role));
             match (found.next(), found.next()) {
@@ -124,25 +135,40 @@ impl Document {
         };
         let (role, values) = table(&[Role::Cost, Role::Profit, Role::Value], "cost")?;
         let (weights, capacities) = (table(&[Role::Weight], "req")?.1, table(&[Role::Capacity], "cap")?.1);
-        let names = |names: Option<Vec<Name>>, other: Option<Box<RawValue>>| {
-            let names = names.or_else(|| serde_json::from_str(other?.get()).ok())?;
-            Some(names.into_iter().map(|name| name.0).collect())
+        let names = |key: &str, names: Option<Vec<Name>>, other_key: &str, other: Option<Box<RawValue>>| {
+            let other = || Some((other_key, serde_json::from_str::<Vec<Name>>(other?.get()).ok()?));
+            let (key, names) = names.map(|names| (key, names)).or_else(other)?;
+            let cells = names.iter().map(|name| table::as_text(&name.0)).collect();
+            Some(Sheet::of_rows(&within(file, key), None, vec![Row { at: 1, cells, kinds: Vec::new() }]))
         };
-        let names = (names(self.agent_names, self.agents), names(self.job_names, self.jobs));
-        assemble(values, Some(weights), Some(capacities), names, self.sense.or(role.sense()), reader)
+        let agents = names("agent_names", self.agent_names, "agents", self.agents);
+        let jobs = names("job_names", self.job_names, "jobs", self.jobs);
+        let (matrices, sense) = ([values, weights, capacities], self.sense.or(role.sense()));
+        table::read_matrices(&matrices, [agents.as_ref(), jobs.as_ref()], sense, notation)
     }
 }
 
-/// A list of rows, or a single row.
-fn grid(file: &str, key: &str, value: &RawValue) -> Result<Grid, Error> {
-    let is_nested =
-        value.get().trim_start_matches(['[']).trim_start().starts_with('[') || value.get().starts_with("[[");
+fn within(file: &str, key: &str) -> String {
+    format!("{file}, \"{key}\"")
+}
+
+/// A list of rows, or a single row, as a sheet.
+fn grid(file: &str, key: &str, value: &RawValue) -> Result<Sheet, Error> {
+    let is_nested = value.get()[1..].trim_start().starts_with('[');
     let rows: Vec<Vec<Cell>> =
         if is_nested { parse(file, key, Some(value))? } else { vec![parse(file, key, Some(value))?] };
-    Grid::from_rows(
-        format!("{file}, \"{key}\""),
-        rows.into_iter().map(|row| row.into_iter().map(|cell| cell.0).collect()).collect(),
-    )
+    let (place, width) = (within(file, key), rows.first().map_or(0, Vec::len));
+    if width == 0 {
+        return Err(Error::new(place, "there are no numbers"));
+    } else if let Some(row) = rows.iter().position(|row| row.len() != width) {
+        let message = format!("row {} has {} numbers, but row 1 has {width}", row + 1, rows[row].len());
+        return Err(Error::new(place, message));
+    }
+    let row = |(row, at): (Vec<Cell>, usize)| {
+        let cells = row.iter().map(|cell| cell.0.to_string()).collect();
+        Row { at, cells, kinds: vec![cells::Cell::Number; width] }
+    };
+    Ok(Sheet::of_rows(&place, None, rows.into_iter().zip(1..).map(row).collect()))
 }
 
 pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
@@ -182,18 +208,22 @@ impl Serialize for Exact {
 impl<'de> Deserialize<'de> for Cell {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = <&RawValue>::deserialize(deserializer)?.get().trim_matches('"').trim();
-        if crate::table::is_missing(text) {
-            return Ok(Self(None));
+        if let Some(word) = cells::Number::of_word(text) {
+            return Ok(Self(word));
         }
         text.parse()
-            .map(|number| Self(Some(number)))
+            .map(|number| Self(cells::Number::Finite(number)))
             .map_err(|error| de::Error::custom(format_args!("{} is {error}", quote(text))))
     }
 }
 
 impl<'de> Deserialize<'de> for Exact {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Cell::deserialize(deserializer)?.0.map(Self).ok_or_else(|| de::Error::custom("expected a number"))
+        Cell::deserialize(deserializer)?
+            .0
+            .finite()
+            .map(Self)
+            .ok_or_else(|| de::Error::custom("expected a number"))
     }
 }
 

@@ -3,9 +3,12 @@
 //! Readers never panic on bad input, and never guess silently: an [`Error`] names the file, the place, what
 //! was expected and the way out. Writers go through [`Output`], so a file is written whole or not at all.
 
+mod encoding;
 mod error;
 mod format;
 mod json;
+mod kind;
+mod listener;
 mod lp;
 mod memory;
 mod orlib;
@@ -22,4 +25,5 @@ pub use json::Exact;
 pub use memory::{available_memory, ensure_fits};
 pub use output::Output;
 pub use reader::Reader;
-pub use table::{DecimalMark, Dialect, as_text, from_text};
+pub use table::cells::DecimalMark;
+pub use table::{Dialect, LayoutSummary, as_text, from_text};

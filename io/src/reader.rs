@@ -1,41 +1,32 @@
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use encoding_rs::Encoding;
 use lagsur_instance::{Problem, Sense, Unassigned};
 
-use crate::source::Source;
-use crate::table::{self, Sheet};
-use crate::{DecimalMark, Error, json, orlib};
+use crate::kind::Kind;
+use crate::source::{Decoding, Source};
+use crate::table::cells::{self, Notation, Sheet};
+use crate::table::{self, Flags, Holds};
+use crate::{DecimalMark, Error, LayoutSummary, json, orlib};
 
 /// Reads problems from OR-Library text, CSV, xlsx and JSON, plain or gzipped.
 ///
 /// The format, the encoding and the layout are found from the contents. The settings are for what a file
-/// does not say.
-#[derive(Clone, Default)]
+/// does not say, and override what it suggests.
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Reader {
-    pub(crate) capacities: Option<PathBuf>,
-    pub(crate) weights: Option<PathBuf>,
-    pub(crate) sense: Option<Sense>,
-    pub(crate) decimal_mark: Option<DecimalMark>,
+    /// The tables beside the pairs, at most one of each kind.
+    sides: Vec<(Holds, PathBuf)>,
+    columns: Vec<(String, String)>,
+    constants: Vec<(String, String)>,
+    sheet: Option<String>,
+    placeholders: Vec<String>,
+    is_per_unit: bool,
+    sense: Option<Sense>,
     unassigned: Option<Unassigned>,
-    encoding: Option<String>,
-    on_warning: Option<Arc<OnWarning>>,
-    on_progress: Option<Arc<OnProgress>>,
-}
-
-type OnWarning = dyn Fn(&str) + Send + Sync;
-type OnProgress = dyn Fn(u64, u64) + Send + Sync;
-
-/// What a file holds, going by its first bytes and its name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Workbook,
-    Json,
-    Table,
-    Numbers,
+    decimal_mark: Option<DecimalMark>,
+    decoding: Decoding,
 }
 
 impl Reader {
@@ -44,14 +35,61 @@ impl Reader {
         Self::default()
     }
 
-    /// Takes the capacities from a table of their own.
-    pub fn capacities(self, path: impl Into<PathBuf>) -> Self {
-        Self { capacities: Some(path.into()), ..self }
+    /// Takes the jobs from a table of their own, with their weights or coordinates if it has them.
+    pub fn jobs(self, path: impl Into<PathBuf>) -> Self {
+        self.side(Holds::Jobs, path.into())
     }
 
-    /// Takes the weights from a table of their own.
+    /// Takes the agents from a table of their own, with their capacities or coordinates if it has them.
+    pub fn agents(self, path: impl Into<PathBuf>) -> Self {
+        self.side(Holds::Agents, path.into())
+    }
+
+    /// As [`agents`](Self::agents), for a table that has the capacities, whatever its headers.
+    pub fn capacities(self, path: impl Into<PathBuf>) -> Self {
+        self.side(Holds::Capacities, path.into())
+    }
+
+    /// As [`jobs`](Self::jobs), for a table that has the weights, whatever its headers.
     pub fn weights(self, path: impl Into<PathBuf>) -> Self {
-        Self { weights: Some(path.into()), ..self }
+        self.side(Holds::Weights, path.into())
+    }
+
+    fn side(mut self, holds: Holds, path: PathBuf) -> Self {
+        self.sides.retain(|(other, _)| *other != holds);
+        self.sides.push((holds, path));
+        self
+    }
+
+    /// Gives the column with this header a role, in whichever table it stands.
+    ///
+    /// The roles are `job`, `agent`, `cost`, `profit`, `weight`, `capacity`, `allowed`, `forbidden`, `x`, `y`,
+    /// `lat`, `lon`, `choice1`, `choice2` and so on, and `ignore`. Any other is an error when a file is read.
+    pub fn column(mut self, role: impl Into<String>, header: impl Into<String>) -> Self {
+        self.columns.push((role.into(), header.into()));
+        self
+    }
+
+    /// Sets the same `cost`, `profit`, `weight` or `capacity` for all. A capacity may be `inf`.
+    pub fn set(mut self, role: impl Into<String>, value: impl ToString) -> Self {
+        self.constants.push((role.into(), value.to_string()));
+        self
+    }
+
+    /// Names the sheet with the pairs.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// Adds a cost that marks a forbidden pair, such as -1, 9999 or `x`.
+    pub fn forbid(mut self, value: impl ToString) -> Self {
+        self.placeholders.push(value.to_string());
+        self
+    }
+
+    /// Takes costs and profits to be for each unit of weight.
+    pub fn per_unit(self) -> Self {
+        Self { is_per_unit: true, ..self }
     }
 
     /// Sets the sense. The default is what the file says, and else to minimise.
@@ -70,109 +108,110 @@ impl Reader {
     }
 
     /// Names the encoding of text that has no byte-order mark, such as `windows-1250`.
-    pub fn encoding(self, label: impl Into<String>) -> Self {
-        Self { encoding: Some(label.into()), ..self }
+    pub fn encoding(mut self, label: impl Into<String>) -> Self {
+        self.decoding.encoding = Some(label.into());
+        self
     }
 
     /// Calls `warn` about what could be read but may not be what was meant.
-    pub fn on_warning(self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { on_warning: Some(Arc::new(warn)), ..self }
+    pub fn on_warning(mut self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.decoding.listener.on_warning = Some(Arc::new(warn));
+        self
     }
 
     /// Calls `show` with the bytes read so far and the size of the file.
-    pub fn on_progress(self, show: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
-        Self { on_progress: Some(Arc::new(show)), ..self }
+    pub fn on_progress(mut self, show: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
+        self.decoding.listener.on_progress = Some(Arc::new(show));
+        self
     }
 
     /// Reads every problem in a file, or in standard input for `-`. Only OR-Library text can hold several.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Vec<Problem>, Error> {
-        self.read_source(Source::open(path.as_ref(), self)?)
+        self.read_with_layout(path).map(|(problems, _)| problems)
+    }
+
+    /// The same, and says how the file was understood if it holds tables.
+    pub fn read_with_layout(
+        &self,
+        path: impl AsRef<Path>,
+    ) -> Result<(Vec<Problem>, Option<LayoutSummary>), Error> {
+        self.read_source(self.open(path.as_ref())?)
+    }
+
+    /// Reads the problem that the tables of [`jobs`](Self::jobs) and [`agents`](Self::agents) make alone.
+    ///
+    /// Every job may go to every agent. The cost is the distance, or 0 where there are no coordinates.
+    pub fn read_without_pairs(&self) -> Result<(Problem, LayoutSummary), Error> {
+        self.read_tables(&[])
     }
 
     /// Reads every problem in `bytes`. Messages call them `name`.
     pub fn read_bytes(&self, name: &str, bytes: &[u8]) -> Result<Vec<Problem>, Error> {
-        self.read_source(Source::new(name, bytes)?)
+        self.read_source(Source::new(name, bytes, &self.decoding)?).map(|(problems, _)| problems)
     }
 
-    /// Gives a problem the sense and the terms for leaving jobs out that are set here.
+    /// Reads a file that holds no problem, such as a plan, in the encodings that tables may have.
     #[doc(hidden)]
-    pub fn adapt(&self, problem: Problem) -> Problem {
-        self.unassigned
-            .into_iter()
-            .fold(self.sense.into_iter().fold(problem, Problem::with_sense), Problem::with_unassigned)
+    pub fn read_text(&self, path: &Path) -> Result<String, Error> {
+        self.open(path)?.text()
     }
 
-    fn read_source(&self, mut source: Source) -> Result<Vec<Problem>, Error> {
-        let has_sides = self.capacities.is_some() || self.weights.is_some();
-        let problems = match kind(&source)? {
-            Kind::Json if has_sides => {
-                return Err(Error::new(
-                    source.name(),
-                    "JSON holds its own weights and capacities; leave out --weights and --capacities",
-                ));
+    /// Refuses a role that does not exist, before any file is read.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), Error> {
+        self.flags().map(drop)
+    }
+
+    /// Applies the settings that concern numbers to a problem that does not come from tables.
+    #[doc(hidden)]
+    pub fn adapt(&self, problem: Problem) -> Result<Problem, Error> {
+        Ok(self.finish(table::amend(problem, &self.flags()?, &self.notation())?))
+    }
+
+    fn finish(&self, problem: Problem) -> Problem {
+        let problem = self.sense.into_iter().fold(problem, Problem::with_sense);
+        self.unassigned.into_iter().fold(problem, Problem::with_unassigned)
+    }
+
+    fn read_source(&self, mut source: Source) -> Result<(Vec<Problem>, Option<LayoutSummary>), Error> {
+        let (name, notation) = (source.name().to_owned(), self.notation());
+        let needs_table = !self.sides.is_empty() || !self.columns.is_empty() || self.sheet.is_some();
+        let problems = match Kind::of(&source)? {
+            Kind::Json if needs_table => {
+                let message = "JSON holds the whole problem; leave out --jobs, --agents, --weights, --capacities, --column and --sheet";
+                return Err(Error::new(name, message));
             }
-            Kind::Json => vec![json::read(&mut source, self)?],
-            Kind::Numbers if !has_sides => orlib::read(source)?,
-            _ => vec![table::read(Sheet::all(source, self, None)?, self)?],
+            Kind::Json => vec![json::read(&mut source, &notation)?],
+            Kind::Text if !needs_table && !cells::looks_like_table(source.head()) => orlib::read(source)?,
+            _ => {
+                let (problem, layout) = self.read_tables(&cells::sheets(source, None)?)?;
+                return Ok((vec![problem], Some(layout)));
+            }
         };
-        Ok(problems.into_iter().map(|problem| self.adapt(problem)).collect())
+        Ok((problems.into_iter().map(|problem| self.adapt(problem)).collect::<Result<_, _>>()?, None))
     }
 
-    pub(crate) fn stated_encoding(&self) -> Result<Option<&'static Encoding>, Error> {
-        let unknown = |label| {
-            Error::new(
-                format_args!("--encoding {label}"),
-                "unknown encoding; examples are utf-8, windows-1252 and shift_jis",
-            )
-        };
-        self.encoding
-            .as_ref()
-            .map(|label| Encoding::for_label(label.as_bytes()).ok_or_else(|| unknown(label)))
-            .transpose()
+    fn read_tables(&self, main: &[Sheet]) -> Result<(Problem, LayoutSummary), Error> {
+        let (mut files, mut delimiter) = (Vec::new(), main.first().and_then(Sheet::delimiter));
+        for (holds, path) in &self.sides {
+            let sheets = cells::sheets(self.open(path)?, delimiter)?;
+            delimiter = delimiter.or(sheets[0].delimiter().filter(|_| main.is_empty()));
+            files.push((*holds, sheets));
+        }
+        let (problem, layout) = table::read(main, &files, &self.flags()?, &self.notation())?;
+        Ok((self.finish(problem), layout))
     }
 
-    pub(crate) fn warn(&self, message: &str) {
-        self.on_warning.iter().for_each(|warn| warn(message));
+    pub(crate) fn open(&self, path: &Path) -> Result<Source<'_>, Error> {
+        Source::open(path, &self.decoding)
     }
 
-    pub(crate) fn progress(&self, done: u64, size: u64) {
-        self.on_progress.iter().for_each(|show| show(done, size));
+    pub(crate) fn flags(&self) -> Result<Flags, Error> {
+        let flags = Flags::parse(&self.columns, &self.constants)?;
+        Ok(Flags { sheet: self.sheet.clone(), is_per_unit: self.is_per_unit, sense: self.sense, ..flags })
     }
-}
 
-pub(crate) fn kind(source: &Source) -> Result<Kind, Error> {
-    let name = source.name().to_lowercase();
-    let has_extension = |extension| name.trim_end_matches(".gz").ends_with(extension);
-    let head = String::from_utf8_lossy(source.head());
-    if head.starts_with("PK\x03\x04") {
-        Ok(Kind::Workbook)
-    } else if source.head().starts_with(b"\xd0\xcf\x11\xe0") {
-        Err(Error::new(
-            source.name(),
-            "this is an old .xls workbook or a protected one; save it as .xlsx without a password, or as CSV",
-        ))
-    } else if has_extension(".xlsx") && !head.is_empty() && !table::looks_like_table(&head) {
-        Err(Error::new(source.name(), "this is not an xlsx workbook, despite its name"))
-    } else if has_extension(".csv") || has_extension(".tsv") {
-        Ok(Kind::Table)
-    } else if has_extension(".json") || head.trim_start().starts_with('{') {
-        Ok(Kind::Json)
-    } else {
-        Ok(if table::looks_like_table(&head) { Kind::Table } else { Kind::Numbers })
-    }
-}
-
-impl fmt::Debug for Reader {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = formatter.debug_struct("Reader");
-        fields
-            .field("capacities", &self.capacities)
-            .field("weights", &self.weights)
-            .field("sense", &self.sense);
-        fields
-            .field("unassigned", &self.unassigned)
-            .field("decimal_mark", &self.decimal_mark)
-            .field("encoding", &self.encoding)
-            .finish_non_exhaustive()
+    pub(crate) fn notation(&self) -> Notation {
+        Notation::new(self.decimal_mark, &self.placeholders, self.decoding.listener.clone())
     }
 }

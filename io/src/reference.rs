@@ -6,8 +6,8 @@ use std::path::Path;
 use lagsur_instance::{Decimal, Sense};
 
 use crate::error::quote;
-use crate::source::Source;
-use crate::table::{Numbers, Sheet, from_text};
+use crate::table::cells::{self, Numbers, Style};
+use crate::table::{Role, from_text};
 use crate::{Error, Reader};
 
 /// The headers of the column of values, the likeliest first.
@@ -21,8 +21,11 @@ pub struct Reference(HashMap<(String, Option<Sense>), Decimal>);
 impl Reference {
     /// Reads a table with the columns `instance`, `best_value` and optionally `sense`.
     pub fn read(path: &Path, reader: &Reader) -> Result<Self, Error> {
-        let sheet = &Sheet::all(Source::open(path, reader)?, reader, None)?[0];
-        let rows = sheet.first_rows(usize::MAX)?;
+        let sheets = cells::sheets(reader.open(path)?, None)?;
+        let sheet = sheets.iter().find(|sheet| !sheet.is_hidden).unwrap_or(&sheets[0]);
+        // A dash in place of a value is no cause for a warning here.
+        let (rows, mut notation) = (sheet.rows()?, reader.notation());
+        notation.listener = Default::default();
         let columns = rows.iter().enumerate().find_map(|(index, row)| {
             let find = |wanted: &str| {
                 row.filled()
@@ -40,7 +43,7 @@ impl Reference {
             Error::new(sheet.place(), "expected the columns instance and best_value, and optionally sense")
         })?;
         let (mut numbers, mut values) =
-            (Numbers::new(sheet, rows[header].at, vec![value], reader), HashMap::new());
+            (Numbers::new(sheet, rows[header].at, vec![value], &notation), HashMap::new());
         for row in &rows[header + 1..] {
             let sense = match sense.map(|column| (column, row.cell(column).to_lowercase())) {
                 Some((_, word)) if word.starts_with("min") => Some(Sense::Minimise),
@@ -54,7 +57,7 @@ impl Reference {
                 }
                 _ => None,
             };
-            if let Some(number) = numbers.read(row, value)?
+            if let Some(number) = numbers.read(row, value, Role::Value, Style::Plain)?.finite()
                 && *values.entry((from_text(row.cell(name)).to_owned(), sense)).or_insert(number) != number
             {
                 return Err(sheet.error(

@@ -4,12 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use crate::{Error, Reader, available_memory};
+use crate::listener::Listener;
+use crate::{Error, available_memory, encoding};
 
 /// Bytes that are enough to tell the compression, the encoding and the format.
 const HEAD: u64 = 16 << 10;
@@ -21,6 +21,14 @@ const MOST_RATIO: u64 = 100;
 /// Input that is held whole is read in steps of this size, with a look at the memory between them.
 const STEP: u64 = 256 << 20;
 
+/// The settings that turning a file into text needs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Decoding {
+    /// The encoding of text that has no byte-order mark.
+    pub encoding: Option<String>,
+    pub listener: Listener,
+}
+
 /// A stream of input with its name: unpacked if it is gzip, and turned into UTF-8 if it is UTF-16.
 pub(crate) struct Source<'a> {
     name: String,
@@ -28,6 +36,7 @@ pub(crate) struct Source<'a> {
     /// The first bytes, which are still to be read from the stream.
     head: Vec<u8>,
     is_unicode: bool,
+    decoding: &'a Decoding,
 }
 
 /// Shows `watch` the count of bytes that have passed. It may refuse more.
@@ -59,23 +68,32 @@ pub(crate) fn ensure_plausible(packed: u64, unpacked: u64) -> io::Result<()> {
 
 impl<'a> Source<'a> {
     /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path, reader: &'a Reader) -> Result<Self, Error> {
+    pub fn open(path: &Path, decoding: &'a Decoding) -> Result<Self, Error> {
         if path == Path::new("-") {
-            return Self::new("standard input", io::stdin());
+            return Self::new("standard input", io::stdin(), decoding);
         }
         let file = File::open(path).map_err(|error| Error::new(path.display(), error))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         let watch = move |count| {
-            reader.progress(count, size);
+            decoding.listener.progress(count, size);
             Ok(())
         };
-        Self::new(path.display(), Watched { inner: file, count: 0, watch })
+        Self::new(path.display(), Watched { inner: file, count: 0, watch }, decoding)
     }
 
     /// Reads from `stream`. Messages call it `name`.
-    pub fn new(name: impl ToString, stream: impl Read + Send + 'a) -> Result<Self, Error> {
-        let mut source =
-            Self { name: name.to_string(), stream: Box::new(stream), head: Vec::new(), is_unicode: false };
+    pub fn new(
+        name: impl ToString,
+        stream: impl Read + Send + 'a,
+        decoding: &'a Decoding,
+    ) -> Result<Self, Error> {
+        let mut source = Self {
+            name: name.to_string(),
+            stream: Box::new(stream),
+            head: Vec::new(),
+            is_unicode: false,
+            decoding,
+        };
         source.peek()?;
         if source.head.starts_with(&[0x1f, 0x8b]) {
             let packed = Arc::new(AtomicU64::new(0));
@@ -96,7 +114,7 @@ impl<'a> Source<'a> {
             return Err(Error::new(source.name, "this is UTF-32 text; save it as UTF-8"));
         }
         let marked = Encoding::for_bom(&source.head).map(|(encoding, _)| encoding);
-        if let Some(encoding) = marked.or_else(|| unmarked_utf16(&source.head)) {
+        if let Some(encoding) = marked.or_else(|| encoding::unmarked_utf16(&source.head)) {
             let mut builder = DecodeReaderBytesBuilder::new();
             builder.encoding(Some(encoding).filter(|_| marked.is_none())).utf8_passthru(true).strip_bom(true);
             (source.stream, source.is_unicode) = (Box::new(builder.build(source.stream)), true);
@@ -108,6 +126,10 @@ impl<'a> Source<'a> {
     /// What messages call this input.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    pub fn listener(&self) -> &'a Listener {
+        &self.decoding.listener
     }
 
     pub fn head(&self) -> &[u8] {
@@ -144,56 +166,10 @@ impl<'a> Source<'a> {
         Ok(bytes)
     }
 
-    /// All that is left, as text. A code page that has to be guessed is named in a warning.
-    pub fn text(&mut self, reader: &Reader) -> Result<String, Error> {
+    /// All that is left, as text.
+    pub fn text(&mut self) -> Result<String, Error> {
+        let stated = self.decoding.encoding.as_deref().map(encoding::named).transpose()?;
         let bytes = self.bytes()?;
-        let stated = reader.stated_encoding()?.filter(|_| !self.is_unicode);
-        let (encoding, bytes) = match stated {
-            Some(encoding) => (encoding, bytes),
-            None => match String::from_utf8(bytes) {
-                Ok(text) => return Ok(text),
-                Err(error) => {
-                    let (valid, bytes) = (error.utf8_error().valid_up_to(), error.into_bytes());
-                    if is_mostly_utf8(&bytes) {
-                        let line = 1 + bytes[..valid].iter().filter(|&&byte| byte == b'\n').count();
-                        return Err(Error::at_line(
-                            &self.name,
-                            line,
-                            "the file is UTF-8, but a character here is not; retype it, or give --encoding",
-                        ));
-                    }
-                    let start = valid.saturating_sub(1 << 10);
-                    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-                    detector.feed(&bytes[start..bytes.len().min(start + (1 << 18))], false);
-                    let encoding = detector.guess(None, Utf8Detection::Deny);
-                    let name = encoding.name();
-                    reader.warn(&format!(
-                        "{}: not UTF-8, so read as {name}; if names look wrong, use --encoding",
-                        self.name
-                    ));
-                    (encoding, bytes)
-                }
-            },
-        };
-        Ok(encoding.decode_without_bom_handling(&bytes).0.into_owned())
-    }
-}
-
-/// Text in a code page is valid UTF-8 only by rare chance, so much that is valid means a stray byte.
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let count = |(good, bad), chunk: std::str::Utf8Chunk| {
-        (good + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), bad + chunk.invalid().len())
-    };
-    let (good, bad) = bytes.utf8_chunks().fold((0, 0), count);
-    good >= 3 * bad
-}
-
-/// In UTF-16, text that is mostly digits and Latin letters has a zero in every other byte.
-fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (even, odd) if 4 * odd > head.len() && 8 * even < odd => Some(UTF_16LE),
-        (even, odd) if 4 * even > head.len() && 8 * odd < even => Some(UTF_16BE),
-        _ => None,
+        encoding::decode(&self.name, bytes, stated.filter(|_| !self.is_unicode), self.listener())
     }
 }

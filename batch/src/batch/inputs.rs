@@ -79,15 +79,11 @@ pub(super) fn survey(
             .into_iter()
             .filter(|file| seen.insert(fs::canonicalize(file).unwrap_or_else(|_| file.clone())))
         {
-            let source = inspect(file, plan, &reader);
-            source
-                .count
-                .as_ref()
-                .err()
-                .into_iter()
-                .for_each(|error| warn(&format!("{error}; this input costs one row")));
-            sources.push(source);
+            sources.push(inspect(Input::File(file), plan, &reader, warn));
         }
+    }
+    if let Some(jobs) = plan.reading.jobs_alone().filter(|_| plan.inputs.is_empty()) {
+        sources.push(inspect(Input::Tables(jobs.to_owned()), plan, &reader, warn));
     }
     Ok(sources)
 }
@@ -95,12 +91,8 @@ pub(super) fn survey(
 /// Tells the files and folders that the batch writes, or reads as side tables.
 fn own_files(plan: &Plan, site: &Site) -> impl Fn(&Path) -> bool {
     let written = [site.output.clone(), summary_path(&site.output)];
-    let paths = written
-        .iter()
-        .chain(&site.solutions)
-        .chain(&site.traces)
-        .chain(&plan.reading.capacities)
-        .chain(&plan.reading.weights);
+    let folders = site.solutions.iter().chain(&site.traces);
+    let paths = written.iter().chain(folders).map(PathBuf::as_path).chain(plan.reading.files());
     let paths: HashSet<_> = paths.filter_map(|path| fs::canonicalize(path).ok()).collect();
     move |path| fs::canonicalize(path).is_ok_and(|path| paths.contains(&path))
 }
@@ -156,9 +148,10 @@ fn range(text: &str) -> Result<Source, Error> {
     Ok(Source { input: Input::Spec(spec), digest: 0, count: Ok(count), size })
 }
 
-fn inspect(path: PathBuf, plan: &Plan, reader: &Reader) -> Source {
-    let (digest, input) = (digest(&path).unwrap_or(0), Input::File(path));
-    let problems = load(&input, plan, reader);
+fn inspect(input: Input, plan: &Plan, reader: &Reader, warn: &dyn Fn(&str)) -> Source {
+    let digest = input.path().and_then(|path| digest(path).ok()).unwrap_or(0);
+    let problems =
+        load(&input, plan, reader).inspect_err(|error| warn(&format!("{error}; this input costs one row")));
     let mut size = Size::default();
     for instance in problems.iter().flatten().map(|named| named.problem.instance()) {
         let (agents, jobs, pairs) =

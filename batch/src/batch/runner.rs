@@ -38,8 +38,8 @@ impl Runner<'_> {
             .count
             .clone()
             .and_then(|_| load(input, self.plan, &self.plan.reading.apply(Reader::new())));
-        match input {
-            Input::File(path) if digest(path).unwrap_or(0) != entry.source.digest => Err(Error::new(
+        match input.path() {
+            Some(path) if digest(path).unwrap_or(0) != entry.source.digest => Err(Error::new(
                 path.display(),
                 "this input has changed during the batch; put it back, and the same command continues",
             )),
@@ -80,7 +80,7 @@ impl Runner<'_> {
             time_limit: task.limit.seconds.and_then(|seconds| Decimal::try_from(seconds).ok()),
             work_limit: task.limit.work,
             restarts: if entry.source.count.is_ok() { plan.restarts } else { 1 },
-            input: input.to_string(),
+            input: if let Input::Tables(_) = input { String::new() } else { input.to_string() },
             flags: plan.flags(|path| path.display().to_string()),
         };
         Row {

@@ -169,11 +169,11 @@ fn fingerprint(plan: &Plan, entries: &[Entry]) -> Result<String, Error> {
     for Limit { seconds, work } in &plan.limits {
         add(format_args!("limit {} {}", seconds.map_or(u64::MAX, f64::to_bits), work.unwrap_or(u64::MAX)));
     }
-    for path in plan.reading.capacities.iter().chain(&plan.reading.weights) {
+    for path in plan.reading.files() {
         add(format_args!("table {}", digest(path).map_err(|error| Error::new(path.display(), error))?));
     }
     for Entry { source, runs, .. } in entries {
-        let kind = if let Input::File(_) = source.input { "file" } else { "spec" };
+        let kind = if let Input::Spec(_) = source.input { "spec" } else { "file" };
         add(format_args!("{kind} {} {} {}", source.input.name(0, 1), source.digest, runs.end));
     }
     Ok(format!("p{:016x}", xxh3_64(text.as_bytes())))

@@ -5,9 +5,9 @@ use serde::Deserialize;
 
 use crate::error::quote;
 use crate::json::{self, Name, Ordinal};
-use crate::reader::{Kind, kind};
-use crate::source::Source;
-use crate::table::{Header, Index, Role, Sheet, from_text, is_missing, nearest};
+use crate::kind::Kind;
+use crate::table::cells::{self, Sheet, is_missing};
+use crate::table::{self, Flags, Index, Role, nearest};
 use crate::{Error, Reader};
 
 type Plan = Vec<Option<usize>>;
@@ -23,26 +23,26 @@ pub enum Strictness {
 
 /// Reads a plan for `problem`: for each job its agent, counted from 0, or `None`. It is not checked.
 pub fn read(path: &Path, problem: &Problem, strictness: Strictness, reader: &Reader) -> Result<Plan, Error> {
-    let mut source = Source::open(path, reader)?;
-    let file = source.name().to_owned();
+    let mut source = reader.open(path)?;
+    let (file, listener) = (source.name().to_owned(), source.listener());
     let mut matcher = Matcher::new(problem, strictness);
-    let plan = match kind(&source)? {
-        Kind::Json => from_json(&file, &source.text(reader)?, &mut matcher)?,
-        Kind::Numbers if !String::from_utf8_lossy(source.head()).contains(char::is_alphabetic) => {
-            from_numbers(&file, &source.text(reader)?)?
+    let plan = match Kind::of(&source)? {
+        Kind::Json => from_json(&file, &source.text()?, &mut matcher)?,
+        Kind::Text if !String::from_utf8_lossy(source.head()).contains(char::is_alphabetic) => {
+            from_numbers(&file, &source.text()?)?
         }
-        other => match from_table(&Sheet::all(source, reader, None)?, &mut matcher)? {
+        other => match from_table(&cells::sheets(source, None)?, &reader.flags()?, &mut matcher)? {
             Some(plan) => plan,
             None if other != Kind::Workbook && path != Path::new("-") => {
-                from_numbers(&file, &Source::open(path, reader)?.text(reader)?)?
+                from_numbers(&file, &reader.read_text(path)?)?
             }
             None => return Err(Error::new(file, "expected a table with the columns job and agent")),
         },
     };
     if let [first, others @ ..] = &matcher.skipped[..] {
-        reader.warn(&format!("{first}; it is skipped, with {} more", others.len()));
+        listener.warn(format_args!("{first}; it is skipped, with {} more", others.len()));
     } else if strictness == Strictness::Lenient && plan.len() != problem.jobs() {
-        reader.warn(&format!(
+        listener.warn(format_args!(
             "{file}: this lists {} jobs, but the instance has {}",
             plan.len(),
             problem.jobs()
@@ -134,17 +134,19 @@ fn from_numbers(file: &str, text: &str) -> Result<Plan, Error> {
     Ok(plan)
 }
 
-fn from_table(sheets: &[Sheet], matcher: &mut Matcher) -> Result<Option<Plan>, Error> {
-    for sheet in sheets {
-        let Some(header) = Header::find(sheet, &[Role::Job, Role::Agent])? else { continue };
-        let (job_column, agent_column) =
-            (header.required(sheet, Role::Job, "")?, header.required(sheet, Role::Agent, "")?);
+fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<Option<Plan>, Error> {
+    for sheet in
+        sheets.iter().filter(|sheet| !sheet.is_hidden).chain(sheets.iter().filter(|sheet| sheet.is_hidden))
+    {
+        let Some(list) = table::solution_columns(sheet, flags)? else { continue };
+        let [job_column, agent_column] = list.keys();
         let (mut plan, mut positions) =
             (vec![None; matcher.problem.jobs()], vec![None; matcher.problem.jobs()]);
-        header.each_row(sheet, |row| {
+        list.each_row(|row| {
             let mut find = |role, column| {
-                matcher
-                    .find(role, from_text(row.cell(column)), |message| sheet.error(row.at, column, message))
+                matcher.find(role, table::name(sheet, row, column)?, |message| {
+                    sheet.error(row.at, column, message)
+                })
             };
             let Some(job) = find(Role::Job, job_column)? else { return Ok(()) };
             if let Some(first) = positions[job].replace(row.at) {

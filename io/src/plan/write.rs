@@ -82,8 +82,8 @@ impl Table for Loads<'_> {
             totals[agent] = (count + 1, load.plus(weight), total.plus(value));
         }
         totals.into_iter().enumerate().try_for_each(|(agent, (count, load, total))| {
-            let [count, load, capacity, total] =
-                [count.into(), load, problem.capacity(agent), total].map(Field::Number);
+            let [count, load, total] = [count.into(), load, total].map(Field::Number);
+            let capacity = Field::capacity(problem, agent);
             write(&[Field::Name(problem.agent_name(agent)), count, load, capacity, total])
         })
     }

@@ -6,15 +6,14 @@ use std::cell::OnceCell;
 use foldhash::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 
-use super::from_text;
 use crate::error::quote;
 
 /// Among more names than this, slips are not searched for: it takes their square.
 const MOST_COMPARED: usize = 2000;
 
-/// Numbers names in the order in which they first appear.
+/// Numbers names in the order in which they first appear. Names that are equal in Unicode's NFC are one.
 #[derive(Default)]
-pub(super) struct Names {
+pub(crate) struct Names {
     pub list: Vec<String>,
     /// How often each has occurred.
     pub counts: Vec<u32>,
@@ -23,16 +22,16 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// The number of the name in `cell`, and whether it is new.
+    /// The number of a name, and whether it is new.
     #[inline]
-    pub fn enter(&mut self, cell: &str) -> (usize, bool) {
-        let name = from_text(cell);
+    pub fn enter(&mut self, name: &str) -> (usize, bool) {
         // In a sorted table it is the last name again, or the one after.
         let guess = (self.last..self.last + 2)
             .find(|&number| self.list.get(number).is_some_and(|known| known == name));
         let known = guess.or_else(|| self.find(name));
         self.last = known.unwrap_or(self.list.len());
         if known.is_none() {
+            self.numbers.insert(composed(name).into_owned(), self.last);
             self.numbers.insert(name.to_owned(), self.last);
             self.list.push(name.to_owned());
             self.counts.push(0);
@@ -42,7 +41,7 @@ impl Names {
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.numbers.get(name).copied()
+        self.numbers.get(name).or_else(|| self.numbers.get(&*composed(name))).copied()
     }
 
     /// Pairs of names that differ only in case, spacing or Unicode form, the earlier first.
@@ -52,11 +51,11 @@ impl Names {
         self.list.iter().enumerate().map(first).filter(|(first, number)| first != number).collect()
     }
 
-    /// Each name that occurs once and is one slip away from a name that occurs more often, with that name.
+    /// Each name that occurs once and is one slip away from an earlier or a commoner one, with that name.
     pub fn suspects(&self) -> impl Iterator<Item = (usize, usize)> {
         let lone = (0..self.list.len()).filter(|&number| self.counts[number] == 1);
         lone.filter_map(|number| {
-            Some((number, self.lookalikes(number).find(|&other| self.counts[other] > 1)?))
+            Some((number, self.lookalikes(number).find(|&other| self.counts[other] > 1 || other < number)?))
         })
     }
 
@@ -86,7 +85,7 @@ impl Names {
 
 /// Finds the names of one file in another, where their case, spacing or Unicode form may differ.
 pub(crate) struct Index<'a> {
-    exact: HashMap<&'a str, usize>,
+    exact: HashMap<Cow<'a, str>, usize>,
     /// By the plain form, which is `None` where several names share it.
     loose: OnceCell<HashMap<String, Option<usize>>>,
 }
@@ -94,29 +93,28 @@ pub(crate) struct Index<'a> {
 impl<'a> Index<'a> {
     /// A name that is repeated keeps its first place.
     pub fn new(names: &'a [String]) -> Self {
-        let exact = names.iter().enumerate().rev().map(|(place, name)| (name.as_str(), place)).collect();
+        let exact = names.iter().enumerate().rev().map(|(place, name)| (composed(name), place)).collect();
         Self { exact, loose: OnceCell::new() }
     }
 
-    /// The number of different names.
-    pub fn len(&self) -> usize {
-        self.exact.len()
+    pub fn find_exactly(&self, name: &str) -> Option<usize> {
+        self.exact.get(&*composed(name)).copied()
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
         let loose = || {
             let mut loose = HashMap::default();
             for (name, &place) in &self.exact {
-                loose.entry(plain(name)).and_modify(|shared| *shared = None).or_insert(Some(place));
+                loose.entry(bare(name)).and_modify(|shared| *shared = None).or_insert(Some(place));
             }
             loose
         };
-        self.exact.get(name).copied().or_else(|| *self.loose.get_or_init(loose).get(&plain(name))?)
+        self.find_exactly(name).or_else(|| *self.loose.get_or_init(loose).get(&bare(name))?)
     }
 
     /// The place of each of `names`. Two that are spelt differently never get the same.
     pub fn find_all(&self, names: &[String]) -> Vec<Option<usize>> {
-        let exact = |name: &String| self.exact.get(name.as_str()).copied();
+        let exact = |name: &String| self.find_exactly(name);
         let mut taken: HashSet<usize> = names.iter().filter_map(exact).collect();
         names
             .iter()
@@ -125,7 +123,21 @@ impl<'a> Index<'a> {
     }
 }
 
-fn plain(name: &str) -> String {
+fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+}
+
+/// The plain form, without what a program does to a name that it takes for a number or a time of day.
+fn bare(name: &str) -> String {
+    let digits = name.strip_suffix(".0").unwrap_or(name);
+    match digits.parse::<u128>() {
+        Ok(number) => number.to_string(),
+        Err(_) => plain(name.strip_prefix("1899-12-31 ").unwrap_or(name)),
+    }
+}
+
+/// A name without its case, spacing and Unicode form.
+pub(crate) fn plain(name: &str) -> String {
     let name: Cow<str> = if name.is_ascii() { name.into() } else { name.nfkc().collect() };
     name.split(|c: char| c.is_whitespace() || c.is_control())
         .filter(|word| !word.is_empty())

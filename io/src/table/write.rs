@@ -9,6 +9,9 @@ use rust_xlsxwriter::{Format, Workbook};
 /// The rows that a sheet can hold.
 const MOST_ROWS: u32 = 1 << 20;
 
+/// A spreadsheet keeps 15 digits of a number.
+const MOST_SHOWN: u128 = 10_u128.pow(15);
+
 /// The characters with which a spreadsheet starts a formula.
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -64,6 +67,12 @@ pub(crate) enum Field<'a> {
     Empty,
 }
 
+impl Field<'_> {
+    pub fn capacity(problem: &Problem, agent: usize) -> Self {
+        problem.limit(agent).map_or(Self::Name("inf".into()), Self::Number)
+    }
+}
+
 /// Rows to write.
 pub(crate) trait Table {
     /// The name of its sheet.
@@ -108,7 +117,7 @@ impl Table for Pairs<'_> {
                     Field::Name(problem.agent_name(agent)),
                     value,
                     weight,
-                    Field::Number(problem.capacity(agent)),
+                    Field::capacity(problem, agent),
                 ])
             };
             if job == 0 {
@@ -173,10 +182,10 @@ pub(crate) fn write_workbook(tables: &[&dyn Table], writer: &mut dyn Write) -> i
                         sheet.write_string(row, column, as_text(name))
                     }
                     Field::Name(name) => sheet.write_string(row, column, name.as_ref()),
-                    Field::Number(number) if Decimal::try_from(number.to_f64()) == Ok(*number) => {
+                    Field::Number(number) if number.parts().0.unsigned_abs() < MOST_SHOWN => {
                         sheet.write_number(row, column, number.to_f64())
                     }
-                    // A cell's float would lose digits.
+                    // A spreadsheet would drop digits.
                     Field::Number(number) => sheet.write_string(row, column, number.to_string()),
                     Field::Empty => continue,
                 }

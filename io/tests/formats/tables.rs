@@ -64,12 +64,11 @@ fn the_header_gives_the_sense_and_a_flag_overrides_it() {
 #[test]
 fn what_is_ambiguous_or_contradictory_is_told_where_and_the_way_out() {
     let whole = CLEAN.replace("1200.5", "1200").replace("787.25", "787").replace(".5", "");
-    let cases: [(String, &[&str]); 15] = [
+    let cases: [(String, &[&str]); 14] = [
         (format!("{CLEAN}\nAudit,Ben,1,1,7.5"), &["t.csv, row 8, column 1 (A)", "twice", "row 3"]),
         (CLEAN.replace("2,7.5", "2,8"), &["row 6, column 5 (E)", "two capacities", "row 3"]),
         (CLEAN.replace("Payroll,Ben", "Payroll,Bem"), &["row 6", "misspelling of 'Ben'", "--capacities"]),
         (CLEAN.replace("Payroll,Ben", "Payroll,ben"), &["row 6", "'Ben'"]),
-        (CLEAN.replace("Budget,Zoë", "Budget,Zoe\u{308}"), &["row 4", "character forms"]),
         ("agent,cost,weight,capacity\nBen,1,2,3".to_owned(), &["no 'job' column"]),
         (CLEAN.replace("Budget,Ben", "budget,Ben"), &["row 5", "only in case"]),
         (whole.replace("1350", "\"1,350\""), &["row 3, column 3 (C)", "1350", "1.35", "--decimal-mark"]),
@@ -149,7 +148,10 @@ fn names_match_across_tables_in_any_case_or_unicode_form_but_never_two_to_one() 
     let twins = "job,agent,cost,weight\nAudit,Al,1,1\nAudit,AL,2,1";
     assert_says(read_with(twins, "", "agent,capacity\nAl,5"), &["'AL' has no capacity"]);
     assert_says(read_with(twins, "", "agent,capacity\nal,5"), &["'AL' has no capacity"]);
-    assert_says(read_with(CLEAN, "", "agent,capacity\nZoë,10\nBEN,7.5\nben,8"), &["'Ben' has no capacity"]);
+    assert_says(
+        read_with(&twins.replace("AL", "Bo"), "", "agent,capacity\nAl,10\nBO,7.5\nbo,8"),
+        &["'Bo' has no capacity"],
+    );
 }
 
 #[test]

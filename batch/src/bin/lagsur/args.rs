@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use lagsur::batch::{Limit, Reading};
+use lagsur::batch::{Limit, Reading, role_and_value};
 use lagsur::{Decimal, DecimalMark, Freeze, Input, Named, Reader, Sense, Solver, Unassigned};
 use lagsur_io::Dialect;
 
@@ -58,8 +58,9 @@ pub enum Command {
 /// Which instances to take.
 #[derive(Args)]
 pub struct InputArgs {
-    /// A CSV, xlsx, JSON or OR-Library file, - for standard input, or a generator spec such as gen:d:20x200:7
-    pub input: PathBuf,
+    /// A CSV, xlsx, JSON or OR-Library file, - for standard input, or a generator spec such as gen:d:20x200:7.
+    /// With --jobs and --agents it may be left out
+    input: Option<PathBuf>,
     #[command(flatten)]
     pub reading: ReadingArgs,
 }
@@ -77,12 +78,34 @@ pub struct ReadingArgs {
     /// Maximise profit
     #[arg(long)]
     max: bool,
-    /// The capacities, where INPUT does not hold them
+    /// A table of jobs, with their weights or coordinates
     #[arg(long, value_name = "FILE")]
-    pub capacities: Option<PathBuf>,
-    /// The weights, where INPUT does not hold them
+    jobs: Option<PathBuf>,
+    /// A table of agents, with their capacities or coordinates
+    #[arg(long, value_name = "FILE", conflicts_with = "capacities")]
+    agents: Option<PathBuf>,
+    /// As --jobs, for a table or a matrix that holds the weights
     #[arg(long, value_name = "FILE")]
-    pub weights: Option<PathBuf>,
+    weights: Option<PathBuf>,
+    /// As --agents, for a table or a bare list that holds the capacities
+    #[arg(long, value_name = "FILE")]
+    capacities: Option<PathBuf>,
+    /// This header has this role: job, agent, cost, profit, weight, capacity, allowed, forbidden, x, y, lat, lon,
+    /// choice1, choice2, … or ignore. May be repeated
+    #[arg(long, value_name = "ROLE=HEADER", value_parser = |text: &str| setting(text, Reader::column))]
+    column: Vec<(String, String)>,
+    /// The same cost, profit, weight or capacity for all, such as capacity=4. May be repeated
+    #[arg(long, value_name = "ROLE=VALUE", value_parser = |text: &str| setting(text, Reader::set))]
+    set: Vec<(String, String)>,
+    /// The sheet with the pairs
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// This cost marks a forbidden pair, such as -1, 9999 or x. May be repeated
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    forbid: Vec<String>,
+    /// Costs are for each unit of weight
+    #[arg(long)]
+    per_unit: bool,
     /// A job may be left out at this cost; 0 makes jobs optional under --max
     #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "allow_unassigned")]
     unassigned_penalty: Option<Decimal>,
@@ -94,7 +117,7 @@ pub struct ReadingArgs {
     decimal_mark: Option<Mark>,
     /// The encoding of text that is not Unicode, such as windows-1250 [default: a guess]
     #[arg(long, value_name = "NAME")]
-    pub encoding: Option<String>,
+    encoding: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -144,6 +167,15 @@ fn not_negative(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&number: &f64| number >= 0.0).ok_or("expected a number, 0 or more")
 }
 
+/// Splits `ROLE=VALUE`, and makes sure that a reader takes it.
+fn setting(text: &str, set: fn(Reader, String, String) -> Reader) -> Result<(String, String), String> {
+    let (role, value) = role_and_value(text)?;
+    set(Reader::new(), role.clone(), value.clone())
+        .check()
+        .map(|()| (role, value))
+        .map_err(|error| error.to_string())
+}
+
 fn freeze(text: &str) -> Result<Freeze, &'static str> {
     if text == "never" {
         Ok(Freeze::Never)
@@ -178,6 +210,13 @@ impl ReadingArgs {
             unassigned: self.unassigned(),
             capacities: self.capacities.clone(),
             weights: self.weights.clone(),
+            jobs: self.jobs.clone(),
+            agents: self.agents.clone(),
+            columns: self.column.clone(),
+            constants: self.set.clone(),
+            sheet: self.sheet.clone(),
+            placeholders: self.forbid.clone(),
+            is_per_unit: self.per_unit,
             decimal_mark: self.decimal_mark(),
             encoding: self.encoding.clone(),
         }
@@ -187,22 +226,31 @@ impl ReadingArgs {
 impl InputArgs {
     /// The files that must not be overwritten.
     pub fn files(&self) -> Vec<&Path> {
-        [&self.input]
-            .into_iter()
-            .chain(&self.reading.capacities)
-            .chain(&self.reading.weights)
-            .map(PathBuf::as_path)
-            .collect()
+        let ReadingArgs { jobs, agents, weights, capacities, .. } = &self.reading;
+        [&self.input, jobs, agents, weights, capacities].into_iter().filter_map(Option::as_deref).collect()
+    }
+
+    fn input(&self) -> anyhow::Result<Input> {
+        match (&self.input, self.reading.options().jobs_alone()) {
+            (Some(argument), _) => Ok(Input::parse(argument)?),
+            (None, Some(jobs)) => Ok(Input::Tables(jobs.to_owned())),
+            (None, None) => {
+                Err(Usage("give an INPUT, or both --jobs and --agents; see --help".to_owned()).into())
+            }
+        }
+    }
+
+    fn name(&self) -> String {
+        self.input().map(|input| input.to_string()).unwrap_or_default()
     }
 
     pub fn load(&self) -> anyhow::Result<Vec<Named>> {
         let bar = ReadingBar::default();
-        let mut all = Input::parse(&self.input)?
-            .load(&self.reading.reader().on_progress(move |done, size| bar.show(done, size)))?;
+        let mut all =
+            self.input()?.load(&self.reading.reader().on_progress(move |done, size| bar.show(done, size)))?;
         match self.reading.instance {
             Some(number) if number.get() > all.len() => {
-                Err(Usage(format!("--instance {number}: {} holds only {}", self.input.display(), all.len()))
-                    .into())
+                Err(Usage(format!("--instance {number}: {} holds only {}", self.name(), all.len())).into())
             }
             Some(number) => Ok(vec![all.swap_remove(number.get() - 1)]),
             None => Ok(all),
@@ -215,7 +263,7 @@ impl InputArgs {
             1 => Ok(()),
             count => Err(Usage(format!(
                 "{what} needs one instance, but {} holds {count}; choose with --instance K",
-                self.input.display()
+                self.name()
             ))),
         }
     }

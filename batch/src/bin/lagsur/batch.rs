@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 
-use lagsur::batch::{Batch, Limit, Plan, PlanFile, Reading, Shard, Site};
+use lagsur::batch::{Batch, Limit, Plan, PlanFile, Shard, Site};
 use lagsur::record::{self, time};
 use lagsur::{Method, Reader};
 
@@ -23,7 +23,7 @@ const MEMORY_SHARE: f64 = 0.8;
   lagsur batch plan.toml --shard 0/4 -o part-0.csv")]
 pub struct Args {
     /// Files, folders, generator specs with a range of seeds such as gen:d:20x200:1-10, or a TOML plan
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present_any = ["jobs", "weights"], value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The results, one row a run. If they exist, the batch continues
     #[arg(short, long, value_name = "FILE", required_unless_present = "dry_run")]
@@ -118,7 +118,7 @@ impl Args {
         });
         let file = match &files[..] {
             [] => PlanFile::default(),
-            [path] => PlanFile::read(path)?,
+            [path] => PlanFile::read(path, &self.reading.reader())?,
             _ => return Err(Usage("a batch takes one plan file".to_owned()).into()),
         };
         let mut methods = Vec::new();
@@ -139,13 +139,10 @@ impl Args {
             seed: search.seed.or(file.seed).unwrap_or(0),
             gap: search.gap.or(file.gap).unwrap_or(0.0),
             freeze: search.freeze,
-            reading: Reading {
-                sense: reading.sense.or(file.sense),
-                unassigned: reading.unassigned.or(file.unassigned),
-                ..reading
-            },
+            reading: reading.or(file.reading),
         };
-        anyhow::ensure!(!plan.inputs.is_empty(), "the plan has no instances");
+        let has_input = !plan.inputs.is_empty() || plan.reading.jobs_alone().is_some();
+        anyhow::ensure!(has_input, "the plan has no instances; name some, or both jobs and agents");
         Ok(plan)
     }
 

@@ -15,7 +15,7 @@ use crate::summary;
 const MOST_SHOWN: usize = 20;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lagsur check staff.xlsx plan.xlsx")]
+#[command(allow_missing_positional = true, after_help = "Example:\n  lagsur check staff.xlsx plan.xlsx")]
 pub struct Args {
     /// Print a JSON object
     #[arg(long)]
@@ -47,6 +47,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         Err(violations) => (None, violations),
     };
     let feasible = violations.is_empty();
+    let lacks_agents = problem.unassigned().is_none() && plan.len() == problem.jobs() && plan.contains(&None);
     let status = if feasible { "feasible" } else { "infeasible" };
     print(|out| {
         if args.json {
@@ -66,6 +67,12 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         writeln!(out, "  status     {status}")?;
         if let Some(objective) = objective {
             writeln!(out, "  objective  {objective}")?;
+        }
+        if lacks_agents {
+            writeln!(
+                out,
+                "  hint       jobs may be left out under --allow-unassigned or --unassigned-penalty X"
+            )?;
         }
         violations.iter().take(MOST_SHOWN).try_for_each(|violation| writeln!(out, "  {violation}"))?;
         if violations.len() > MOST_SHOWN {

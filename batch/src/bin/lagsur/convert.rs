@@ -9,9 +9,12 @@ use crate::args::{DialectArgs, InputArgs};
 use crate::exit::{Exit, Usage, warn};
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
+#[command(
+    allow_missing_positional = true,
+    after_help = "Examples:
   lagsur convert staff.xlsx staff.json
-  lagsur convert gap1.txt gap1.lp --instance 3 --max")]
+  lagsur convert gap1.txt gap1.lp --instance 3 --max"
+)]
 pub struct ConvertArgs {
     #[command(flatten)]
     dialect: DialectArgs,

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use lagsur::record::{percent, time};
-use lagsur::{Method, Named, Problem, Sense, Solution, Status};
+use lagsur::{Method, Named, Problem, Sense, Solution, Status, Stop};
 
 /// Agents beyond this many are left to the solution file.
 const MOST_AGENTS: usize = 40;
@@ -11,24 +11,34 @@ const MOST_AGENTS: usize = 40;
 /// The room for the names of an agent's jobs.
 const JOBS_WIDTH: usize = 60;
 
-/// The first line of every command's result.
-pub fn heading(Named { name, problem }: &Named, out: &mut dyn Write) -> io::Result<()> {
+/// The first lines of every command's result: the problem, and how it was read.
+pub fn heading(Named { name, problem, layout }: &Named, out: &mut dyn Write) -> io::Result<()> {
     let sense = if problem.sense() == Sense::Minimise { "minimise" } else { "maximise" };
-    writeln!(out, "{}: {} agents, {} jobs, {sense}", printable(name), problem.agents(), problem.jobs())
+    writeln!(out, "{}: {} agents, {} jobs, {sense}", printable(name), problem.agents(), problem.jobs())?;
+    layout.iter().try_for_each(|layout| write!(out, "{layout}"))
+}
+
+/// What may help when there is no solution.
+fn hint(problem: &Problem, method: Method, solution: &Solution) -> Option<String> {
+    let longer = match (solution.status(), solution.stop()) {
+        (Status::Infeasible, _) => None,
+        (Status::Unknown, Stop::TimeLimit) => Some("raise --time-limit"),
+        (Status::Unknown, Stop::WorkLimit) => Some("raise --work-limit"),
+        (Status::Unknown, Stop::Converged) if method != Method::Auto => Some("--method auto searches harder"),
+        (Status::Unknown, Stop::Converged) => None,
+        _ => return None,
+    };
+    let fewer =
+        problem.unassigned().is_none().then_some("--allow-unassigned places as many jobs as possible");
+    Some(longer.into_iter().chain(fewer).collect::<Vec<_>>().join("; ")).filter(|hint| !hint.is_empty())
 }
 
 pub fn write(named: &Named, method: Method, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
     heading(named, out)?;
-    let advice = match solution.status() {
-        Status::Infeasible => Some("--allow-unassigned places as many jobs as possible"),
-        Status::Unknown if method != Method::Auto => Some("--method auto searches harder for a solution"),
-        Status::Unknown => Some("raise --time-limit, or let --allow-unassigned place as many jobs as it can"),
-        _ => None,
-    };
     let lines = [
         ("status", Some(format!("{} ({})", solution.status(), solution.stop()))),
         ("reason", solution.explanation().map(str::to_owned)),
-        ("hint", advice.map(str::to_owned)),
+        ("hint", hint(&named.problem, method, solution)),
         ("objective", solution.objective().map(|objective| objective.to_string())),
         ("bound", solution.bound().map(|bound| bound.to_string())),
         ("gap", solution.gap().map(percent)),
@@ -66,16 +76,13 @@ fn loads(
         None => jobs.len().to_string(),
     };
     let row = |agent: usize| {
-        let (load, capacity) = (solution.loads()[agent], problem.capacity(agent));
-        let used = if capacity.to_f64() > 0.0 {
-            format!("{:.0} %", 100.0 * load.to_f64() / capacity.to_f64())
-        } else {
-            String::new()
-        };
+        let (load, capacity) = (solution.loads()[agent], problem.limit(agent));
+        let room = capacity.map(|capacity| capacity.to_f64()).filter(|&room| room > 0.0);
+        let used = room.map(|room| format!("{:.0} %", 100.0 * load.to_f64() / room)).unwrap_or_default();
         vec![
             printable(&problem.agent_name(agent)),
             load.to_string(),
-            capacity.to_string(),
+            capacity.map_or("inf".to_owned(), |capacity| capacity.to_string()),
             used,
             jobs(&members[agent]),
         ]

@@ -1,0 +1,118 @@
+use std::path::{Path, PathBuf};
+
+use lagsur_instance::{Sense, Unassigned};
+use lagsur_io::{DecimalMark, Reader};
+
+/// What the flags, or the keys of a plan, say about the meaning of an input.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub sense: Option<Sense>,
+    pub unassigned: Option<Unassigned>,
+    pub capacities: Option<PathBuf>,
+    pub weights: Option<PathBuf>,
+    pub jobs: Option<PathBuf>,
+    pub agents: Option<PathBuf>,
+    /// Roles with their headers.
+    pub columns: Vec<(String, String)>,
+    /// Roles with the values that hold for all.
+    pub constants: Vec<(String, String)>,
+    pub sheet: Option<String>,
+    pub placeholders: Vec<String>,
+    pub is_per_unit: bool,
+    pub decimal_mark: Option<DecimalMark>,
+    pub encoding: Option<String>,
+}
+
+impl Reading {
+    /// `reader` with these settings.
+    pub fn apply(&self, reader: Reader) -> Reader {
+        let reader = self.sense.into_iter().fold(reader, Reader::sense);
+        let reader = self.unassigned.into_iter().fold(reader, Reader::unassigned);
+        let reader = self.capacities.iter().fold(reader, Reader::capacities);
+        let reader = self.weights.iter().fold(reader, Reader::weights);
+        let reader = self.jobs.iter().fold(reader, Reader::jobs);
+        let reader = self.agents.iter().fold(reader, Reader::agents);
+        let reader = self.columns.iter().fold(reader, |reader, (role, header)| reader.column(role, header));
+        let reader = self.constants.iter().fold(reader, |reader, (role, value)| reader.set(role, value));
+        let reader = self.sheet.iter().fold(reader, Reader::sheet);
+        let reader = self.placeholders.iter().fold(reader, Reader::forbid);
+        let reader = if self.is_per_unit { reader.per_unit() } else { reader };
+        let reader = self.decimal_mark.into_iter().fold(reader, Reader::decimal_mark);
+        self.encoding.iter().fold(reader, Reader::encoding)
+    }
+
+    /// These settings, and those of `other` where these have none.
+    pub fn or(self, other: Self) -> Self {
+        let join = |own: Vec<(String, String)>, mut others: Vec<(String, String)>| {
+            others.retain(|(role, _)| role == "ignore" || own.iter().all(|own| own.0 != *role));
+            [others, own].concat()
+        };
+        Self {
+            sense: self.sense.or(other.sense),
+            unassigned: self.unassigned.or(other.unassigned),
+            capacities: self.capacities.clone().or(other.capacities.filter(|_| self.agents.is_none())),
+            agents: self.agents.or(other.agents.filter(|_| self.capacities.is_none())),
+            weights: self.weights.or(other.weights),
+            jobs: self.jobs.or(other.jobs),
+            columns: join(self.columns, other.columns),
+            constants: join(self.constants, other.constants),
+            sheet: self.sheet.or(other.sheet),
+            placeholders: if self.placeholders.is_empty() { other.placeholders } else { self.placeholders },
+            is_per_unit: self.is_per_unit || other.is_per_unit,
+            decimal_mark: self.decimal_mark.or(other.decimal_mark),
+            encoding: self.encoding.or(other.encoding),
+        }
+    }
+
+    /// The tables beside the input.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.named_files().map(|(_, path)| path)
+    }
+
+    /// The table of jobs, if it and that of the agents are given, so that there need be no input.
+    pub fn jobs_alone(&self) -> Option<&Path> {
+        self.agents
+            .as_ref()
+            .or(self.capacities.as_ref())
+            .and(self.jobs.as_deref().or(self.weights.as_deref()))
+    }
+
+    fn named_files(&self) -> impl Iterator<Item = (&str, &Path)> {
+        let files = [
+            ("capacities", &self.capacities),
+            ("weights", &self.weights),
+            ("jobs", &self.jobs),
+            ("agents", &self.agents),
+        ];
+        files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
+    }
+
+    /// The settings other than the sense, as flags without their dashes. `file` words a table's path.
+    ///
+    /// This goes into a plan's fingerprint, so a setting that is not used must add nothing.
+    pub(super) fn flags(&self, file: impl Fn(&Path) -> String) -> Vec<String> {
+        let mut flags = Vec::from_iter(self.unassigned.map(|terms| match terms {
+            Unassigned::Penalty(penalty) => format!("unassigned-penalty={penalty}"),
+            _ => "allow-unassigned".to_owned(),
+        }));
+        flags.extend(self.named_files().map(|(flag, path)| format!("{flag}={}", file(path))));
+        flags.extend(self.decimal_mark.map(|mark| {
+            format!("decimal-mark={}", if mark == DecimalMark::Point { "point" } else { "comma" })
+        }));
+        flags.extend(self.encoding.iter().map(|label| format!("encoding={label}")));
+        flags.extend(
+            self.columns.iter().map(|(role, header)| format!("column={}={}", word(role), word(header))),
+        );
+        flags.extend(self.constants.iter().map(|(role, value)| format!("set={role}={}", word(value))));
+        flags.extend(self.sheet.iter().map(|name| format!("sheet={}", word(name))));
+        flags.extend(self.placeholders.iter().map(|value| format!("forbid={}", word(value))));
+        flags.extend(self.is_per_unit.then(|| "per-unit".to_owned()));
+        flags
+    }
+}
+
+/// Text as one word of a shell command.
+fn word(text: &str) -> String {
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-.:%".contains(c));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', "'\\''")) }
+}

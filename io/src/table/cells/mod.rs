@@ -1,0 +1,30 @@
+//! The first step: from bytes to cells, as a spreadsheet would show them.
+
+mod delimited;
+mod notation;
+mod numbers;
+mod row;
+mod sheet;
+mod workbook;
+
+pub(crate) use self::delimited::looks_like_table;
+pub use self::notation::DecimalMark;
+pub(crate) use self::notation::{Notation, Number, Style, is_missing, seconds, truth};
+pub(crate) use self::numbers::Numbers;
+pub(crate) use self::row::{Cell, Row};
+pub(crate) use self::sheet::Sheet;
+use crate::Error;
+use crate::kind::Kind;
+use crate::source::Source;
+
+/// The sheets of a file that are not empty: at least one. A side file is told the main file's `delimiter`.
+pub(crate) fn sheets(mut source: Source, delimiter: Option<u8>) -> Result<Vec<Sheet>, Error> {
+    let file = source.name().to_owned();
+    let mut sheets = if Kind::of(&source)? == Kind::Workbook {
+        workbook::read(&file, &source.bytes()?, source.listener())?
+    } else {
+        vec![Sheet::of_text(&file, source.text()?, delimiter)?]
+    };
+    sheets.retain(|sheet| !sheet.sample().is_empty());
+    if sheets.is_empty() { Err(Error::new(file, "the file is empty")) } else { Ok(sheets) }
+}
