@@ -6,9 +6,18 @@ use crate::{CLEAN, assert_says, clean, read};
 
 /// A workbook whose sheets hold these CSV texts from cell B3 on, numbers as numbers.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    workbook_with_hidden(sheets, "")
+}
+
+pub fn workbook_with_hidden(sheets: &[(&str, &str)], hidden: &str) -> Vec<u8> {
     let mut workbook = Workbook::new();
     for (name, text) in sheets {
         let sheet = workbook.add_worksheet().set_name(*name).unwrap();
+        if *name == hidden {
+            sheet.set_hidden(true);
+        } else if sheets[0].0 == hidden && sheets[1].0 == *name {
+            sheet.set_active(true);
+        }
         for (row, line) in (2..).zip(text.lines()) {
             for (column, cell) in (1..).zip(line.split(',')) {
                 match cell.parse::<f64>() {
