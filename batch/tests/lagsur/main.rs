@@ -5,6 +5,7 @@ mod commands;
 mod enumeration;
 mod limits;
 mod planning;
+mod reading;
 mod reference;
 mod resuming;
 

@@ -1,5 +1,7 @@
 //! Files as people save them, files that are wrong, and round trips.
 
+mod layouts;
+mod meaning;
 mod properties;
 mod tables;
 mod text;
