@@ -2,6 +2,8 @@ use std::time::Instant;
 
 use anyhow::Result;
 use lagsur::Reader;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
 use crate::bench::Bench;
 use crate::process::measure;
@@ -36,5 +38,42 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         format!("{} s", short(seconds)),
         seconds < 5.0,
     );
+    bench.show(table)?;
+    coordinates(bench, jobs)
+}
+
+/// Customers and depots at random places, with a tenth more capacity than demand. The whole process is timed.
+fn coordinates(bench: &mut Bench, customers: usize) -> Result<()> {
+    const DEPOTS: usize = 100;
+    let title = "From coordinates to a gap of 1e-4";
+    let mut table = Table::new("coordinates", title, "coordinates depots customers seconds gap megabytes");
+    for (axes, origin, span) in [("x,y", 0.0, 1000.0), ("lat,lon", 45.0, 10.0)] {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let demands: Vec<u64> = (0..customers).map(|_| random.random_range(1..=100)).collect();
+        let capacities = vec![11 * demands.iter().sum::<u64>() / (10 * DEPOTS as u64); DEPOTS];
+        let (jobs, agents) = (bench.scratch("customers.csv"), bench.scratch("depots.csv"));
+        for (path, amount, numbers) in [(&jobs, "demand", demands), (&agents, "capacity", capacities)] {
+            let mut place = || origin + span * random.random::<f64>();
+            let rows = numbers
+                .iter()
+                .enumerate()
+                .map(|(id, number)| format!("P{id},{:.4},{:.4},{number}\n", place(), place()));
+            std::fs::write(path, format!("name,{axes},{amount}\n{}", rows.collect::<String>()))?;
+        }
+        let measured =
+            measure(bench.lagsur("solve --gap 1e-4 --json --jobs", &[&jobs]).arg("--agents").arg(&agents))?;
+        let (seconds, gap) = (measured.seconds, measured.json()?["gap"].as_f64().unwrap_or(f64::INFINITY));
+        row!(
+            table,
+            axes,
+            DEPOTS,
+            customers,
+            short(seconds),
+            format!("{gap:.1e}"),
+            short(measured.peak_bytes / 1e6)
+        );
+        let target = format!("100 depots and 100,000 customers by {axes} reach a gap of 1e-4 in under 5 s");
+        bench.target(&target, format!("{} s", short(seconds)), seconds < 5.0 && gap <= 1e-4);
+    }
     bench.show(table)
 }
