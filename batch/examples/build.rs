@@ -1,4 +1,4 @@
-//! Builds a problem in code and prints the plan: `cargo run --example build`
+//! Builds a problem in code and prints the solution: `cargo run --example build`
 
 use lagsur::{Problem, Sense, Solver, Unassigned};
 

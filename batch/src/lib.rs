@@ -28,32 +28,22 @@
 //!
 //! Items that this documentation does not show serve the `lagsur` command, and may change in any release.
 
-mod auto;
-#[doc(hidden)]
-pub mod batch;
-mod bound;
-mod explain;
-mod input;
-mod paper;
-#[doc(hidden)]
-pub mod record;
 #[doc(hidden)]
 pub mod report;
 #[doc(hidden)]
 pub mod results;
-mod run;
-mod solution;
-mod solver;
-mod stages;
-
-pub use bound::{Bound, Relaxation};
-pub use input::generate;
 #[doc(hidden)]
-pub use input::{Input, Named};
+pub mod runs;
+mod solve;
+
 pub use lagsur_instance::{
     Decimal, InstanceError, ParseDecimalError, Problem, ProblemBuilder, Sense, Totals, Unassigned,
 };
 pub use lagsur_io::{DecimalMark, Error, LayoutSummary, Reader};
 pub use lagsur_relax::Freeze;
-pub use solution::{Progress, Solution, Status, Stop};
-pub use solver::{Method, Solver};
+pub use solve::bound::{Bound, Relaxation};
+pub use solve::input::generate;
+#[doc(hidden)]
+pub use solve::input::{Input, Named};
+pub use solve::solution::{Progress, Solution, Status, Stop};
+pub use solve::solver::{Method, Solver};

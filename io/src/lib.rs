@@ -13,9 +13,9 @@ mod lp;
 mod memory;
 mod orlib;
 mod output;
-pub mod plan;
 mod reader;
 pub mod reference;
+pub mod solution;
 mod source;
 mod table;
 

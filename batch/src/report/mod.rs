@@ -12,7 +12,7 @@ use lagsur_io::Error;
 use lagsur_io::reference::Reference;
 
 use self::plots::{Curve, Plot, colour};
-use crate::record::TraceRow;
+use crate::results::record::TraceRow;
 use crate::results::{self, Group, Grouper, Row};
 
 /// More rows make a page slow to open. The summary CSV has them all.
@@ -109,7 +109,7 @@ fn summary(groups: &[Group]) -> String {
     );
     let exact = |number: Option<Decimal>| number.map(|number| number.to_string()).unwrap_or_default();
     let real = |number: Option<f64>| number.map(|number| format!("{number:.2}")).unwrap_or_default();
-    let percent = |share: Option<f64>| share.map(crate::record::percent).unwrap_or_default();
+    let percent = |share: Option<f64>| share.map(crate::results::record::percent).unwrap_or_default();
     for group in groups.iter().take(MOST_GROUPS) {
         let setting = &group.setting;
         let limits = [
@@ -129,7 +129,7 @@ fn summary(groups: &[Group]) -> String {
             real(group.std_dev()),
             exact(group.bound),
             percent(group.gap()),
-            crate::record::time(group.mean_seconds()),
+            crate::results::record::time(group.mean_seconds()),
             exact(group.reference),
             percent(group.gap_to_reference(group.best.map(Decimal::to_f64))),
         ];

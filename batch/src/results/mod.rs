@@ -2,6 +2,7 @@
 
 mod file;
 mod merge;
+pub mod record;
 mod row;
 mod summary;
 

@@ -7,7 +7,7 @@ const TINY: &str = "2 2\n1.5 2\n4 6\n2 2\n2 2\n2 2\n";
 #[test]
 fn there_is_a_row_for_each_instance_method_and_restart_and_solve_repeats_it() {
     let desk = Desk::new();
-    desk.run("batch gen:d:8x60:3-5 --method auto,lagsur-approx --restarts 2 --seed 7 --max --gap 0.002 --work-limit 3000 --threads 2 --solutions plans -o r.csv").ends(0, &["12 runs"]);
+    desk.run("batch gen:d:8x60:3-5 --method auto,lagsur-approx --restarts 2 --seed 7 --max --gap 0.002 --work-limit 3000 --threads 2 --solutions solutions -o r.csv").ends(0, &["12 runs"]);
     let rows = desk.rows("r.csv");
     let keys: std::collections::BTreeSet<_> =
         rows.iter().map(|row| [&row["instance"], &row["method"], &row["seed"]]).collect();

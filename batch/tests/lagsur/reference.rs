@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lagsur::{Decimal, Method, Problem, Reader, Relaxation, Sense, Solver, Status};
-use lagsur_io::plan::{self, Strictness};
+use lagsur_io::solution::{self, Strictness};
 use lagsur_relax::{Budget, Kernel, hull, multiplier};
 
 use crate::{Desk, Record, records};
@@ -117,7 +117,7 @@ fn the_solutions_in_the_docs_are_feasible_and_have_the_values_given_there() {
     for path in std::fs::read_dir(docs.join("solutions")).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let problem = load(&data, name, Sense::Minimise);
-        let plan = plan::read(&path, &problem, Strictness::Strict, &Reader::new()).unwrap();
+        let plan = solution::read(&path, &problem, Strictness::Strict, &Reader::new()).unwrap();
         let value = problem.check(&plan).unwrap().objective;
         assert!(page.contains(&format!("[{value}](solutions/{name}.txt)")), "{name}: {value}");
     }

@@ -57,7 +57,7 @@ impl Crowd {
         (!jobs.is_empty()).then_some(Self { jobs, places: worst.1 })
     }
 
-    /// The jobs that every plan must leave out, at least.
+    /// The jobs that every solution must leave out, at least.
     pub fn excess(&self) -> usize {
         self.jobs.len() - self.places
     }

@@ -1,7 +1,7 @@
 use std::io::{Cursor, Read, Write};
 
 use lagsur_instance::{Decimal, Problem, Sense};
-use lagsur_io::plan::{self, Strictness};
+use lagsur_io::solution::{self, Strictness};
 use lagsur_io::{Dialect, Format, Reader};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
@@ -132,8 +132,8 @@ proptest! {
         let (expected, folder): (Vec<_>, _) = ((0..problem.jobs()).map(choose).collect(), tempfile::tempdir()?);
         for (name, format) in FORMATS[..4].iter().chain(&[("t.txt", Format::Text)]) {
             let path = folder.path().join(name);
-            plan::write(&problem, &expected, *format, &mut std::fs::File::create(&path)?)?;
-            prop_assert_eq!(&plan::read(&path, &problem, Strictness::Strict, &Reader::new())?, &expected, "{:?}", format);
+            solution::write(&problem, &expected, *format, &mut std::fs::File::create(&path)?)?;
+            prop_assert_eq!(&solution::read(&path, &problem, Strictness::Strict, &Reader::new())?, &expected, "{:?}", format);
         }
     }
 

@@ -1,5 +1,5 @@
 use lagsur_instance::Sense;
-use lagsur_io::plan::{self, Strictness};
+use lagsur_io::solution::{self, Strictness};
 use lagsur_io::{DecimalMark, Reader};
 
 use crate::{CLEAN, assert_says, clean, read, read_with};
@@ -160,7 +160,7 @@ fn a_plan_may_respell_names_and_write_numbers_as_floats() {
     let read_plan = |text: &str| {
         let path = folder.path().join("plan");
         std::fs::write(&path, text).unwrap();
-        plan::read(&path, &clean(), Strictness::Strict, &Reader::new())
+        solution::read(&path, &clean(), Strictness::Strict, &Reader::new())
     };
     for text in
         ["job,agent\nAUDIT,Zoe\u{308}\nBudget,\nPayroll,ben", "[1.0, null, 2.0]", "1.000e+00\nnan\n2.000e+00"]

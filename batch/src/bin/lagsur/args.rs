@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use lagsur::batch::{Limit, Reading, role_and_value};
+use lagsur::runs::{Limit, Reading, role_and_value};
 use lagsur::{Decimal, DecimalMark, Freeze, Input, Named, Reader, Sense, Solver, Unassigned};
 use lagsur_io::Dialect;
 
@@ -13,7 +13,7 @@ use crate::live::ReadingBar;
 use crate::{batch, bound, check, convert, results, solve};
 
 const EXAMPLES: &str = "Examples:
-  lagsur solve staff.xlsx -o plan.xlsx
+  lagsur solve staff.xlsx -o solution.xlsx
   lagsur solve gen:d:20x200:7 --time-limit 5
   lagsur batch gen:c:20x200:1-100 --restarts 3 -o results.csv
 

@@ -3,8 +3,8 @@
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 
-use lagsur::batch::{Batch, Limit, Plan, PlanFile, Shard, Site};
-use lagsur::record::{self, time};
+use lagsur::results::record::{self, time};
+use lagsur::runs::{Batch, Limit, Plan, PlanFile, Shard, Site};
 use lagsur::{Method, Reader};
 
 use crate::args::{DialectArgs, ReadingArgs, SearchArgs};
@@ -18,7 +18,7 @@ const MEMORY_SHARE: f64 = 0.8;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lagsur batch instances/ --method auto,lagsur-exact --restarts 5 -o results.csv
-  lagsur batch gen:d:100x100000:1-10 --time-limit 600 --solutions plans -o results.csv
+  lagsur batch gen:d:100x100000:1-10 --time-limit 600 --solutions solutions -o results.csv
   lagsur batch plan.toml --dry-run
   lagsur batch plan.toml --shard 0/4 -o part-0.csv")]
 pub struct Args {

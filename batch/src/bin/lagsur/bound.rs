@@ -1,6 +1,6 @@
 //! `lagsur bound`
 
-use lagsur::record::{self, Heading};
+use lagsur::results::record::{self, Heading};
 use lagsur::{Relaxation, Status};
 use serde::Serialize;
 

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use lagsur::record::{self, Heading};
+use lagsur::results::record::{self, Heading};
 use lagsur_io::Exact;
-use lagsur_io::plan::{self, Strictness};
+use lagsur_io::solution::{self, Strictness};
 use serde::Serialize;
 
 use crate::args::InputArgs;
@@ -15,14 +15,14 @@ use crate::summary;
 const MOST_SHOWN: usize = 20;
 
 #[derive(clap::Args)]
-#[command(allow_missing_positional = true, after_help = "Example:\n  lagsur check staff.xlsx plan.xlsx")]
+#[command(allow_missing_positional = true, after_help = "Example:\n  lagsur check staff.xlsx solution.xlsx")]
 pub struct Args {
     /// Print a JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
     input: InputArgs,
-    /// A plan as CSV, xlsx or JSON, or one agent number for each job, from 1
+    /// A solution as CSV, xlsx or JSON, or one agent number for each job, from 1
     #[arg(help_heading = None)]
     solution: PathBuf,
 }
@@ -41,13 +41,15 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let all = args.input.load()?;
     args.input.ensure_single(&all, "check")?;
     let (named, problem) = (&all[0], &all[0].problem);
-    let plan = plan::read(&args.solution, problem, Strictness::Strict, &args.input.reading.reader())?;
-    let (objective, violations) = match problem.check(&plan) {
+    let assignment =
+        solution::read(&args.solution, problem, Strictness::Strict, &args.input.reading.reader())?;
+    let (objective, violations) = match problem.check(&assignment) {
         Ok(totals) => (Some(totals.objective), Vec::new()),
         Err(violations) => (None, violations),
     };
     let feasible = violations.is_empty();
-    let lacks_agents = problem.unassigned().is_none() && plan.len() == problem.jobs() && plan.contains(&None);
+    let lacks_agents =
+        problem.unassigned().is_none() && assignment.len() == problem.jobs() && assignment.contains(&None);
     let status = if feasible { "feasible" } else { "infeasible" };
     print(|out| {
         if args.json {

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lagsur::Progress;
-use lagsur::batch::Tally;
-use lagsur::record::{percent, time};
+use lagsur::results::record::{percent, time};
+use lagsur::runs::Tally;
 
 use crate::exit::note;
 use crate::summary::printable;

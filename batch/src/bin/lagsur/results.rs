@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lagsur::record::{percent, time};
+use lagsur::results::record::{percent, time};
 use lagsur::results::{self, Group, Summary, summary_path};
 use lagsur::{Decimal, Reader};
 use lagsur_io::reference::Reference;

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use lagsur::record::{self, Solved, Trace};
+use lagsur::results::record::{self, Solved, Trace};
 use lagsur::{Method, Named, Solution};
-use lagsur_io::plan::{self, Strictness};
+use lagsur_io::solution::{self, Strictness};
 use lagsur_io::{Format, Output};
 
 use crate::args::{DialectArgs, InputArgs, SearchArgs};
@@ -14,7 +14,7 @@ use crate::summary;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  lagsur solve staff.xlsx -o plan.xlsx
+  lagsur solve staff.xlsx -o solution.xlsx
   lagsur solve costs.csv --weights hours.csv --capacities staff.csv --allow-unassigned
   lagsur solve gapc.txt --max --method lagsur-exact --json
   lagsur solve gen:d:20x200:7 --time-limit 60 --start yesterday.csv")]
@@ -68,7 +68,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut solver = args.search.solver().method(args.method);
     if let Some(path) = &args.start {
         args.input.ensure_single(&all, "--start")?;
-        solver = solver.start(plan::read(
+        solver = solver.start(solution::read(
             path,
             &all[0].problem,
             Strictness::Lenient,
@@ -138,7 +138,7 @@ impl Args {
         output.write_with(|out| {
             Format::packed(is_packed, out, |out| match format {
                 Format::Json => record::write_line(&self.record(named, solution), out),
-                _ => plan::write(&named.problem, assignment, format, out),
+                _ => solution::write(&named.problem, assignment, format, out),
             })
         })?;
         output.commit()

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use lagsur::record::{percent, time};
+use lagsur::results::record::{percent, time};
 use lagsur::{Method, Named, Problem, Sense, Solution, Status, Stop};
 
 /// Agents beyond this many are left to the solution file.
@@ -90,7 +90,7 @@ fn loads(
     writeln!(out)?;
     table(&["agent", "load", "capacity", "used", "jobs"], (0..shown).map(row).collect(), 1..4, out)?;
     if shown < problem.agents() {
-        writeln!(out, "  and {} more agents; -o plan.xlsx lists all", problem.agents() - shown)?;
+        writeln!(out, "  and {} more agents; -o solution.xlsx lists all", problem.agents() - shown)?;
     }
     if !members[shown].is_empty() {
         writeln!(out, "  left out ({}): {}", members[shown].len(), list(problem, &members[shown]))?;

@@ -93,18 +93,18 @@ impl Problem {
     }
 
     /// The user's view of the solver's agents: `None` for a job that is left out.
-    pub fn plan(&self, agents: &[u32]) -> Vec<Option<usize>> {
+    pub fn assignment_of(&self, agents: &[u32]) -> Vec<Option<usize>> {
         agents.iter().map(|&agent| Some(agent as usize).filter(|&agent| agent < self.agents())).collect()
     }
 
-    /// The solver's view of a plan. An agent that does not exist stays one that does not exist.
-    pub fn agents_of(&self, plan: &[Option<usize>]) -> Vec<u32> {
+    /// The solver's view of a solution. An agent that does not exist stays one that does not exist.
+    pub fn agents_of(&self, assignment: &[Option<usize>]) -> Vec<u32> {
         let agent = |choice: &Option<usize>| match *choice {
             Some(agent) if agent < self.agents() => agent as u32,
             Some(_) => u32::MAX,
             None => self.agents() as u32,
         };
-        plan.iter().map(agent).collect()
+        assignment.iter().map(agent).collect()
     }
 
     /// An agent as a message names it.

@@ -37,7 +37,7 @@ pub enum Sense {
 pub enum Unassigned {
     /// Each job left out adds this to the cost, or takes it from the profit.
     Penalty(Decimal),
-    /// As many jobs as possible are placed, and among such plans the best is sought.
+    /// As many jobs as possible are placed, and among such solutions the best is sought.
     Fewest,
 }
 

@@ -64,7 +64,7 @@ impl Problem {
     #[doc(hidden)]
     pub fn totals(&self, solution: &Assignment) -> Option<Totals> {
         if self.is_rounded() {
-            return self.check(&self.plan(solution.agents())).ok();
+            return self.check(&self.assignment_of(solution.agents())).ok();
         }
         let loads = solution.loads()[..self.agents()].iter().map(|&load| self.weight(load)).collect();
         Some(Totals { objective: self.value(solution.cost()), loads })

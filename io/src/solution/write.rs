@@ -11,21 +11,23 @@ struct Jobs<'a>(&'a Problem, &'a [Option<usize>]);
 /// A row for each agent.
 struct Loads<'a>(&'a Problem, &'a [Option<usize>]);
 
-/// Writes a plan: for each job its agent, counted from 0, or `None`.
+/// Writes a solution: for each job its agent, counted from 0, or `None`.
 pub fn write(
     problem: &Problem,
-    plan: &[Option<usize>],
+    assignment: &[Option<usize>],
     format: Format,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
     match format {
-        Format::Csv(dialect) => write_csv(&Jobs(problem, plan), dialect, writer),
-        Format::Xlsx => write_workbook(&[&Jobs(problem, plan), &Loads(problem, plan)], writer),
-        Format::Text => plan.iter().try_for_each(|agent| match agent {
+        Format::Csv(dialect) => write_csv(&Jobs(problem, assignment), dialect, writer),
+        Format::Xlsx => write_workbook(&[&Jobs(problem, assignment), &Loads(problem, assignment)], writer),
+        Format::Text => assignment.iter().try_for_each(|agent| match agent {
             Some(agent) => writeln!(writer, "{}", agent + 1),
             None => writeln!(writer, "-"),
         }),
-        Format::Json | Format::Lp => Err(io::Error::other("a bare plan is written as .csv, .xlsx or .txt")),
+        Format::Json | Format::Lp => {
+            Err(io::Error::other("a bare solution is written as .csv, .xlsx or .txt"))
+        }
     }
 }
 
@@ -43,8 +45,8 @@ impl Table for Jobs<'_> {
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
-        let Self(problem, plan) = *self;
-        plan.iter().enumerate().try_for_each(|(job, &agent)| {
+        let Self(problem, assignment) = *self;
+        assignment.iter().enumerate().try_for_each(|(job, &agent)| {
             let name = Field::Name(problem.job_name(job));
             match agent.and_then(|agent| Some((agent, problem.pair(job, agent)?))) {
                 Some((agent, (value, weight))) => write(&[
@@ -73,10 +75,12 @@ impl Table for Loads<'_> {
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
-        let Self(problem, plan) = *self;
+        let Self(problem, assignment) = *self;
         let mut totals = vec![(0_u64, Decimal::default(), Decimal::default()); problem.agents()];
-        for (agent, (value, weight)) in
-            plan.iter().enumerate().filter_map(|(job, &agent)| Some((agent?, problem.pair(job, agent?)?)))
+        for (agent, (value, weight)) in assignment
+            .iter()
+            .enumerate()
+            .filter_map(|(job, &agent)| Some((agent?, problem.pair(job, agent?)?)))
         {
             let (count, load, total) = totals[agent];
             totals[agent] = (count + 1, load.plus(weight), total.plus(value));

@@ -5,13 +5,13 @@ use lagsur_relax::{Budget, Limit};
 
 use crate::{Progress, Solution, Status, Stop};
 
-/// The observer hears from a run at least this often, whether or not anything has moved.
+/// The observer hears from a solve at least this often, whether or not anything has moved.
 const HEARTBEAT: Duration = Duration::from_millis(250);
 
 pub(crate) type Observer<'a> = dyn FnMut(&Progress) + Send + 'a;
 
 /// What every method keeps up to date: the best solution, the best bound, and whether to go on.
-pub(crate) struct Run<'a> {
+pub(crate) struct Incumbent<'a> {
     problem: &'a Problem,
     pub budget: &'a Budget,
     gap_limit: f64,
@@ -27,7 +27,7 @@ pub(crate) struct Run<'a> {
     is_best_unsound: bool,
     /// The part of the budget at which this run started, and at which it must end.
     portion: (f64, f64),
-    /// The ticks at which a run that serves another gives up.
+    /// The ticks at which a solve that serves another gives up.
     last_tick: u64,
     reported: Option<(Option<i64>, i64, Duration)>,
     pub iterations: u64,
@@ -35,8 +35,8 @@ pub(crate) struct Run<'a> {
     pub t: Option<f64>,
 }
 
-impl<'a> Run<'a> {
-    /// A run that may go on until `until` of the budget is used.
+impl<'a> Incumbent<'a> {
+    /// A solve that may go on until `until` of the budget is used.
     pub fn new(
         problem: &'a Problem,
         budget: &'a Budget,
@@ -72,14 +72,14 @@ impl<'a> Run<'a> {
         &self,
         instance: Instance,
         ticks: u64,
-        method: impl FnOnce(&mut Run),
+        method: impl FnOnce(&mut Incumbent),
     ) -> (Option<Assignment>, i64) {
         let (problem, mut silence) = (Problem::from_instance(instance, 0, 0), |_: &Progress| {});
-        let mut run = Run::new(&problem, self.budget, self.portion.1, 0.0, &mut silence);
-        run.last_tick = self.budget.ticks().saturating_add(ticks).min(self.last_tick);
-        method(&mut run);
-        let bound = if run.is_infeasible() { i64::MAX } else { run.bound };
-        (run.best, bound)
+        let mut incumbent = Incumbent::new(&problem, self.budget, self.portion.1, 0.0, &mut silence);
+        incumbent.last_tick = self.budget.ticks().saturating_add(ticks).min(self.last_tick);
+        method(&mut incumbent);
+        let bound = if incumbent.is_infeasible() { i64::MAX } else { incumbent.bound };
+        (incumbent.best, bound)
     }
 
     pub fn instance(&self) -> &'a Instance {
@@ -99,7 +99,7 @@ impl<'a> Run<'a> {
         self.best_cost().map_or(self.instance().dearest_total(), |cost| cost - 1)
     }
 
-    /// Whether a solution of this cost would end the run.
+    /// Whether a solution of this cost would end the solve.
     pub fn is_enough(&self, cost: i64) -> bool {
         (cost - self.bound) as f64 <= self.gap_limit * cost.abs() as f64
     }
@@ -177,7 +177,7 @@ impl<'a> Run<'a> {
         self.bound > self.instance().dearest_total()
     }
 
-    /// Why the run must end now, if it must.
+    /// Why the solve must end now, if it must.
     pub fn stop(&self) -> Option<Stop> {
         // An unsound best leaves half of what remains to a search with the weights rounded up.
         let until =
@@ -212,7 +212,8 @@ impl<'a> Run<'a> {
             objective: last.objective,
             bound: last.bound,
             gap: last.gap(),
-            assignment: shown_agents(&self.shown, &self.best).map(|agents| self.problem.plan(agents)),
+            assignment: shown_agents(&self.shown, &self.best)
+                .map(|agents| self.problem.assignment_of(agents)),
             loads: self.shown.map(|(totals, _)| totals.loads).unwrap_or_default(),
             explanation: None,
             elapsed: last.elapsed,

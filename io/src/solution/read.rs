@@ -10,29 +10,34 @@ use crate::table::cells::{self, Sheet, is_missing};
 use crate::table::{self, Flags, Index, Role, nearest};
 use crate::{Error, Reader};
 
-type Plan = Vec<Option<usize>>;
+type Agents = Vec<Option<usize>>;
 
 /// What becomes of a name that the problem does not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strictness {
     /// It is an error.
     Strict,
-    /// It is skipped with a warning: the problem may have changed since the plan was made.
+    /// It is skipped with a warning: the problem may have changed since the solution was made.
     Lenient,
 }
 
-/// Reads a plan for `problem`: for each job its agent, counted from 0, or `None`. It is not checked.
-pub fn read(path: &Path, problem: &Problem, strictness: Strictness, reader: &Reader) -> Result<Plan, Error> {
+/// Reads a solution for `problem`: for each job its agent, counted from 0, or `None`. It is not checked.
+pub fn read(
+    path: &Path,
+    problem: &Problem,
+    strictness: Strictness,
+    reader: &Reader,
+) -> Result<Agents, Error> {
     let mut source = reader.open(path)?;
     let (file, listener) = (source.name().to_owned(), source.listener());
     let mut matcher = Matcher::new(problem, strictness);
-    let plan = match Kind::of(&source)? {
+    let assignment = match Kind::of(&source)? {
         Kind::Json => from_json(&file, &source.text()?, &mut matcher)?,
         Kind::Text if !String::from_utf8_lossy(source.head()).contains(char::is_alphabetic) => {
             from_numbers(&file, &source.text()?)?
         }
         other => match from_table(&cells::sheets(source, None)?, &reader.flags()?, &mut matcher)? {
-            Some(plan) => plan,
+            Some(assignment) => assignment,
             None if other != Kind::Workbook && path != Path::new("-") => {
                 from_numbers(&file, &reader.read_text(path)?)?
             }
@@ -41,14 +46,14 @@ pub fn read(path: &Path, problem: &Problem, strictness: Strictness, reader: &Rea
     };
     if let [first, others @ ..] = &matcher.skipped[..] {
         listener.warn(format_args!("{first}; it is skipped, with {} more", others.len()));
-    } else if strictness == Strictness::Lenient && plan.len() != problem.jobs() {
+    } else if strictness == Strictness::Lenient && assignment.len() != problem.jobs() {
         listener.warn(format_args!(
             "{file}: this lists {} jobs, but the instance has {}",
-            plan.len(),
+            assignment.len(),
             problem.jobs()
         ));
     }
-    Ok(plan)
+    Ok(assignment)
 }
 
 /// Finds jobs and agents by their names.
@@ -110,8 +115,8 @@ fn ordinal(word: &str) -> Option<usize> {
 }
 
 /// One agent number for each job, counted from 1. `-` leaves a job out.
-fn from_numbers(file: &str, text: &str) -> Result<Plan, Error> {
-    let mut plan = Vec::new();
+fn from_numbers(file: &str, text: &str) -> Result<Agents, Error> {
+    let mut assignment = Vec::new();
     for (line, text) in text.lines().enumerate() {
         for word in
             text.split(|c: char| c.is_whitespace() || ",;[]".contains(c)).filter(|word| !word.is_empty())
@@ -120,7 +125,7 @@ fn from_numbers(file: &str, text: &str) -> Result<Plan, Error> {
             if number.is_none() && !is_missing(word) {
                 let expected = format!(
                     "the agent of job {}, a number from 1, or a header with job and agent",
-                    plan.len() + 1
+                    assignment.len() + 1
                 );
                 return Err(Error::at_line(
                     file,
@@ -128,19 +133,19 @@ fn from_numbers(file: &str, text: &str) -> Result<Plan, Error> {
                     format_args!("expected {expected}, found {}", quote(word)),
                 ));
             }
-            plan.push(number);
+            assignment.push(number);
         }
     }
-    Ok(plan)
+    Ok(assignment)
 }
 
-fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<Option<Plan>, Error> {
+fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<Option<Agents>, Error> {
     for sheet in
         sheets.iter().filter(|sheet| !sheet.is_hidden).chain(sheets.iter().filter(|sheet| sheet.is_hidden))
     {
         let Some(list) = table::solution_columns(sheet, flags)? else { continue };
         let [job_column, agent_column] = list.keys();
-        let (mut plan, mut positions) =
+        let (mut assignment, mut positions) =
             (vec![None; matcher.problem.jobs()], vec![None; matcher.problem.jobs()]);
         list.each_row(|row| {
             let mut find = |role, column| {
@@ -155,20 +160,20 @@ fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<
                     row.at,
                     job_column,
                     format_args!(
-                        "job {name} is listed twice, here and in row {first}; a plan has one row for each job"
+                        "job {name} is listed twice, here and in row {first}; a solution has one row for each job"
                     ),
                 ));
             }
-            plan[job] = find(Role::Agent, agent_column)?;
+            assignment[job] = find(Role::Agent, agent_column)?;
             Ok(())
         })?;
-        return Ok(Some(plan));
+        return Ok(Some(assignment));
     }
     Ok(None)
 }
 
 /// What `solve --json` prints, or just its list.
-fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Plan, Error> {
+fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Agents, Error> {
     #[derive(Deserialize)]
     struct Record {
         assignment: Option<Vec<Option<Ordinal>>>,
@@ -189,7 +194,7 @@ fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Plan, Erro
         agent_names.filter(|_| matcher.problem.agent_names().is_some()),
         job_names.filter(|_| matcher.problem.job_names().is_some()),
     );
-    let mut plan = vec![None; if job_names.is_some() { matcher.problem.jobs() } else { assignment.len() }];
+    let mut agents = vec![None; if job_names.is_some() { matcher.problem.jobs() } else { assignment.len() }];
     for (job, agent) in assignment.into_iter().enumerate() {
         let mut find = |role, names: &Option<Vec<Name>>, index: usize| match names {
             Some(names) => {
@@ -201,8 +206,8 @@ fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Plan, Erro
             None => Ok(Some(index)),
         };
         if let (Some(job), Some(agent)) = (find(Role::Job, &job_names, job)?, agent) {
-            plan[job] = find(Role::Agent, &agent_names, agent.0)?;
+            agents[job] = find(Role::Agent, &agent_names, agent.0)?;
         }
     }
-    Ok(plan)
+    Ok(agents)
 }

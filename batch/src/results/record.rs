@@ -73,7 +73,7 @@ impl<'a> Solved<'a> {
             job_names: named.problem.job_names(),
             assignment: solution
                 .assignment()
-                .map(|plan| plan.iter().map(|agent| agent.map(|agent| agent + 1)).collect()),
+                .map(|assignment| assignment.iter().map(|agent| agent.map(|agent| agent + 1)).collect()),
         }
     }
 }

@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use lagsur_instance::Decimal;
-use lagsur_io::{Error, Format, Output, Reader, plan};
+use lagsur_io::{Error, Format, Output, Reader, solution};
 
 use super::checkpoint::{Checkpoints, SHORTEST_SECONDS};
 use super::inputs::{digest, guarded, load};
 use super::schedule::{Entry, Schedule, Task};
 use super::{Plan, Site};
-use crate::record::Trace;
+use crate::results::record::Trace;
 use crate::results::{Outcome, Row, Setting};
 use crate::{Input, Named, Solution, Solver, Stop};
 
@@ -167,7 +167,7 @@ impl Runner<'_> {
         let has_names = named.problem.agent_names().or(named.problem.job_names()).is_some();
         let (extension, format) =
             if has_names { ("csv", Format::Csv(self.site.dialect)) } else { ("txt", Format::Text) };
-        write(folder, task, named, extension, |out| plan::write(&named.problem, assignment, format, out))
+        write(folder, task, named, extension, |out| solution::write(&named.problem, assignment, format, out))
     }
 }
 

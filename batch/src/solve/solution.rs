@@ -4,7 +4,7 @@ use std::time::Duration;
 use lagsur_instance::{Decimal, Problem};
 use lagsur_relax::Limit;
 
-/// What is known about a problem after a run.
+/// What is known about a problem after a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
@@ -14,11 +14,11 @@ pub enum Status {
     Feasible,
     /// It is proven that there is no solution.
     Infeasible,
-    /// The run ended with neither a solution nor a proof that there is none.
+    /// The solve ended with neither a solution nor a proof that there is none.
     Unknown,
 }
 
-/// What ended a run.
+/// What ended a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stop {
@@ -36,7 +36,7 @@ pub enum Stop {
     Interrupted,
 }
 
-/// The result of a run, in the user's sense and units.
+/// The result of a solve, in the user's sense and units.
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(crate) status: Status,
@@ -59,7 +59,7 @@ impl Solution {
         self.status
     }
 
-    /// What ended the run.
+    /// What ended the solve.
     pub fn stop(&self) -> Stop {
         self.stop
     }
@@ -94,7 +94,7 @@ impl Solution {
         self.explanation.as_deref()
     }
 
-    /// The wall time of the run.
+    /// The wall time of the solve.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
     }
@@ -115,7 +115,7 @@ impl Solution {
     }
 }
 
-/// The state of a run while it goes on.
+/// The state of a solve while it goes on.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress<'a> {
     pub(crate) problem: &'a Problem,
@@ -128,7 +128,7 @@ pub struct Progress<'a> {
 }
 
 impl Progress<'_> {
-    /// The wall time since the run began.
+    /// The wall time since the solve began.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
     }
@@ -157,7 +157,7 @@ impl Progress<'_> {
 
     /// The best assignment so far, as in [`Solution::assignment`].
     pub fn assignment(&self) -> Option<Vec<Option<usize>>> {
-        self.agents.map(|agents| self.problem.plan(agents))
+        self.agents.map(|agents| self.problem.assignment_of(agents))
     }
 
     /// The Lagrangean/surrogate multiplier of the latest iteration, where the method has one.

@@ -1,4 +1,4 @@
-//! The runs that one solve takes. Mostly it is one; jobs that may be left out and rounded weights each add another.
+//! The searches that one solve takes. Mostly it is one; jobs that may be left out and rounded weights each add another.
 
 use std::borrow::Cow;
 
@@ -6,21 +6,20 @@ use lagsur_exact::Crowd;
 use lagsur_instance::{Problem, Unassigned};
 use lagsur_relax::{Budget, Search};
 
-use crate::run::{Observer, Run};
-use crate::{Method, Progress, Solution, Solver, Status, Stop, auto, explain, paper};
-
-type Plan = [Option<usize>];
+use super::{auto, explain, paper};
+use crate::solve::incumbent::{Incumbent, Observer};
+use crate::{Method, Progress, Solution, Solver, Status, Stop};
 
 /// The part of the budget that counting the jobs that fit may take.
 const COUNTING_PORTION: f64 = 0.5;
 
-/// With more pairs, counting places takes a noticeable part of a run, and seldom beats the LP bound.
+/// With more pairs, counting places takes a noticeable part of a solve, and seldom beats the LP bound.
 const MOST_CROWD_PAIRS: usize = 2_000_000;
 
 /// A problem whose number of jobs to leave out is settled.
 pub(crate) struct Narrowed<'a> {
     pub problem: Cow<'a, Problem>,
-    /// The run that settled it, if one was needed.
+    /// The solve that settled it, if one was needed.
     counting: Option<Solution>,
 }
 
@@ -69,7 +68,7 @@ impl Solver {
         );
         let left_out = counting
             .assignment()
-            .map_or(problem.jobs(), |plan| plan.iter().filter(|agent| agent.is_none()).count());
+            .map_or(problem.jobs(), |assignment| assignment.iter().filter(|agent| agent.is_none()).count());
         Narrowed { problem: Cow::Owned(problem.leaving_out(left_out)), counting: Some(counting) }
     }
 
@@ -80,42 +79,43 @@ impl Solver {
         budget: &Budget,
         until: f64,
         floor: i64,
-        starts: impl Iterator<Item = &'a Plan>,
+        starts: impl Iterator<Item = &'a [Option<usize>]>,
         observer: &mut Observer,
     ) -> Solution {
         let mut observer = |progress: &Progress| observer(progress);
-        let mut run = Run::new(problem, budget, until, self.gap, &mut observer);
-        run.raise(floor);
+        let mut incumbent = Incumbent::new(problem, budget, until, self.gap, &mut observer);
+        incumbent.raise(floor);
         // A start that does not fit waits for the prices that a repair needs.
         let mut unfit = None;
-        for plan in starts {
-            let mut agents = problem.agents_of(plan);
+        for assignment in starts {
+            let mut agents = problem.agents_of(assignment);
             agents.resize(problem.jobs(), u32::MAX);
             match problem.instance().check(agents.clone()) {
                 None => unfit = unfit.or(Some(agents)),
-                solution => run.offer(solution),
+                solution => incumbent.offer(solution),
             }
         }
-        self.apply_method(&mut run, unfit);
-        if run.is_best_unsound()
+        self.apply_method(&mut incumbent, unfit);
+        if incumbent.is_best_unsound()
             && let Some(restricted) = problem.restricted()
         {
-            let guess = run.best().map(|best| best.agents().to_vec());
-            let (solution, _) = run.aside(restricted, u64::MAX, |run| self.apply_method(run, guess));
+            let guess = incumbent.best().map(|best| best.agents().to_vec());
+            let (solution, _) =
+                incumbent.aside(restricted, u64::MAX, |incumbent| self.apply_method(incumbent, guess));
             if let Some(solution) = solution {
-                run.show(&solution);
+                incumbent.show(&solution);
             }
         }
-        run.finish()
+        incumbent.finish()
     }
 
-    fn apply_method(&self, run: &mut Run, start: Option<Vec<u32>>) {
+    fn apply_method(&self, incumbent: &mut Incumbent, start: Option<Vec<u32>>) {
         let search = match self.method {
-            Method::Auto => return auto::solve(run, self, start),
+            Method::Auto => return auto::solve(incumbent, self, start),
             Method::Lagrangean => Search::None,
             Method::LagsurApprox => Search::Approximate,
             Method::LagsurExact => Search::Exact,
         };
-        paper::solve(run, search, self.freeze, self.seed, start);
+        paper::solve(incumbent, search, self.freeze, self.seed, start);
     }
 }

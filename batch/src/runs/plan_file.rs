@@ -131,7 +131,8 @@ impl PlanFile {
     }
 
     fn of(keys: Keys, folder: &Path) -> Result<Self, String> {
-        let locate = |input: PathBuf| if crate::input::is_spec(&input) { input } else { folder.join(input) };
+        let locate =
+            |input: PathBuf| if crate::solve::input::is_spec(&input) { input } else { folder.join(input) };
         let method =
             |name: &String| name.parse().map_err(|known| format!("there is no method '{name}'; {known}"));
         let reading = Reading {

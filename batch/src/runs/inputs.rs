@@ -11,8 +11,8 @@ use lagsur_io::{Error, Reader};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::{Plan, Site};
-use crate::input::is_spec;
 use crate::results::{is_results, summary_path};
+use crate::solve::input::is_spec;
 use crate::{Input, Named};
 
 /// Files in a folder that are plainly not instances.

@@ -39,12 +39,12 @@ impl Bound {
         self.value
     }
 
-    /// What ended the run. The bound is valid whatever did.
+    /// What ended the solve. The bound is valid whatever did.
     pub fn stop(&self) -> Stop {
         self.stop
     }
 
-    /// The wall time of the run.
+    /// The wall time of the solve.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
     }

@@ -5,7 +5,7 @@ use lagsur_instance::Instance;
 
 use super::solve_with;
 use crate::Solver;
-use crate::run::Run;
+use crate::solve::incumbent::Incumbent;
 
 /// The ticks for each of the two steps: enough for the small instances that they are, and soon over if not.
 const TICKS: u64 = 150_000_000;
@@ -16,24 +16,26 @@ const MOST_PAIRS: usize = 500_000;
 /// Raises the bound to that of the merged instance, and offers its solution if that can be packed.
 ///
 /// Otherwise returns that solution, which overloads the first agent of each type, as a guess to repair.
-pub(super) fn solve(run: &mut Run, twins: &Twins, solver: &Solver) -> Option<Vec<u32>> {
-    let instance = run.instance();
+pub(super) fn solve(incumbent: &mut Incumbent, twins: &Twins, solver: &Solver) -> Option<Vec<u32>> {
+    let instance = incumbent.instance();
     if 4 * twins.count(instance.agents()) > 3 * instance.agents()
         || instance.pair_count() > MOST_PAIRS
-        || run.stop().is_some()
+        || incumbent.stop().is_some()
     {
         return None;
     }
-    let (types, bound) =
-        run.aside(twins.merge(instance)?, TICKS, |run| solve_with(run, Twins::default(), solver, None));
-    run.raise(bound);
+    let (types, bound) = incumbent.aside(twins.merge(instance)?, TICKS, |incumbent| {
+        solve_with(incumbent, Twins::default(), solver, None)
+    });
+    incumbent.raise(bound);
     let types = types?.agents().to_vec();
     let row = |job, pairs: &mut Vec<_>| {
         pairs.extend(instance.pairs(job).filter(|pair| twins.group(pair.agent) == types[job]))
     };
     let packing = Instance::from_rows(instance.capacities().to_vec(), instance.jobs(), row).ok()?;
-    let (packed, _) = run.aside(packing, TICKS / 4, |run| solve_with(run, twins.clone(), solver, None));
+    let (packed, _) =
+        incumbent.aside(packing, TICKS / 4, |incumbent| solve_with(incumbent, twins.clone(), solver, None));
     let Some(packed) = packed else { return Some(types) };
-    run.offer(instance.check(packed.agents().to_vec()));
+    incumbent.offer(instance.check(packed.agents().to_vec()));
     None
 }

@@ -15,7 +15,7 @@ use self::finders::Finders;
 use self::prover::Prover;
 use self::share::Share;
 use crate::Solver;
-use crate::run::Run;
+use crate::solve::incumbent::Incumbent;
 
 /// The pairs of each job that the heuristics consider at first.
 const DEPTH: usize = 16;
@@ -33,7 +33,7 @@ const FEWEST_FOR_RESIDUAL: usize = 3000;
 const PATIENCE_PER_JOB: u64 = 200_000;
 
 struct Auto<'a, 'b> {
-    run: &'a mut Run<'b>,
+    incumbent: &'a mut Incumbent<'b>,
     lp: &'a Prices,
     twins: Twins,
     prover: Prover,
@@ -43,48 +43,48 @@ struct Auto<'a, 'b> {
     iterations: u64,
 }
 
-pub(crate) fn solve(run: &mut Run, solver: &Solver, start: Option<Vec<u32>>) {
-    let twins = Twins::of(run.instance());
-    let guess = merged::solve(run, &twins, solver);
-    solve_with(run, twins, solver, start.or(guess));
+pub(crate) fn solve(incumbent: &mut Incumbent, solver: &Solver, start: Option<Vec<u32>>) {
+    let twins = Twins::of(incumbent.instance());
+    let guess = merged::solve(incumbent, &twins, solver);
+    solve_with(incumbent, twins, solver, start.or(guess));
 }
 
-fn solve_with(run: &mut Run, twins: Twins, solver: &Solver, start: Option<Vec<u32>>) {
-    let (instance, budget) = (run.instance(), run.budget);
-    if run.stop().is_none() {
+fn solve_with(incumbent: &mut Incumbent, twins: Twins, solver: &Solver, start: Option<Vec<u32>>) {
+    let (instance, budget) = (incumbent.instance(), incumbent.budget);
+    if incumbent.stop().is_none() {
         let (prices, t) = if solver.skips_exact_t {
             (lp::even_prices(instance), 1.0)
         } else {
             lp::first_prices(instance, budget)
         };
         let lp = lp::solve(instance, prices, Tolerance::Search, budget);
-        (run.iterations, run.t) = (lp.iterations, Some(t));
-        run.raise(instance.round_up(lp.bound));
-        if run.stop().is_none() && lp.relaxed.overloads(instance).all(|overload| overload <= 0) {
-            run.offer(instance.check(lp.relaxed.agents.clone()));
+        (incumbent.iterations, incumbent.t) = (lp.iterations, Some(t));
+        incumbent.raise(instance.round_up(lp.bound));
+        if incumbent.stop().is_none() && lp.relaxed.overloads(instance).all(|overload| overload <= 0) {
+            incumbent.offer(instance.check(lp.relaxed.agents.clone()));
         }
-        run.report_change();
-        run.t = None;
+        incumbent.report_change();
+        incumbent.t = None;
         let (prover, share) = (Prover::default(), Share::new(instance));
-        Auto { run, lp: &lp, twins, prover, share, seed: solver.seed, iterations: lp.iterations }
+        Auto { incumbent, lp: &lp, twins, prover, share, seed: solver.seed, iterations: lp.iterations }
             .search(start);
     }
-    run.report_change();
+    incumbent.report_change();
 }
 
 impl Auto<'_, '_> {
     /// Searches the whole instance or, if it is large, one residual after another.
     fn search(&mut self, mut start: Option<Vec<u32>>) {
-        let (instance, budget) = (self.run.instance(), self.run.budget);
+        let (instance, budget) = (self.incumbent.instance(), self.incumbent.budget);
         let (mut depth, mut patience) = (DEPTH, PATIENCE_PER_JOB);
         let mut freed = FREED_PER_AGENT.max(FEWEST_FREED / instance.agents());
         let mut rounded = None;
         for spell in 0.. {
-            if self.run.stop().is_some() {
+            if self.incumbent.stop().is_some() {
                 return;
             }
             // A start is only mended and then the rounding gets its turn, because the start may be a poor one.
-            let guess = match (start.take(), self.run.best()) {
+            let guess = match (start.take(), self.incumbent.best()) {
                 (Some(start), _) => start,
                 (None, Some(best)) if rounded.is_some() => best.agents().to_vec(),
                 _ => rounded.get_or_insert_with(|| round(instance, self.lp, budget)).clone(),
@@ -99,11 +99,11 @@ impl Auto<'_, '_> {
                     self.spell(Some(&residual), &lp.prices, &residual.start(), depth, ticks);
                 }
             }
-            if self.run.best().is_none() && !is_brief {
+            if self.incumbent.best().is_none() && !is_brief {
                 if patience == PATIENCE_PER_JOB {
-                    doubt::count_places(self.run);
+                    doubt::count_places(self.incumbent);
                 }
-                doubt::drop_costs(self.run, (budget.ticks() - began) / 2, self.seed);
+                doubt::drop_costs(self.incumbent, (budget.ticks() - began) / 2, self.seed);
                 (depth, freed) = (depth.saturating_mul(2), freed.saturating_mul(2));
                 patience = patience.saturating_mul(2);
             }
@@ -121,12 +121,12 @@ impl Auto<'_, '_> {
         depth: usize,
         patience: u64,
     ) {
-        let budget = self.run.budget;
-        let part: &Instance = residual.map_or(self.run.instance(), |residual| &residual.instance);
+        let budget = self.incumbent.budget;
+        let part: &Instance = residual.map_or(self.incumbent.instance(), |residual| &residual.instance);
         let Some(candidates) = Candidates::new(part, prices, depth, &mut budget.meter()) else {
             // Some job fits no agent, unless the budget ran out. In the whole instance, that is a proof.
             if residual.is_none() && !budget.is_spent() {
-                self.run.close();
+                self.incumbent.close();
             }
             return;
         };
@@ -143,21 +143,22 @@ impl Auto<'_, '_> {
             let is_over = budget.ticks() - last_gain >= patience
                 && (residual.is_some() || finders.best().is_none() || patience == 0);
             // Lifting takes time for each job of the whole, so small gains are gathered first.
-            let is_due =
-                residual.is_none() || budget.ticks() - last_lift > 500 * self.run.instance().jobs() as u64;
+            let is_due = residual.is_none()
+                || budget.ticks() - last_lift > 500 * self.incumbent.instance().jobs() as u64;
             let kept_cost = residual.map_or(0, |residual| residual.kept_cost);
-            if let Some(best) = finders.best().filter(|best| kept_cost + best.cost() <= self.run.ceiling())
+            if let Some(best) =
+                finders.best().filter(|best| kept_cost + best.cost() <= self.incumbent.ceiling())
                 && (is_due
                     || is_over
-                    || self.run.stop().is_some()
-                    || self.run.is_enough(kept_cost + best.cost()))
+                    || self.incumbent.stop().is_some()
+                    || self.incumbent.is_enough(kept_cost + best.cost()))
             {
-                self.run.offer(self.lifted(residual, best));
+                self.incumbent.offer(self.lifted(residual, best));
                 last_lift = budget.ticks();
             }
-            self.run.iterations = self.iterations + self.prover.iterations() + finders.iterations();
-            self.run.report_change();
-            if is_over || self.run.stop().is_some() {
+            self.incumbent.iterations = self.iterations + self.prover.iterations() + finders.iterations();
+            self.incumbent.report_change();
+            if is_over || self.incumbent.stop().is_some() {
                 break;
             }
             if self.take_turn(&mut finders) {
@@ -165,8 +166,8 @@ impl Auto<'_, '_> {
             }
             let is_behind =
                 |best: &Assignment| finders.best().is_none_or(|theirs| best.cost() < theirs.cost());
-            if residual.is_none() && self.run.best().is_some_and(is_behind) {
-                finders.offer(self.run.best().cloned());
+            if residual.is_none() && self.incumbent.best().is_some_and(is_behind) {
+                finders.offer(self.incumbent.best().cloned());
             }
         }
         self.iterations += finders.iterations();
@@ -174,10 +175,10 @@ impl Auto<'_, '_> {
 
     /// Gives the threads one epoch of work. Returns whether the finders gained.
     fn take_turn(&mut self, finders: &mut Finders) -> bool {
-        let budget = self.run.budget;
+        let budget = self.incumbent.budget;
         let before = budget.ticks();
         let ticks_proving = if self.share.is_provers_turn() {
-            self.prover.advance(self.run, self.lp, &self.twins, finders)
+            self.prover.advance(self.incumbent, self.lp, &self.twins, finders)
         } else {
             finders.advance(None, budget)
         };
@@ -186,14 +187,14 @@ impl Auto<'_, '_> {
             ticks_proving,
             budget.ticks() - before - ticks_proving,
             gained,
-            self.prover.outlook(self.run),
+            self.prover.outlook(self.incumbent),
         );
         gained
     }
 
     fn lifted(&self, residual: Option<&Residual>, solution: &Assignment) -> Option<Assignment> {
         let Some(residual) = residual else { return Some(solution.clone()) };
-        self.run.budget.charge(20 * self.run.instance().jobs() as u64);
-        self.run.instance().check(residual.lift(solution))
+        self.incumbent.budget.charge(20 * self.incumbent.instance().jobs() as u64);
+        self.incumbent.instance().check(residual.lift(solution))
     }
 }

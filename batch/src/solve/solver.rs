@@ -24,7 +24,7 @@ pub enum Method {
     LagsurExact,
 }
 
-/// The settings of a run. One solver can solve many problems.
+/// The settings of a solve. One solver can solve many problems.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Solver {
@@ -54,19 +54,19 @@ impl Solver {
         Self { method, ..self }
     }
 
-    /// Ends a run after this wall time.
+    /// Ends a solve after this wall time.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
     }
 
-    /// Ends a run after this much counted work, of which one core does roughly half a million units a second.
+    /// Ends a solve after this much counted work, of which one core does roughly half a million units a second.
     ///
     /// It replaces the default time limit. The same problem, seed and thread count then give the same result.
     pub fn work_limit(self, units: u64) -> Self {
         Self { work_limit: Some(units), ..self }
     }
 
-    /// Ends a run once the relative gap is this small.
+    /// Ends a solve once the relative gap is this small.
     pub fn gap(self, gap: f64) -> Self {
         Self { gap, ..self }
     }
@@ -93,7 +93,7 @@ impl Solver {
         Self { start: Some(assignment.into()), ..self }
     }
 
-    /// Ends a run, with the best result so far, soon after `flag` becomes true.
+    /// Ends a solve, with the best result so far, soon after `flag` becomes true.
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: Some(flag), ..self }
     }

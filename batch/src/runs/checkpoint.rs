@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use lagsur_instance::Problem;
-use lagsur_io::plan::{self, Strictness};
+use lagsur_io::solution::{self, Strictness};
 use lagsur_io::{Error, Format, Output, Reader};
 
 use crate::results::Row;
@@ -33,15 +33,15 @@ impl Checkpoints {
     pub fn save(&self, run: u64, problem: &Problem, assignment: &[Option<usize>]) -> Result<(), Error> {
         fs::create_dir_all(&self.folder).map_err(|error| Error::new(self.folder.display(), error))?;
         let mut output = Output::create(&self.path(run), &[])?;
-        output.write_with(|out| plan::write(problem, assignment, Format::Text, out))?;
+        output.write_with(|out| solution::write(problem, assignment, Format::Text, out))?;
         output.commit()
     }
 
     /// A file that is missing or damaged only means a fresh start.
     pub fn load(&self, run: u64, problem: &Problem) -> Option<Vec<Option<usize>>> {
-        plan::read(&self.path(run), problem, Strictness::Strict, &Reader::new())
+        solution::read(&self.path(run), problem, Strictness::Strict, &Reader::new())
             .ok()
-            .filter(|plan| plan.len() == problem.jobs())
+            .filter(|assignment| assignment.len() == problem.jobs())
     }
 
     /// Drops the file of a run whose row is written.

@@ -3,7 +3,7 @@ use lagsur_relax::Meter;
 use lagsur_relax::lp::Prices;
 
 use super::finders::Finders;
-use crate::run::Run;
+use crate::solve::incumbent::Incumbent;
 
 /// The proving side of the method, in the stage that it has reached.
 pub(super) enum Prover {
@@ -29,13 +29,19 @@ impl Default for Prover {
 
 impl Prover {
     /// Does a little work, and returns its ticks. Threads that it cannot use go to the finders.
-    pub fn advance(&mut self, run: &mut Run, lp: &Prices, twins: &Twins, finders: &mut Finders) -> u64 {
-        let (budget, ceiling) = (run.budget, run.ceiling());
+    pub fn advance(
+        &mut self,
+        incumbent: &mut Incumbent,
+        lp: &Prices,
+        twins: &Twins,
+        finders: &mut Finders,
+    ) -> u64 {
+        let (budget, ceiling) = (incumbent.budget, incumbent.ceiling());
         let before = budget.ticks();
         match self {
-            Self::Waiting(_) => match Root::new(run.instance(), lp, ceiling, &mut budget.meter()) {
+            Self::Waiting(_) => match Root::new(incumbent.instance(), lp, ceiling, &mut budget.meter()) {
                 Ok(root) => *self = Self::Root(Box::new(root), i64::MAX),
-                Err(NoRoot::Closed) => run.close(),
+                Err(NoRoot::Closed) => incumbent.close(),
                 Err(NoRoot::TooLarge) => {
                     *self = Self::Waiting(ceiling - ((ceiling as f64 - lp.bound) / 2.0) as i64)
                 }
@@ -48,8 +54,8 @@ impl Prover {
                     is_open && root.found.is_none() && !root.has_stalled()
                 };
                 let ticks = finders.advance(Some(Box::new(spell)), budget);
-                offer(run, root.found.take());
-                run.raise(if is_open { root.bound().min(ceiling + 1) } else { ceiling + 1 });
+                offer(incumbent, root.found.take());
+                incumbent.raise(if is_open { root.bound().min(ceiling + 1) } else { ceiling + 1 });
                 if root.has_stalled()
                     && let Self::Root(root, _) = std::mem::take(self)
                 {
@@ -58,19 +64,19 @@ impl Prover {
                 return ticks;
             }
             Self::Tree(proof) => {
-                offer(run, proof.advance(ceiling, budget));
-                run.raise(proof.bound());
+                offer(incumbent, proof.advance(ceiling, budget));
+                incumbent.raise(proof.bound());
             }
         }
         budget.ticks() - before
     }
 
     /// `None` while there is nothing that it can do.
-    pub fn outlook(&self, run: &Run) -> Option<Outlook> {
+    pub fn outlook(&self, incumbent: &Incumbent) -> Option<Outlook> {
         let (next_bound, proof) = match self {
-            Self::Waiting(ceiling) if run.ceiling() >= *ceiling => return None,
+            Self::Waiting(ceiling) if incumbent.ceiling() >= *ceiling => return None,
             Self::Tree(proof) if proof.is_abandoned() => return None,
-            Self::Tree(proof) => proof.outlook(run.ceiling()),
+            Self::Tree(proof) => proof.outlook(incumbent.ceiling()),
             _ => (0.0, 0.0),
         };
         Some(Outlook { next_bound, proof })
@@ -85,13 +91,13 @@ impl Prover {
     }
 }
 
-fn offer(run: &mut Run, found: Option<Found>) {
+fn offer(incumbent: &mut Incumbent, found: Option<Found>) {
     let Some(found) = found else { return };
-    let mut agents = vec![u32::MAX; run.instance().jobs()];
+    let mut agents = vec![u32::MAX; incumbent.instance().jobs()];
     found.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
     // The search has already lowered its ceiling to this cost, so a mismatch must not pass.
-    let solution = run.instance().check(agents).filter(|solution| solution.cost() == found.cost);
-    run.offer(Some(
+    let solution = incumbent.instance().check(agents).filter(|solution| solution.cost() == found.cost);
+    incumbent.offer(Some(
         solution.expect("the tree search found a solution that the checker rejects: this is a bug in lagsur"),
     ));
 }

@@ -1,0 +1,38 @@
+//! While no solution turns up, asks whether there is one at all.
+
+use lagsur_exact::{Crowd, Twins};
+
+use super::solve_with;
+use crate::Solver;
+use crate::solve::incumbent::Incumbent;
+
+/// Larger instances take too long to copy, and their tree search would not end anyway.
+const MOST_PAIRS: usize = 500_000;
+
+/// Closes the solve if counting shows that some jobs have too few places.
+pub(super) fn count_places(incumbent: &mut Incumbent) {
+    let instance = incumbent.instance();
+    if Crowd::find(instance, instance.agents(), &mut incumbent.budget.meter()).is_some() {
+        incumbent.close();
+    }
+}
+
+/// Solves the instance without its costs for at most `ticks`.
+///
+/// With costs, a proof of infeasibility must lift the bound past the dearest total. Without them any bound
+/// above 0 is one, and agents with the same weights become twins.
+pub(super) fn drop_costs(incumbent: &mut Incumbent, ticks: u64, seed: u64) {
+    let instance = incumbent.instance();
+    if instance.largest_cost() == 0 || instance.pair_count() > MOST_PAIRS || incumbent.stop().is_some() {
+        return;
+    }
+    let bare = instance.without_costs();
+    let twins = Twins::of(&bare);
+    match incumbent
+        .aside(bare, ticks, |incumbent| solve_with(incumbent, twins, &Solver::new().seed(seed), None))
+    {
+        (Some(solution), _) => incumbent.offer(instance.check(solution.agents().to_vec())),
+        (None, i64::MAX) => incumbent.close(),
+        (None, _) => {}
+    }
+}

@@ -1,0 +1,11 @@
+//! One solve: its settings, its stages, the methods, the incumbent, and what comes of it.
+
+mod auto;
+pub(crate) mod bound;
+mod explain;
+mod incumbent;
+pub(crate) mod input;
+mod paper;
+pub(crate) mod solution;
+pub(crate) mod solver;
+mod stages;

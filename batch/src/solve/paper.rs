@@ -1,0 +1,53 @@
+//! The paper's three methods: a subgradient method whose relaxed solutions are repaired now and then.
+
+use lagsur_heuristics::{Candidates, Random, mend, repair};
+use lagsur_relax::{Freeze, Search, Subgradient};
+use rand::SeedableRng;
+
+use crate::solve::incumbent::Incumbent;
+
+/// Iterations from one repair to the next. A repair takes as long as dozens of passes.
+const REPAIR_PERIOD: u64 = 40;
+
+/// The pairs of each job that a repair considers.
+const DEPTH: usize = 8;
+
+/// Seed 0 repairs in the plain order, and any other seed in a randomised one.
+pub(crate) fn solve(
+    incumbent: &mut Incumbent,
+    search: Search,
+    freeze: Freeze,
+    seed: u64,
+    mut start: Option<Vec<u32>>,
+) {
+    let (instance, budget) = (incumbent.instance(), incumbent.budget);
+    let mut random = (seed != 0).then(|| Random::seed_from_u64(seed));
+    let mut dual = Subgradient::new(instance, search, freeze);
+    let mut repair_latest = |incumbent: &mut Incumbent, dual: &Subgradient| {
+        let mut meter = budget.meter();
+        if let Some(candidates) = Candidates::new(instance, dual.prices(), DEPTH, &mut meter) {
+            incumbent.offer(start.take().and_then(|start| mend(&candidates, &start, &mut meter)));
+            incumbent.offer(repair(&candidates, &dual.relaxed().agents, random.as_mut(), &mut meter));
+        }
+    };
+    while incumbent.stop().is_none() && dual.relax(budget) {
+        (incumbent.iterations, incumbent.passes, incumbent.t) =
+            (dual.iterations(), dual.passes(), Some(dual.t()));
+        incumbent.raise(instance.round_up(dual.best_bound()));
+        if incumbent.stop().is_none() && dual.relaxed().overloads(instance).all(|overload| overload <= 0) {
+            incumbent.offer(instance.check(dual.relaxed().agents.clone()));
+        }
+        let is_due = dual.iterations() % REPAIR_PERIOD == 1;
+        if is_due && incumbent.stop().is_none() {
+            repair_latest(incumbent, &dual);
+        }
+        let converged = !dual.step(incumbent.best_cost());
+        if converged && !is_due && incumbent.stop().is_none() {
+            repair_latest(incumbent, &dual);
+        }
+        incumbent.report();
+        if converged {
+            break;
+        }
+    }
+}
