@@ -1,4 +1,4 @@
-//! Picks the part of a solution that is worth solving again.
+//! Large neighbourhood search: picks the part of a solution that is worth solving again.
 
 use lagsur_instance::Assignment;
 use lagsur_relax::Meter;

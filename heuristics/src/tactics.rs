@@ -1,4 +1,4 @@
-//! The ways to look for a better solution, and whose turn it is.
+//! The ways to look for a better solution, and whose turn it is: adaptive large neighbourhood search.
 
 use crate::neighbourhood::Shape;
 

@@ -21,7 +21,7 @@ pub(crate) type Split = (u32, [Vec<bool>; 2]);
 #[derive(Default)]
 pub(crate) struct Brancher {
     pub twins: Twins,
-    /// For each job: the share of the gap that its branches closed, and what an average branch would have.
+    /// Pseudo-costs. For each job: the share of the gap that its branches closed, and what an average branch would have.
     merits: Vec<(f32, f32)>,
     closed: f64,
     branches: f64,
@@ -51,6 +51,7 @@ impl Brancher {
             ));
         }
         let (job, chosen) = self.choose_pair(node, fixing)?;
+        // Symmetry breaking, as in orbital branching.
         // Swapping the jobs of two sacks that are exactly alike turns a solution with the job in one into a
         // solution with it in the other. The first child covers both.
         let is_covered =

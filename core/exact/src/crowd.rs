@@ -6,7 +6,7 @@ use lagsur_relax::Meter;
 
 /// The heaviest jobs of an instance, where the agents have too few places for them however they are packed.
 ///
-/// This is the assignment relaxation with a price of 1 on these jobs and no costs. Dual steps are slow to find
+/// This is a cardinality bound: the assignment relaxation with a price of 1 on these jobs and no costs. Dual steps are slow to find
 /// such prices, and a tree search would try every way to seat all but one of the jobs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Crowd {

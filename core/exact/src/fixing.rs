@@ -1,7 +1,7 @@
 use lagsur_relax::Meter;
 use lagsur_relax::assignment::{Ascent, Subproblem};
 
-/// Finds the pairs that no solution within a ceiling can use.
+/// Reduced-cost fixing, also called variable fixing: finds the pairs that no solution within a ceiling can use.
 #[derive(Default)]
 pub(crate) struct Fixing {
     /// For each item, by how much the bound rises at least if its job goes to its agent.

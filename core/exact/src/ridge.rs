@@ -1,4 +1,4 @@
-//! Long steps of the job prices along directions that dual steps are too short for.
+//! Long steps of the job prices along directions that dual steps are too short for: a line search.
 //!
 //! Where agents hold few jobs, whole jobs may run out of room although their weight would fit. The bound then
 //! keeps rising along a narrow ridge on which all prices grow together, evenly or with the weights.

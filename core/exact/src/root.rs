@@ -12,7 +12,7 @@ const MOST_PAIRS: usize = 2_000_000;
 /// A job's first price lies this far from its best priced cost towards its second best.
 const FIRST_MARKUP: f64 = 0.3;
 
-/// Dual steps in one spell.
+/// Dual steps in one spell, which is a run of subgradient iterations between two looks at the progress.
 const SPELL: usize = 20;
 
 /// The first dual step aims to close this share of the gap.

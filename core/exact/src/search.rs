@@ -5,7 +5,7 @@ use lagsur_relax::Meter;
 use lagsur_relax::assignment::{Ascent, Pace, Subproblem};
 
 use crate::Twins;
-use crate::branch::Brancher;
+use crate::branch::{Brancher, Split};
 use crate::fixing::Fixing;
 
 /// The memory that one thread's open nodes may take. A search that needs more is given up.
@@ -16,9 +16,6 @@ const SHRUNK: f64 = 0.7;
 
 /// Dual steps at a node. More give a smaller tree, but not a faster search.
 const ITERATIONS: usize = 16;
-
-/// The bound of a node that has none yet.
-const UNKNOWN: i64 = i64::MIN;
 
 /// A solution of a subproblem.
 #[derive(Clone, Debug)]
@@ -33,8 +30,8 @@ pub struct Found {
 pub(crate) struct Open {
     parent: Arc<Subproblem>,
     keep: Vec<bool>,
-    /// The parent's scaled bound.
-    bound: i64,
+    /// The parent's scaled bound. A root has none yet.
+    bound: Option<i64>,
     iterations: usize,
     /// The job that the parent branched on.
     job: Option<u32>,
@@ -42,7 +39,7 @@ pub(crate) struct Open {
     share: f64,
 }
 
-/// One thread's depth-first search for solutions that cost at most a ceiling.
+/// One thread's depth-first branch and bound for solutions that cost at most a ceiling.
 ///
 /// It moves one node at a time, so that its caller can share time, subtrees and solutions as it sees fit.
 #[derive(Default)]
@@ -81,7 +78,7 @@ impl Search {
         self.push(Open {
             keep: vec![true; node.items.len()],
             parent: Arc::new(node),
-            bound: UNKNOWN,
+            bound: None,
             iterations,
             job: None,
             share,
@@ -121,12 +118,11 @@ impl Search {
         let Some(mut open) = self.open.pop_back() else { return false };
         self.bytes -= open.parent.bytes();
         let ceiling = open.parent.scale.scaled(self.ceiling);
-        if open.bound <= ceiling {
+        if open.bound.is_none_or(|bound| bound <= ceiling) {
             let node = open.parent.restrict(&mut open.keep, meter);
             let bound = node.and_then(|node| self.expand(node, &open, meter)).unwrap_or(ceiling);
-            if let Some(job) = open.job {
-                self.brancher
-                    .learn(job, (bound - open.bound).max(0) as f64 / (ceiling - open.bound + 1) as f64);
+            if let Some((job, before)) = open.job.zip(open.bound) {
+                self.brancher.learn(job, (bound - before).max(0) as f64 / (ceiling - before + 1) as f64);
             }
         }
         if self.bytes > MOST_BYTES {
@@ -138,46 +134,57 @@ impl Search {
 
     /// Bounds, fixes and branches. Returns the node's bound, or `None` if that closes it.
     fn expand(&mut self, mut node: Subproblem, open: &Open, meter: &mut Meter) -> Option<i64> {
-        let (scale, mut bound, mut iterations) = (node.scale, open.bound, open.iterations);
+        let (mut known, mut iterations) = (open.bound, open.iterations);
         loop {
-            // A root is first cut down to its ceiling, at the prices it came with.
-            let is_root = bound == UNKNOWN;
-            let gap = if is_root { 0.0 } else { (scale.scaled(self.ceiling) - bound).max(0) as f64 };
-            let pace = Pace::at_node(if is_root { 0 } else { iterations }, gap, scale);
-            let outcome = self.ascent.run(&mut node, scale.scaled(self.ceiling), pace, meter);
-            bound = outcome.bound;
-            if outcome.is_solution {
-                self.offer(&node);
-            }
-            let gap = Some(scale.scaled(self.ceiling) - bound).filter(|&gap| gap >= 0)?;
+            let bound = self.raise_bound(&mut node, known, iterations, meter);
+            let gap = Some(node.scale.scaled(self.ceiling) - bound).filter(|&gap| gap >= 0)?;
             let kept = self.fixing.mark(&mut self.ascent, &node, gap, meter);
             if meter.is_spent() {
                 // What was cut short proves nothing, so the node stays open.
                 self.push_whole(node, iterations, open.share);
                 return Some(bound);
             }
-            let shrinks = (kept? as f64) < SHRUNK * node.items.len() as f64;
-            if !is_root
-                && !shrinks
-                && let Some((job, children)) = self.brancher.split(&node, &self.fixing)
-            {
-                let parent = Arc::new(node);
-                for keep in children.into_iter().rev() {
-                    self.push(Open {
-                        parent: Arc::clone(&parent),
-                        keep,
-                        bound,
-                        iterations: ITERATIONS,
-                        job: Some(job),
-                        share: open.share / 2.0,
-                    });
-                }
+            let is_settled = kept? as f64 >= SHRUNK * node.items.len() as f64 && known.is_some();
+            if let Some(split) = is_settled.then(|| self.brancher.split(&node, &self.fixing)).flatten() {
+                self.push_children(node, split, bound, open.share);
                 return Some(bound);
             }
             node = node.restrict(&mut self.fixing.keep, meter)?;
-            if !is_root {
+            if known.replace(bound).is_some() {
                 iterations = ITERATIONS;
             }
+        }
+    }
+
+    /// Takes dual steps from the `known` bound. A root has none, and is first cut down at the prices it came with.
+    fn raise_bound(
+        &mut self,
+        node: &mut Subproblem,
+        known: Option<i64>,
+        iterations: usize,
+        meter: &mut Meter,
+    ) -> i64 {
+        let ceiling = node.scale.scaled(self.ceiling);
+        let (iterations, gap) = known.map_or((0, 0), |bound| (iterations, (ceiling - bound).max(0)));
+        let outcome =
+            self.ascent.run(node, ceiling, Pace::at_node(iterations, gap as f64, node.scale), meter);
+        if outcome.is_solution {
+            self.offer(node);
+        }
+        outcome.bound
+    }
+
+    fn push_children(&mut self, node: Subproblem, (job, children): Split, bound: i64, share: f64) {
+        let (parent, bound, job) = (Arc::new(node), Some(bound), Some(job));
+        for keep in children.into_iter().rev() {
+            self.push(Open {
+                parent: Arc::clone(&parent),
+                keep,
+                bound,
+                iterations: ITERATIONS,
+                job,
+                share: share / 2.0,
+            });
         }
     }
 

@@ -5,7 +5,7 @@ use lagsur_instance::{Instance, Pair, mix};
 /// Jobs that are enough to tell agents apart. Whatever a proof rests on is compared in full.
 const SAMPLE: usize = 64;
 
-/// Groups of agents with the same costs and weights, such as machines of one type.
+/// Groups of identical agents, such as machines of one type: what symmetry breaking and aggregation go by.
 #[derive(Clone, Debug, Default)]
 pub struct Twins {
     /// The first agent of each agent's group. Empty when all agents differ.

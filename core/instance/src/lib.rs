@@ -17,6 +17,7 @@ mod generate;
 mod instance;
 mod problem;
 mod storage;
+mod words;
 
 pub use check::{Assignment, add_totals};
 pub use column::Column;
@@ -26,3 +27,4 @@ pub use generate::{Class, Spec, SpecError, mix};
 pub use instance::{Instance, Pair, gcd};
 pub use problem::{Entry, Frame, PairList, Problem, ProblemBuilder, Sense, Totals, Unassigned};
 pub use storage::{LANES, Storage};
+pub use words::counted;

@@ -1,5 +1,5 @@
 use super::{Problem, Unassigned};
-use crate::{Assignment, Decimal};
+use crate::{Assignment, Decimal, counted};
 
 /// What a feasible assignment adds up to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,8 +16,8 @@ impl Problem {
     pub fn check(&self, assignment: &[Option<usize>]) -> Result<Totals, Vec<String>> {
         if assignment.len() != self.jobs() {
             return Err(vec![format!(
-                "the solution lists {} jobs, but the instance has {}",
-                assignment.len(),
+                "the solution lists {}, but the instance has {}",
+                counted(assignment.len(), "job"),
                 self.jobs()
             )]);
         }
@@ -32,10 +32,10 @@ impl Problem {
                 }
                 (Some(agent), None, _) if agent >= self.agents() => {
                     faults.push(format!(
-                        "{} goes to agent {}, but there are {} agents",
+                        "{} goes to agent {}, but the instance has {}",
                         self.the_job(job),
                         agent.saturating_add(1),
-                        self.agents()
+                        counted(self.agents(), "agent")
                     ));
                 }
                 (Some(agent), None, _) => {

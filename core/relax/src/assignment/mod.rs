@@ -4,7 +4,8 @@
 //! L(u) = Σ_j u_j − Σ_i max { Σ_j (u_j − c_ij)·x_j : Σ_j w_ij·x_j ≤ b_i, x ∈ {0, 1}ⁿ }
 //! ```
 //!
-//! Each maximum is a knapsack, which is why this bound is stronger than the linear programme's. Floats
+//! Each maximum is a knapsack, which is why this bound is stronger than the linear programme's. It is the
+//! Lagrangean dual of column generation, the Dantzig-Wolfe bound. Floats
 //! steer the prices, but L is evaluated in integers: costs and prices are scaled by a power of two.
 
 mod ascent;
