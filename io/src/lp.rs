@@ -54,3 +54,25 @@ fn write_sum(writer: &mut dyn Write, terms: impl Iterator<Item = (Decimal, usize
     }
     if count == 0 { write!(writer, " 0 nothing") } else { Ok(()) }
 }
+
+/// Why other solvers may not take a problem as it is meant, if there is a reason.
+pub fn lp_doubt(problem: &Problem) -> Option<String> {
+    // HiGHS, CPLEX and Gurobi take a cost of 1e20 for infinite, and HiGHS refuses a weight of 1e15.
+    let is_from = |number: Decimal, digits: u32| number.rounded(0).0.unsigned_abs() >= 10_u128.pow(digits);
+    let mut pairs = (0..problem.jobs())
+        .filter(|_| problem.is_rounded())
+        .flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)));
+    let (job, (agent, value, weight)) =
+        pairs.find(|(_, (_, value, weight))| is_from(*value, 20) || is_from(*weight, 15))?;
+    let (job, agent, number) =
+        (problem.the_job(job), problem.the_agent(agent), if is_from(value, 20) { value } else { weight });
+    let advice = if is_from(value, 20) {
+        format!("if it marks a forbidden pair, give --forbid {:e}", value.to_f64())
+    } else {
+        "use a larger unit".to_owned()
+    };
+    Some(format!(
+        "{job} on {agent} has the number {:e}, which other solvers reject or take for infinite; {advice}",
+        number.to_f64()
+    ))
+}

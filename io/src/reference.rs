@@ -14,6 +14,12 @@ use crate::{Error, Reader};
 const VALUE_HEADERS: [&str; 8] =
     ["best_value", "best_known", "reference", "optimum", "optimal", "best", "objective", "value"];
 
+/// Whether these cells, in lower case, could be the header of such a table.
+pub fn is_header(cells: &[&str]) -> bool {
+    let has = |wanted: &&str| cells.iter().any(|cell| cell.replace([' ', '-'], "_") == *wanted);
+    ["instance", "name"].iter().any(has) && VALUE_HEADERS.iter().any(has)
+}
+
 /// The best known value of each instance, by its name and, where the table has that column, its sense.
 #[derive(Clone, Debug, Default)]
 pub struct Reference(HashMap<(String, Option<Sense>), Decimal>);

@@ -9,7 +9,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 use crate::listener::Listener;
-use crate::{Error, available_memory, encoding};
+use crate::memory::ensure_available;
+use crate::{Error, encoding};
 
 /// Bytes that are enough to tell the compression, the encoding and the format.
 const HEAD: u64 = 16 << 10;
@@ -19,7 +20,7 @@ const FREE_EXPANSION: u64 = 256 << 20;
 const MOST_RATIO: u64 = 100;
 
 /// Input that is held whole is read in steps of this size, with a look at the memory between them.
-const STEP: u64 = 256 << 20;
+const STEP: u64 = 32 << 20;
 
 /// The settings that turning a file into text needs.
 #[derive(Clone, Debug, Default)]
@@ -159,9 +160,9 @@ impl<'a> Source<'a> {
         let mut bytes = Vec::new();
         while !self.read_more(STEP, &mut bytes)? {
             // What is parsed from a table takes about twice as much as its text.
-            if available_memory() < 2 * bytes.len() as u64 {
-                return Err(Error::new(&self.name, "this file is too large for the available memory"));
-            }
+            ensure_available(2 * bytes.len() as u128).map_err(|shortage| {
+                Error::new(&self.name, format_args!("this file is too large: it needs {shortage}"))
+            })?;
         }
         Ok(bytes)
     }

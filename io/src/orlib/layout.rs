@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lagsur_instance::counted;
+
 use super::numbers::Numbers;
 use crate::{Error, ensure_fits};
 
@@ -181,8 +183,9 @@ fn stray_word(numbers: &Numbers, indices: Range<usize>) -> Option<impl Fn(&str) 
 fn tally(numbers: &Numbers, shape: &Shape) -> String {
     let (expected, found) = (shape.end() - shape.start - 2, numbers.len - shape.start - 2);
     format!(
-        "expected {expected} numbers after the header of {} agents and {} jobs, found {found}",
-        shape.agents, shape.jobs
+        "expected {expected} numbers after the header of {} and {}, found {found}",
+        counted(shape.agents, "agent"),
+        counted(shape.jobs, "job")
     )
 }
 

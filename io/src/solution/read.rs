@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use lagsur_instance::Problem;
+use lagsur_instance::{Problem, counted};
 use serde::Deserialize;
 
 use crate::error::quote;
@@ -48,8 +48,8 @@ pub fn read(
         listener.warn(format_args!("{first}; it is skipped, with {} more", others.len()));
     } else if strictness == Strictness::Lenient && assignment.len() != problem.jobs() {
         listener.warn(format_args!(
-            "{file}: this lists {} jobs, but the instance has {}",
-            assignment.len(),
+            "{file}: this lists {}, but the instance has {}",
+            counted(assignment.len(), "job"),
             problem.jobs()
         ));
     }

@@ -3,7 +3,7 @@ use std::io::{self, Write};
 use lagsur_instance::{Decimal, Problem};
 
 use crate::Format;
-use crate::table::{Field, Table, write_csv, write_workbook};
+use crate::table::{Field, Table, value_name, write_csv, write_workbook};
 
 /// A row for each job.
 struct Jobs<'a>(&'a Problem, &'a [Option<usize>]);
@@ -19,7 +19,7 @@ pub fn write(
     writer: &mut dyn Write,
 ) -> io::Result<()> {
     match format {
-        Format::Csv(dialect) => write_csv(&Jobs(problem, assignment), dialect, writer),
+        Format::Csv(dialect) => write_csv(&Jobs(problem, assignment), problem, dialect, writer),
         Format::Xlsx => write_workbook(&[&Jobs(problem, assignment), &Loads(problem, assignment)], writer),
         Format::Text => assignment.iter().try_for_each(|agent| match agent {
             Some(agent) => writeln!(writer, "{}", agent + 1),
@@ -37,11 +37,7 @@ impl Table for Jobs<'_> {
     }
 
     fn header(&self) -> Vec<&'static str> {
-        vec!["job", "agent", self.value_name(), "weight"]
-    }
-
-    fn problem(&self) -> &Problem {
-        self.0
+        vec!["job", "agent", value_name(self.0), "weight"]
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
@@ -67,11 +63,7 @@ impl Table for Loads<'_> {
     }
 
     fn header(&self) -> Vec<&'static str> {
-        vec!["agent", "count", "load", "capacity", self.value_name()]
-    }
-
-    fn problem(&self) -> &Problem {
-        self.0
+        vec!["agent", "count", "load", "capacity", value_name(self.0)]
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {

@@ -26,8 +26,8 @@ pub use self::layout::LayoutSummary;
 pub(crate) use self::names::{Index, nearest};
 pub(crate) use self::propose::{Holds, solution_columns};
 pub(crate) use self::vocabulary::Role;
-pub use self::write::{Dialect, as_text, from_text};
-pub(crate) use self::write::{Field, Pairs, Table, write_csv, write_workbook};
+pub use self::write::{Dialect, as_text, from_text, write_sheet};
+pub(crate) use self::write::{Field, Pairs, Table, value_name, write_csv, write_workbook};
 use crate::Error;
 
 /// Reads the problem in the sheets of the main file, and in those of the files that flags have named.

@@ -78,12 +78,52 @@ pub(crate) trait Table {
     /// The name of its sheet.
     fn title(&self) -> &'static str;
     fn header(&self) -> Vec<&'static str>;
-    fn problem(&self) -> &Problem;
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()>;
+}
 
-    fn value_name(&self) -> &'static str {
-        if self.problem().sense() == Sense::Minimise { "cost" } else { "profit" }
+/// The header over a problem's costs or profits.
+pub(crate) fn value_name(problem: &Problem) -> &'static str {
+    if problem.sense() == Sense::Minimise { "cost" } else { "profit" }
+}
+
+/// Rows of text as [`write_sheet`] takes them.
+struct Cells<'a> {
+    title: &'static str,
+    header: &'a [&'static str],
+    texts: &'a [&'a str],
+    rows: &'a [Vec<String>],
+}
+
+impl Table for Cells<'_> {
+    fn title(&self) -> &'static str {
+        self.title
     }
+
+    fn header(&self) -> Vec<&'static str> {
+        self.header.to_vec()
+    }
+
+    fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
+        self.rows.iter().try_for_each(|row| {
+            let fields = row.iter().zip(self.header).map(|(cell, column)| match cell.parse::<Decimal>() {
+                _ if cell.is_empty() => Field::Empty,
+                Ok(number) if !self.texts.contains(column) => Field::Number(number),
+                _ => Field::Name(from_text(cell).into()),
+            });
+            write(&fields.collect::<Vec<_>>())
+        })
+    }
+}
+
+/// Writes CSV cells as a workbook of one sheet. Numbers become numbers, except in the columns named in `texts`.
+pub fn write_sheet(
+    title: &'static str,
+    header: &[&'static str],
+    texts: &[&str],
+    rows: &[Vec<String>],
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    write_workbook(&[&Cells { title, header, texts, rows }], writer)
 }
 
 /// A problem as a long table.
@@ -95,11 +135,7 @@ impl Table for Pairs<'_> {
     }
 
     fn header(&self) -> Vec<&'static str> {
-        vec!["job", "agent", self.value_name(), "weight", "capacity"]
-    }
-
-    fn problem(&self) -> &Problem {
-        self.0
+        vec!["job", "agent", value_name(self.0), "weight", "capacity"]
     }
 
     /// The first job lists every agent, and every job its first agent, if need be as a forbidden pair. That
@@ -134,12 +170,27 @@ impl Table for Pairs<'_> {
     }
 }
 
-pub(crate) fn write_csv(table: &dyn Table, dialect: Dialect, writer: &mut dyn Write) -> io::Result<()> {
-    let names = table.problem().agent_names().into_iter().chain(table.problem().job_names());
+pub(crate) fn write_csv(
+    table: &dyn Table,
+    problem: &Problem,
+    dialect: Dialect,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    let names = problem.agent_names().into_iter().chain(problem.job_names());
     // Excel takes a file without this mark for the local code page.
     if names.flatten().any(|name| !name.is_ascii()) {
         writer.write_all("\u{feff}".as_bytes())?;
     }
+    write_records(table, dialect, writer).map_err(|error| {
+        match error.downcast::<csv::Error>().map(csv::Error::into_kind) {
+            // The cause of a failed write must stay visible: a closed pipe is no fault.
+            Ok(csv::ErrorKind::Io(cause)) | Err(cause) => cause,
+            Ok(other) => io::Error::other(format!("{other:?}")),
+        }
+    })
+}
+
+fn write_records(table: &dyn Table, dialect: Dialect, writer: &mut dyn Write) -> io::Result<()> {
     let mut csv = csv::WriterBuilder::new().delimiter(dialect.delimiter()).from_writer(writer);
     csv.write_record(table.header())?;
     table.each_row(&mut |fields| {

@@ -96,7 +96,7 @@ fn json_matrices_read_like_text() {
     assert_eq!(read("t.json", json.replace("null", "Infinity")).unwrap(), expected);
     assert_eq!(read("t.json", json.replace("cost", "profit")).unwrap(), expected.with_sense(Sense::Maximise));
     assert_says(read("t.json", json.replace("[3, 2, 1]", "[3, 2]")), &["\"req\"", "row 2 has 2"]);
-    assert_says(read("t.json", json.replace("[20, 30]", "[20]")), &["\"cap\"", "for 1 agents"]);
+    assert_says(read("t.json", json.replace("[20, 30]", "[20]")), &["\"cap\"", "for 1 agent,"]);
     assert_says(read("t.json", json.replace("\"cap\"", "\"size\"")), &["both", "\"size\""]);
     assert_says(read("t.json", &json[..40]), &["t.json", "line 1"]);
 }

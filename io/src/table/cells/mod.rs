@@ -13,6 +13,7 @@ pub(crate) use self::notation::{Notation, Number, Style, is_missing, seconds, tr
 pub(crate) use self::numbers::Numbers;
 pub(crate) use self::row::{Cell, Row};
 pub(crate) use self::sheet::Sheet;
+pub use self::workbook::is_written_workbook;
 use crate::Error;
 use crate::kind::Kind;
 use crate::source::Source;

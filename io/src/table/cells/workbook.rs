@@ -104,6 +104,15 @@ fn sheets(file: &str, bytes: &[u8], listener: &Listener) -> Result<Vec<Sheet>, F
     tabs.into_iter().map(sheet).collect()
 }
 
+/// Whether a file is a workbook with the sheets of a solution, of results or of a trace that lagsur has written.
+pub fn is_written_workbook(path: &std::path::Path) -> bool {
+    let names = || Some(calamine::open_workbook::<Xlsx<_>, _>(path).ok()?.sheet_names());
+    let is_written = |names: Vec<String>| {
+        [&["plan", "loads"][..], &["results"], &["trace"]].iter().any(|ours| names == *ours)
+    };
+    catch_unwind(names).ok().flatten().is_some_and(is_written)
+}
+
 fn asks_for_calculation(bytes: &[u8]) -> bool {
     let read = || io::read_to_string(zip::ZipArchive::new(Cursor::new(bytes))?.by_name("xl/workbook.xml")?);
     read().is_ok_and(|xml| {

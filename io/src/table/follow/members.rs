@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use lagsur_instance::Decimal;
+use lagsur_instance::{Decimal, counted};
 
 use crate::Error;
 use crate::error::quote;
@@ -162,7 +162,8 @@ impl<'a> Members<'a> {
             None if !self.is_ordered => return Ok(self.join_names(&self.numbering(listing)?, &listing.spots)),
             _ if count != self.len() => {
                 let (key, place, ours) = (self.key, self.spots[0].sheet.place(), self.len());
-                let message = format!("this table is for {count} {key}s, but {place} has {ours}");
+                let message =
+                    format!("this table is for {}, but {place} has {ours}", counted(count, &key.to_string()));
                 return Err(Error::new(listing.sheet.place(), message));
             }
             Some(_) => self.rename(listing)?,
