@@ -8,7 +8,7 @@ use lagsur_instance::{Instance, Problem};
 use lagsur_relax::Budget;
 use lagsur_relax::lp::{self, Prices, Tolerance};
 
-use crate::{Solver, Stop};
+use super::solution::Stop;
 
 /// The assignment bound is final once a spell adds less than this share of its gain over the linear programme.
 const ROOT_TOLERANCE: f64 = 2e-5;
@@ -55,29 +55,23 @@ impl Bound {
     }
 }
 
-impl Solver {
-    /// Computes a bound within this solver's limits and threads.
-    pub fn bound(&self, problem: &Problem, relaxation: Relaxation) -> Bound {
-        let budget = self.budget();
-        let problem = self.on_threads(|| self.narrow(problem, &budget).problem);
-        let instance = problem.instance();
-        let (bound, iterations) = self.on_threads(|| {
-            if instance.has_job_without_agent() {
-                return (f64::INFINITY, 0);
-            }
-            let lp = lp::solve(instance, lp::first_prices(instance, &budget).0, Tolerance::Tight, &budget);
-            let (bound, iterations) = match relaxation {
-                Relaxation::Capacity => (lp.bound, 0),
-                Relaxation::Assignment => assignment_bound(instance, &lp, &budget),
-            };
-            (bound.max(lp.bound), lp.iterations + iterations)
-        });
-        // Converting a total to a float may round it either way.
-        let value = (bound <= (instance.dearest_total() as f64).next_up()).then(|| problem.real_bound(bound));
-        let stop =
-            if value.is_none() { Stop::Proven } else { budget.reached().map_or(Stop::Converged, Stop::at) };
-        Bound { value, stop, elapsed: budget.elapsed(), iterations }
-    }
+pub(super) fn compute(problem: &Problem, relaxation: Relaxation, budget: &Budget) -> Bound {
+    let instance = problem.instance();
+    let (bound, iterations) = if instance.has_job_without_agent() {
+        (f64::INFINITY, 0)
+    } else {
+        let lp = lp::solve(instance, lp::first_prices(instance, budget).0, Tolerance::Tight, budget);
+        let (bound, iterations) = match relaxation {
+            Relaxation::Capacity => (lp.bound, 0),
+            Relaxation::Assignment => assignment_bound(instance, &lp, budget),
+        };
+        (bound.max(lp.bound), lp.iterations + iterations)
+    };
+    // Converting a total to a float may round it either way.
+    let value = (bound <= (instance.dearest_total() as f64).next_up()).then(|| problem.real_bound(bound));
+    let stop =
+        if value.is_none() { Stop::Proven } else { budget.reached().map_or(Stop::Converged, Stop::at) };
+    Bound { value, stop, elapsed: budget.elapsed(), iterations }
 }
 
 fn assignment_bound(instance: &Instance, lp: &Prices, budget: &Budget) -> (f64, u64) {

@@ -1,7 +1,7 @@
 //! Says why a problem has no solution, in the simplest terms that are true.
 
 use lagsur_exact::Crowd;
-use lagsur_instance::{Instance, Pair, Problem};
+use lagsur_instance::{Instance, Pair, Problem, counted};
 use lagsur_relax::Budget;
 use lagsur_relax::lp::{self, Tolerance};
 
@@ -95,7 +95,8 @@ fn short_agents(problem: &Problem, instance: &Instance, order: &[usize]) -> Opti
         [need - room, need, room].map(|weight| problem.weight(weight)),
     );
     Some(format!(
-        "{names} {verb} at least {lack} of capacity: the {jobs} jobs that only {who} can do need {need} or more, and {have} {room}"
+        "{names} {verb} at least {lack} of capacity: the {} that only {who} can do would need {need} or more, and {have} {room}",
+        counted(jobs, "job")
     ))
 }
 

@@ -3,14 +3,14 @@ use std::time::Duration;
 use lagsur_instance::{Assignment, Instance, Problem, Totals};
 use lagsur_relax::{Budget, Limit};
 
-use crate::{Progress, Solution, Status, Stop};
+use super::solution::{Progress, Solution, Status, Stop};
 
 /// The observer hears from a solve at least this often, whether or not anything has moved.
 const HEARTBEAT: Duration = Duration::from_millis(250);
 
 pub(crate) type Observer<'a> = dyn FnMut(&Progress) + Send + 'a;
 
-/// What every method keeps up to date: the best solution, the best bound, and whether to go on.
+/// What every method keeps up to date: the best solution so far, the best bound, and whether to go on.
 pub(crate) struct Incumbent<'a> {
     problem: &'a Problem,
     pub budget: &'a Budget,
@@ -67,18 +67,20 @@ impl<'a> Incumbent<'a> {
         }
     }
 
-    /// Lets `method` work on a helper instance for at most `ticks`. Returns its best solution and its bound.
+    /// Lets `method` work on a helper instance for at most `ticks`.
+    ///
+    /// Returns its best solution, and its bound unless it is proven to have no solution.
     pub fn aside(
         &self,
         instance: Instance,
         ticks: u64,
         method: impl FnOnce(&mut Incumbent),
-    ) -> (Option<Assignment>, i64) {
+    ) -> (Option<Assignment>, Option<i64>) {
         let (problem, mut silence) = (Problem::from_instance(instance, 0, 0), |_: &Progress| {});
         let mut incumbent = Incumbent::new(&problem, self.budget, self.portion.1, 0.0, &mut silence);
         incumbent.last_tick = self.budget.ticks().saturating_add(ticks).min(self.last_tick);
         method(&mut incumbent);
-        let bound = if incumbent.is_infeasible() { i64::MAX } else { incumbent.bound };
+        let bound = (!incumbent.is_infeasible()).then_some(incumbent.bound);
         (incumbent.best, bound)
     }
 

@@ -6,6 +6,7 @@ mod explain;
 mod incumbent;
 pub(crate) mod input;
 mod paper;
+pub(crate) mod settings;
 pub(crate) mod solution;
 pub(crate) mod solver;
 mod stages;

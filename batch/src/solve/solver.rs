@@ -1,5 +1,3 @@
-use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -7,37 +5,20 @@ use std::time::Duration;
 use lagsur_instance::Problem;
 use lagsur_relax::{Budget, Freeze};
 
-use crate::{Progress, Solution};
-
-/// How a problem is solved.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// Bounds, heuristics and tree search together, until the optimum is proven or a limit is reached.
-    #[default]
-    Auto,
-    /// The plain Lagrangean relaxation of the capacities: t is always 1.
-    Lagrangean,
-    /// The Lagrangean/surrogate relaxation with a short search for t.
-    LagsurApprox,
-    /// The Lagrangean/surrogate relaxation with the exact t.
-    LagsurExact,
-}
+use super::bound::{self, Bound, Relaxation};
+use super::settings::{Method, Settings};
+use super::solution::{Progress, Solution};
+use super::stages;
 
 /// The settings of a solve. One solver can solve many problems.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Solver {
-    pub(crate) method: Method,
+    settings: Settings,
     time_limit: Option<Duration>,
     work_limit: Option<u64>,
-    pub(crate) gap: f64,
     threads: usize,
-    pub(crate) seed: u64,
-    pub(crate) freeze: Freeze,
-    pub(crate) start: Option<Vec<Option<usize>>>,
     cancel: Option<Arc<AtomicBool>>,
-    pub(crate) skips_exact_t: bool,
 }
 
 impl Solver {
@@ -51,7 +32,7 @@ impl Solver {
 
     /// Chooses the method.
     pub fn method(self, method: Method) -> Self {
-        Self { method, ..self }
+        Self { settings: Settings { method, ..self.settings }, ..self }
     }
 
     /// Ends a solve after this wall time.
@@ -68,7 +49,7 @@ impl Solver {
 
     /// Ends a solve once the relative gap is this small.
     pub fn gap(self, gap: f64) -> Self {
-        Self { gap, ..self }
+        Self { settings: Settings { gap, ..self.settings }, ..self }
     }
 
     /// Runs on so many threads. The default, 0, uses the caller's rayon pool: all cores, unless it was set up otherwise.
@@ -78,19 +59,19 @@ impl Solver {
 
     /// Selects the random numbers.
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self { settings: Settings { seed, ..self.settings }, ..self }
     }
 
     /// Sets when the lagsur methods stop searching for t.
     pub fn freeze(self, freeze: Freeze) -> Self {
-        Self { freeze, ..self }
+        Self { settings: Settings { freeze, ..self.settings }, ..self }
     }
 
     /// Begins from an assignment: for each job its agent, counted from 0, or `None`.
     ///
     /// If it does not fit, or lists too few jobs, it is repaired. Jobs that the problem lacks are ignored.
     pub fn start(self, assignment: impl Into<Vec<Option<usize>>>) -> Self {
-        Self { start: Some(assignment.into()), ..self }
+        Self { settings: Settings { start: Some(assignment.into()), ..self.settings }, ..self }
     }
 
     /// Ends a solve, with the best result so far, soon after `flag` becomes true.
@@ -101,7 +82,7 @@ impl Solver {
     /// Starts `auto` from even prices that are not scaled by the exact t, so that a benchmark can show its worth.
     #[doc(hidden)]
     pub fn without_exact_t(self) -> Self {
-        Self { skips_exact_t: true, ..self }
+        Self { settings: Settings { skips_exact_t: true, ..self.settings }, ..self }
     }
 
     /// Solves a problem. Infeasibility and limits are statuses of the solution, not errors.
@@ -112,47 +93,29 @@ impl Solver {
     /// Solves a problem, and calls `observer` when the solution or the bound moves, and a few times a second.
     pub fn solve_with(&self, problem: &Problem, mut observer: impl FnMut(&Progress) + Send) -> Solution {
         let budget = self.budget();
-        self.on_threads(|| self.solve_in_stages(problem, &budget, &mut observer))
+        self.on_threads(|| stages::solve(&self.settings, problem, &budget, &mut observer))
     }
 
-    pub(crate) fn budget(&self) -> Budget {
+    /// Computes a bound within this solver's limits and threads.
+    pub fn bound(&self, problem: &Problem, relaxation: Relaxation) -> Bound {
+        let budget = self.budget();
+        self.on_threads(|| {
+            bound::compute(&stages::narrow(&self.settings, problem, &budget).problem, relaxation, &budget)
+        })
+    }
+
+    fn budget(&self) -> Budget {
         let time_limit = self.time_limit.or(self.work_limit.is_none().then_some(Self::DEFAULT_TIME_LIMIT));
         Budget::new(time_limit, self.work_limit, self.cancel.clone())
     }
 
     /// Where the system grants no more threads, the work runs on the caller's.
-    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+    fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         let pool =
             (self.threads > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build());
         match pool {
             Some(Ok(pool)) => pool.install(work),
             _ => work(),
         }
-    }
-}
-
-impl Method {
-    const NAMES: [(Self, &str); 4] = [
-        (Self::Auto, "auto"),
-        (Self::Lagrangean, "lagrangean"),
-        (Self::LagsurApprox, "lagsur-approx"),
-        (Self::LagsurExact, "lagsur-exact"),
-    ];
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(Self::NAMES.iter().find(|(method, _)| method == self).map_or("", |(_, name)| name))
-    }
-}
-
-impl FromStr for Method {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let found = Self::NAMES.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
-        found
-            .map(|(method, _)| *method)
-            .ok_or_else(|| format!("the methods are {}", Self::NAMES.map(|(_, name)| name).join(", ")))
     }
 }

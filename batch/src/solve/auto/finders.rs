@@ -6,7 +6,7 @@ use lagsur_relax::{Budget, Meter, Worker, side_by_side};
 /// Ticks between the first meetings of the threads.
 const EPOCH: u64 = 500_000;
 
-/// One heuristic search for each thread, and the best solution that they share.
+/// The primal heuristics: one search for each thread, and the best solution that they share.
 pub(super) struct Finders<'a> {
     improvers: Vec<Improver<'a>>,
     best: Option<Assignment>,

@@ -1,10 +1,9 @@
 //! A shortcut for agents of a few types: choose each job's type first, then pack each type's machines.
+//! The first step is a surrogate relaxation, in which the capacities of identical agents are added up.
 
 use lagsur_exact::Twins;
 use lagsur_instance::Instance;
 
-use super::solve_with;
-use crate::Solver;
 use crate::solve::incumbent::Incumbent;
 
 /// The ticks for each of the two steps: enough for the small instances that they are, and soon over if not.
@@ -16,7 +15,11 @@ const MOST_PAIRS: usize = 500_000;
 /// Raises the bound to that of the merged instance, and offers its solution if that can be packed.
 ///
 /// Otherwise returns that solution, which overloads the first agent of each type, as a guess to repair.
-pub(super) fn solve(incumbent: &mut Incumbent, twins: &Twins, solver: &Solver) -> Option<Vec<u32>> {
+pub(super) fn solve(
+    incumbent: &mut Incumbent,
+    twins: &Twins,
+    method: impl Fn(&mut Incumbent, Twins),
+) -> Option<Vec<u32>> {
     let instance = incumbent.instance();
     if 4 * twins.count(instance.agents()) > 3 * instance.agents()
         || instance.pair_count() > MOST_PAIRS
@@ -24,17 +27,18 @@ pub(super) fn solve(incumbent: &mut Incumbent, twins: &Twins, solver: &Solver) -
     {
         return None;
     }
-    let (types, bound) = incumbent.aside(twins.merge(instance)?, TICKS, |incumbent| {
-        solve_with(incumbent, Twins::default(), solver, None)
-    });
-    incumbent.raise(bound);
+    let (types, bound) =
+        incumbent.aside(twins.merge(instance)?, TICKS, |incumbent| method(incumbent, Twins::default()));
+    match bound {
+        Some(bound) => incumbent.raise(bound),
+        None => incumbent.close(),
+    }
     let types = types?.agents().to_vec();
     let row = |job, pairs: &mut Vec<_>| {
         pairs.extend(instance.pairs(job).filter(|pair| twins.group(pair.agent) == types[job]))
     };
     let packing = Instance::from_rows(instance.capacities().to_vec(), instance.jobs(), row).ok()?;
-    let (packed, _) =
-        incumbent.aside(packing, TICKS / 4, |incumbent| solve_with(incumbent, twins.clone(), solver, None));
+    let (packed, _) = incumbent.aside(packing, TICKS / 4, |incumbent| method(incumbent, twins.clone()));
     let Some(packed) = packed else { return Some(types) };
     incumbent.offer(instance.check(packed.agents().to_vec()));
     None

@@ -7,10 +7,10 @@ use crate::solve::incumbent::Incumbent;
 
 /// The proving side of the method, in the stage that it has reached.
 pub(super) enum Prover {
-    /// The root is yet to be built, once the ceiling is below the one given.
-    Waiting(i64),
-    /// The root's bound is rising. Its pairs were last cut down to the ceiling given.
-    Root(Box<Root>, i64),
+    /// The root is yet to be built, once the ceiling is below the one given, if any.
+    Waiting(Option<i64>),
+    /// The root's bound is rising. Its pairs were last cut down to the ceiling given, if ever.
+    Root(Box<Root>, Option<i64>),
     Tree(Box<Proof>),
 }
 
@@ -23,7 +23,7 @@ pub(super) struct Outlook {
 
 impl Default for Prover {
     fn default() -> Self {
-        Self::Waiting(i64::MAX)
+        Self::Waiting(None)
     }
 }
 
@@ -40,17 +40,17 @@ impl Prover {
         let before = budget.ticks();
         match self {
             Self::Waiting(_) => match Root::new(incumbent.instance(), lp, ceiling, &mut budget.meter()) {
-                Ok(root) => *self = Self::Root(Box::new(root), i64::MAX),
+                Ok(root) => *self = Self::Root(Box::new(root), None),
                 Err(NoRoot::Closed) => incumbent.close(),
                 Err(NoRoot::TooLarge) => {
-                    *self = Self::Waiting(ceiling - ((ceiling as f64 - lp.bound) / 2.0) as i64)
+                    *self = Self::Waiting(Some(ceiling - ((ceiling as f64 - lp.bound) / 2.0) as i64))
                 }
             },
             Self::Root(root, tightened) => {
                 let mut is_open = true;
                 let spell = |meter: &mut Meter| {
                     is_open = root.ascend(ceiling, meter)
-                        && (ceiling == std::mem::replace(tightened, ceiling) || root.tighten(ceiling, meter));
+                        && (tightened.replace(ceiling) == Some(ceiling) || root.tighten(ceiling, meter));
                     is_open && root.found.is_none() && !root.has_stalled()
                 };
                 let ticks = finders.advance(Some(Box::new(spell)), budget);
@@ -74,7 +74,7 @@ impl Prover {
     /// `None` while there is nothing that it can do.
     pub fn outlook(&self, incumbent: &Incumbent) -> Option<Outlook> {
         let (next_bound, proof) = match self {
-            Self::Waiting(ceiling) if incumbent.ceiling() >= *ceiling => return None,
+            Self::Waiting(Some(ceiling)) if incumbent.ceiling() >= *ceiling => return None,
             Self::Tree(proof) if proof.is_abandoned() => return None,
             Self::Tree(proof) => proof.outlook(incumbent.ceiling()),
             _ => (0.0, 0.0),

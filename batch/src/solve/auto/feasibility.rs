@@ -2,8 +2,6 @@
 
 use lagsur_exact::{Crowd, Twins};
 
-use super::solve_with;
-use crate::Solver;
 use crate::solve::incumbent::Incumbent;
 
 /// Larger instances take too long to copy, and their tree search would not end anyway.
@@ -21,18 +19,16 @@ pub(super) fn count_places(incumbent: &mut Incumbent) {
 ///
 /// With costs, a proof of infeasibility must lift the bound past the dearest total. Without them any bound
 /// above 0 is one, and agents with the same weights become twins.
-pub(super) fn drop_costs(incumbent: &mut Incumbent, ticks: u64, seed: u64) {
+pub(super) fn drop_costs(incumbent: &mut Incumbent, ticks: u64, method: impl FnOnce(&mut Incumbent, Twins)) {
     let instance = incumbent.instance();
     if instance.largest_cost() == 0 || instance.pair_count() > MOST_PAIRS || incumbent.stop().is_some() {
         return;
     }
     let bare = instance.without_costs();
     let twins = Twins::of(&bare);
-    match incumbent
-        .aside(bare, ticks, |incumbent| solve_with(incumbent, twins, &Solver::new().seed(seed), None))
-    {
+    match incumbent.aside(bare, ticks, |incumbent| method(incumbent, twins)) {
         (Some(solution), _) => incumbent.offer(instance.check(solution.agents().to_vec())),
-        (None, i64::MAX) => incumbent.close(),
-        (None, _) => {}
+        (None, None) => incumbent.close(),
+        (None, Some(_)) => {}
     }
 }

@@ -1,0 +1,151 @@
+//! Finding and proving by turns.
+
+use lagsur_exact::Twins;
+use lagsur_heuristics::{Candidates, Residual, mend, repair};
+use lagsur_instance::Assignment;
+use lagsur_relax::lp::Prices;
+
+use super::finders::Finders;
+use super::prover::Prover;
+use super::share::Share;
+use crate::solve::incumbent::Incumbent;
+
+/// Ticks for each job of the whole instance: what it takes to check a residual's solution there, and the
+/// least between two such checks.
+const LIFT_TICKS: u64 = 20;
+const LIFT_PERIOD: u64 = 500;
+
+/// What the heuristics work on.
+#[derive(Clone, Copy)]
+pub(super) enum Part<'a> {
+    Whole,
+    /// Some jobs, with the others kept where they are: a large neighbourhood.
+    Residual(&'a Residual),
+}
+
+/// When a search ends, unless it has the whole instance and a solution.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Patience {
+    /// Once its guess is repaired, whatever it has.
+    MendOnly,
+    /// After so many ticks for each job without a gain.
+    PerJob(u64),
+}
+
+pub(super) struct Turns<'a, 'b> {
+    pub incumbent: &'a mut Incumbent<'b>,
+    pub seed: u64,
+    lp: &'a Prices,
+    twins: Twins,
+    prover: Prover,
+    share: Share,
+    /// The relaxations solved by parts of the method that have ended.
+    iterations: u64,
+}
+
+impl<'a, 'b> Turns<'a, 'b> {
+    pub fn new(incumbent: &'a mut Incumbent<'b>, lp: &'a Prices, twins: Twins, seed: u64) -> Self {
+        let (prover, share) = (Prover::default(), Share::new(incumbent.instance()));
+        Self { incumbent, seed, lp, twins, prover, share, iterations: lp.iterations }
+    }
+
+    /// Repairs `guess` among `depth` pairs of each job, then finds and proves by turns.
+    pub fn search(&mut self, part: Part, prices: &[f64], guess: &[u32], depth: usize, patience: Patience) {
+        let budget = self.incumbent.budget;
+        let instance =
+            if let Part::Residual(residual) = part { &residual.instance } else { self.incumbent.instance() };
+        let Some(candidates) = Candidates::new(instance, prices, depth, &mut budget.meter()) else {
+            // Some job fits no agent, unless the budget ran out. In the whole instance, that is a proof.
+            if matches!(part, Part::Whole) && !budget.is_spent() {
+                self.incumbent.close();
+            }
+            return;
+        };
+        self.seed = self.seed.wrapping_add(1 << 32);
+        let mut finders = Finders::new(&candidates, &self.twins, self.seed);
+        finders.offer(instance.check(guess.to_vec()));
+        if patience == Patience::MendOnly {
+            finders.offer(mend(&candidates, guess, &mut budget.meter()));
+        }
+        finders.offer(repair(&candidates, guess, None, &mut budget.meter()));
+        let (mut last_gain, mut last_lift) = (budget.ticks(), 0);
+        loop {
+            let is_over =
+                patience.is_over(part, &finders, (budget.ticks() - last_gain) / instance.jobs() as u64);
+            self.publish(part, &finders, is_over, &mut last_lift);
+            if is_over || self.incumbent.stop().is_some() {
+                break;
+            } else if self.take_turn(&mut finders) {
+                last_gain = budget.ticks();
+            }
+            self.catch_up(part, &mut finders);
+        }
+        self.iterations += finders.iterations();
+    }
+
+    /// Gives the incumbent the finders' solution, and lets it report.
+    fn publish(&mut self, part: Part, finders: &Finders, is_last: bool, last_lift: &mut u64) {
+        let (budget, incumbent) = (self.incumbent.budget, &mut *self.incumbent);
+        let (instance, jobs) = (incumbent.instance(), incumbent.instance().jobs() as u64);
+        match (part, finders.best()) {
+            (Part::Whole, Some(best)) if best.cost() <= incumbent.ceiling() => {
+                incumbent.offer(Some(best.clone()))
+            }
+            (Part::Residual(residual), Some(best))
+                if residual.kept_cost + best.cost() <= incumbent.ceiling() =>
+            {
+                // Lifting takes time for each job of the whole, so small gains are gathered first.
+                let is_due = is_last || budget.ticks() - *last_lift > LIFT_PERIOD * jobs;
+                if is_due
+                    || incumbent.stop().is_some()
+                    || incumbent.is_enough(residual.kept_cost + best.cost())
+                {
+                    budget.charge(LIFT_TICKS * jobs);
+                    incumbent.offer(instance.check(residual.lift(best)));
+                    *last_lift = budget.ticks();
+                }
+            }
+            _ => {}
+        }
+        incumbent.iterations = self.iterations + self.prover.iterations() + finders.iterations();
+        incumbent.report_change();
+    }
+
+    /// Gives the threads one epoch of work. Returns whether the finders gained.
+    fn take_turn(&mut self, finders: &mut Finders) -> bool {
+        let budget = self.incumbent.budget;
+        let before = budget.ticks();
+        let proving = if self.share.is_provers_turn() {
+            self.prover.advance(self.incumbent, self.lp, &self.twins, finders)
+        } else {
+            finders.advance(None, budget)
+        };
+        let gained = finders.gather();
+        self.share.record(
+            proving,
+            budget.ticks() - before - proving,
+            gained,
+            self.prover.outlook(self.incumbent),
+        );
+        gained
+    }
+
+    /// Gives the finders a solution that the proof has met.
+    fn catch_up(&self, part: Part, finders: &mut Finders) {
+        let is_ahead = |best: &&Assignment| finders.best().is_none_or(|theirs| best.cost() < theirs.cost());
+        let better = self.incumbent.best().filter(|_| matches!(part, Part::Whole)).filter(is_ahead);
+        finders.offer(better.cloned());
+    }
+}
+
+impl Patience {
+    /// `idle` is the ticks for each job since the last gain.
+    fn is_over(self, part: Part, finders: &Finders, idle: u64) -> bool {
+        match self {
+            Self::MendOnly => true,
+            Self::PerJob(ticks) => {
+                idle >= ticks && (matches!(part, Part::Residual(_)) || finders.best().is_none())
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+use std::fmt;
+use std::str::FromStr;
+
+use lagsur_relax::Freeze;
+
+/// What the methods need to know of a [`Solver`](crate::Solver).
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub method: Method,
+    pub gap: f64,
+    pub seed: u64,
+    pub freeze: Freeze,
+    pub start: Option<Vec<Option<usize>>>,
+    pub skips_exact_t: bool,
+}
+
+/// How a problem is solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Bounds, heuristics and tree search together, until the optimum is proven or a limit is reached.
+    #[default]
+    Auto,
+    /// The plain Lagrangean relaxation of the capacities: t is always 1.
+    Lagrangean,
+    /// The Lagrangean/surrogate relaxation with a short search for t.
+    LagsurApprox,
+    /// The Lagrangean/surrogate relaxation with the exact t.
+    LagsurExact,
+}
+
+impl Method {
+    const NAMES: [(Self, &str); 4] = [
+        (Self::Auto, "auto"),
+        (Self::Lagrangean, "lagrangean"),
+        (Self::LagsurApprox, "lagsur-approx"),
+        (Self::LagsurExact, "lagsur-exact"),
+    ];
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(Self::NAMES.iter().find(|(method, _)| method == self).map_or("", |(_, name)| name))
+    }
+}
+
+impl FromStr for Method {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let found = Self::NAMES.iter().find(|(_, name)| name.eq_ignore_ascii_case(text.trim()));
+        found
+            .map(|(method, _)| *method)
+            .ok_or_else(|| format!("the methods are {}", Self::NAMES.map(|(_, name)| name).join(", ")))
+    }
+}
