@@ -1,74 +1,96 @@
+//! Joins the results of a plan's shards.
+
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use lagsur_io::{Dialect, Error, Output};
+use lagsur_instance::counted;
+use lagsur_io::{Dialect, Error, Format, Output, Target};
 
-use super::file::{header, line, lock, read};
-use super::row::{COLUMNS, Row};
+use super::lines::{header, line};
+use super::lock::Lock;
+use super::row::{COLUMNS, Row, TEXT_COLUMNS};
+use super::scan::{is_results, is_summary, read};
 
 /// Shards beyond this many are counted instead of named.
 const MOST_NAMED: usize = 50;
 
-/// Joins the results of a plan's shards into one file, in the order of the plan, and returns its dialect.
-///
-/// What is missing is an error, unless `partial` is given: then that is told instead.
-pub fn merge(
-    inputs: &[PathBuf],
-    output: &Path,
-    dialect: Option<Dialect>,
-    partial: Option<&dyn Fn(&str)>,
-) -> Result<Dialect, Error> {
-    let mut writer = Output::create(output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-    let (mut rows, mut dialect, mut shards) = (BTreeMap::<u64, Row>::new(), dialect, BTreeSet::new());
-    for input in inputs {
-        let found = read(input, |row| {
-            if rows.values().next().is_some_and(|first| first.plan != row.plan) {
-                return Err(Error::new(
-                    input.display(),
-                    "this holds the results of another plan than the files before it; only shards of one plan can be merged",
-                ));
-            }
-            shards.insert(row.shard.clone());
-            rows.entry(row.run).or_insert(row);
-            Ok(())
-        })?;
-        dialect = dialect.or(found);
-    }
-    let first = rows
-        .values()
-        .next()
-        .ok_or_else(|| Error::new(output.display(), "the files to merge hold no results"))?;
-    match (describe_missing(&rows, first.runs, &shards), partial) {
-        (Some(missing), None) => {
-            return Err(Error::new(
-                output.display(),
-                format_args!("not written, because {missing}; --partial merges what is there"),
-            ));
+/// The rows of some shards, in the order of their plan.
+pub struct Merged {
+    rows: BTreeMap<u64, Row>,
+    shards: BTreeSet<String>,
+    pub dialect: Dialect,
+}
+
+impl Merged {
+    /// Reads the shards. Their summaries, which a pattern such as `part-*.csv` also names, are skipped.
+    pub fn read(inputs: &[PathBuf], mut dialect: Option<Dialect>) -> Result<Self, Error> {
+        let (mut rows, mut shards) = (BTreeMap::<u64, Row>::new(), BTreeSet::new());
+        for input in inputs.iter().filter(|input| !(input.is_file() && is_summary(input))) {
+            let found = read(input, |row| {
+                if rows.values().next().is_some_and(|first| first.plan != row.plan) {
+                    return Err(Error::new(
+                        input.display(),
+                        "this holds the results of another plan than the files before it; only shards of one plan can be merged",
+                    ));
+                }
+                shards.insert(row.shard.clone());
+                // A run that failed in one file may have been repeated in another.
+                if rows.get(&row.run).is_none_or(|kept| !kept.outcome.error.is_empty()) {
+                    rows.insert(row.run, row);
+                }
+                Ok(())
+            })?;
+            dialect = dialect.or(found);
         }
-        (Some(missing), Some(warn)) => warn(&missing),
-        (None, _) => {}
+        if rows.is_empty() {
+            return Err(Error::new(inputs[0].display(), "the files to merge hold no results"));
+        }
+        Ok(Self { rows, shards, dialect: dialect.unwrap_or_default() })
     }
-    // Merging again is fine, but not at the price of a row that only the output has.
-    let existing = File::open(output).ok().filter(|_| output.is_file());
-    if let Some(file) = &existing {
-        lock(output, file)?;
-        let is_kept = |row: &Row| rows.get(&row.run).is_some_and(|kept| kept.plan == row.plan);
+
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.values()
+    }
+
+    /// Whether Excel needs a byte-order mark to read the names.
+    pub fn is_marked(&self) -> bool {
+        self.rows().any(|row| !row.setting.input.is_ascii())
+    }
+
+    /// Which runs are lacking, if any are.
+    pub fn missing(&self) -> Option<String> {
+        describe_missing(&self.rows, self.rows().next()?.runs, &self.shards)
+    }
+
+    /// Writes CSV, or a workbook if that is the format.
+    pub fn write(&self, target: Target, format: Format) -> Result<(), Error> {
+        let _lock = target.path().map(|path| Lock::take(path, target.name())).transpose()?;
+        let old = target.path().filter(|path| path.is_file() && (format != Format::Xlsx || is_results(path)));
+        old.map_or(Ok(()), |_| self.ensure_kept(target.name()))?;
+        Output::write(target, |out| {
+            if format == Format::Xlsx {
+                let rows: Vec<_> = self.rows().map(Row::shown_cells).collect();
+                return lagsur_io::write_sheet("results", &COLUMNS, &TEXT_COLUMNS, &rows, out);
+            }
+            out.write_all(&header(&COLUMNS, self.dialect, self.is_marked()))?;
+            self.rows().try_for_each(|row| out.write_all(&line(row.cells(self.dialect), self.dialect)))
+        })
+    }
+
+    /// Merging again is fine, but not at the price of a row that only the output has.
+    fn ensure_kept(&self, output: &Path) -> Result<(), Error> {
+        let is_kept = |row: &Row| {
+            let kept = self.rows.get(&row.run).filter(|kept| kept.plan == row.plan);
+            kept.is_some_and(|kept| kept.outcome.error.is_empty() || !row.outcome.error.is_empty())
+        };
         let lost = || {
             Error::new(
                 output.display(),
                 "this holds results that the files to merge do not; choose another -o",
             )
         };
-        super::file::scan(output, file, |row| if is_kept(&row) { Ok(()) } else { Err(lost()) })?;
+        read(output, |row| if is_kept(&row) { Ok(()) } else { Err(lost()) }).map(drop)
     }
-    let dialect = dialect.unwrap_or_default();
-    let is_marked = rows.values().any(|row| !row.setting.input.is_ascii());
-    writer.write_with(|out| {
-        out.write_all(&header(&COLUMNS, dialect, is_marked))?;
-        rows.values().try_for_each(|row| out.write_all(&line(row.cells(dialect), dialect)))
-    })?;
-    writer.commit().map(|()| dialect)
 }
 
 fn describe_missing(rows: &BTreeMap<u64, Row>, runs: u64, shards: &BTreeSet<String>) -> Option<String> {
@@ -83,12 +105,13 @@ fn describe_missing(rows: &BTreeMap<u64, Row>, runs: u64, shards: &BTreeSet<Stri
     rows.keys().for_each(|run| *done.entry(run % count).or_default() += 1);
     let describe = |shard: u64| match (done.get(&shard), (runs - shard).div_ceil(count)) {
         (None, _) => Some(format!("shard {shard}/{count} is missing")),
-        (Some(&done), due) => (done < due)
-            .then(|| format!("shard {shard}/{count} is incomplete, with {done} of its {due} runs")),
+        (Some(&done), due) => (done < due).then(|| {
+            format!("shard {shard}/{count} is incomplete, with {done} of its {}", counted(due, "run"))
+        }),
     };
     let mut faults: Vec<_> = (0..count.min(runs)).filter_map(describe).take(MOST_NAMED + 1).collect();
     if faults.len() > MOST_NAMED {
         faults[MOST_NAMED] = "and more".to_owned();
     }
-    Some(format!("{lacking} of {runs} runs are lacking: {}", faults.join("; ")))
+    Some(format!("the files lack {lacking} of {}: {}", counted(runs, "run"), faults.join("; ")))
 }

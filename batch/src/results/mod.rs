@@ -1,12 +1,17 @@
-//! The results of a batch: a CSV file with one row for each run, which is also all the state there is to resume from.
+//! What solves leave behind: a line of JSON, a trace, and for a batch a CSV file with one row for each run,
+//! which is also all the state there is to resume from.
 
 mod file;
+mod lines;
+mod lock;
 mod merge;
 pub mod record;
 mod row;
+mod scan;
 mod summary;
 
-pub use file::{ResultsFile, is_results, read};
-pub use merge::merge;
+pub use file::{Locked, ResultsFile};
+pub use merge::Merged;
 pub use row::{Outcome, Row, Setting};
-pub use summary::{Group, Grouper, Summary, summary_path};
+pub use scan::{head, is_results, is_summary, read};
+pub use summary::{Group, Grouper, Summariser, Summary, claim_summary, summary_path};

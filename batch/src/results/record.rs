@@ -1,8 +1,8 @@
-//! What one run leaves behind: its result as a line of JSON, and its trace.
+//! What one solve leaves behind: its result as a line of JSON, and its trace.
 
 use std::io::{self, Write};
 
-use lagsur_io::{Exact, LayoutSummary};
+use lagsur_io::{Dialect, Exact, Format, LayoutSummary};
 use serde::Serialize;
 
 use crate::{Decimal, Method, Named, Progress, Solution};
@@ -122,11 +122,34 @@ impl Trace {
         }
     }
 
-    pub fn write(&self, writer: &mut dyn Write) -> io::Result<()> {
-        let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(writer);
-        csv.write_record(["time", "iteration", "bound", "value", "t", "instance"])?;
+    /// Writes CSV, or a workbook if that is the format.
+    pub fn write(&self, format: Format, writer: &mut dyn Write) -> io::Result<()> {
+        const COLUMNS: [&str; 6] = ["time", "iteration", "bound", "value", "t", "instance"];
+        if format == Format::Xlsx {
+            let cells = |row: &TraceRow| {
+                let numbers = [
+                    Some(row.time.to_string()),
+                    Some(row.iteration.to_string()),
+                    row.bound.clone(),
+                    row.value.clone(),
+                ];
+                let rest = [row.t.map(|t| format!("{t:.14e}")), Some(row.instance.clone())];
+                numbers.into_iter().chain(rest).map(Option::unwrap_or_default).collect()
+            };
+            return lagsur_io::write_sheet(
+                "trace",
+                &COLUMNS,
+                &["instance"],
+                &self.rows.iter().map(cells).collect::<Vec<_>>(),
+                writer,
+            );
+        }
+        let delimiter = if format == Format::Csv(Dialect::Tab) { b'\t' } else { b',' };
+        let mut csv =
+            csv::WriterBuilder::new().has_headers(false).delimiter(delimiter).from_writer(Vec::new());
+        csv.write_record(COLUMNS)?;
         self.rows.iter().try_for_each(|row| csv.serialize(row))?;
-        csv.flush()
+        writer.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 }
 

@@ -93,6 +93,9 @@ pub(super) const COLUMNS: [&str; 31] = [
     "check",
 ];
 
+/// The columns that are text even where they look like numbers.
+pub(super) const TEXT_COLUMNS: [&str; 4] = ["instance", "input", "solution", "trace"];
+
 /// A digest of a row's cells. It shows a row that was cut short, edited, or reformatted by a spreadsheet.
 fn check<'a>(cells: impl Iterator<Item = &'a str>) -> String {
     let mut digest = Xxh3Default::new();
@@ -152,6 +155,14 @@ impl Row {
             self.plan.clone(),
         ];
         cells.push(check(cells.iter().map(String::as_str)));
+        cells
+    }
+
+    /// The cells for a workbook, whose numbers have 15 digits.
+    pub(super) fn shown_cells(&self) -> Vec<String> {
+        let mut cells = self.cells(Dialect::Comma);
+        let gap = COLUMNS.iter().position(|&column| column == "gap").expect("there is such a column");
+        cells[gap] = self.outcome.gap.map(|gap| format!("{gap:.14e}")).unwrap_or_default();
         cells
     }
 

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use lagsur_instance::{Decimal, Sense};
 use lagsur_io::reference::Reference;
-use lagsur_io::{Dialect, Error, Output};
+use lagsur_io::{Dialect, Error, Files, Output, Target};
 
-use super::file::{header, line, read};
+use super::lines::{header, line};
 use super::row::{Row, Setting, number_cell, text_cell};
+use super::scan::{head, is_results, is_summary};
 
 const COLUMNS: [&str; 23] = [
     "instance",
@@ -54,7 +55,10 @@ pub struct Group {
     pub bound: Option<Decimal>,
     pub reference: Option<Decimal>,
     is_infeasible: bool,
-    /// Welford's running mean and sum of squares of the objectives.
+    /// The sum of the objectives, and the first of them.
+    total: Decimal,
+    first: Decimal,
+    /// Welford's running mean and sum of squares of their distances from the first.
     mean: f64,
     squares: f64,
     seconds: f64,
@@ -81,14 +85,31 @@ impl Group {
                 Some(better(objective, self.best.unwrap_or(objective))),
                 Some(worse(objective, self.worst.unwrap_or(objective))),
             );
-            let distance = objective.to_f64() - self.mean;
+            self.total = self.total.plus(objective);
+            self.first = if self.solved == 1 { objective } else { self.first };
+            let offset = objective.plus(self.first.negated()).to_f64();
+            let distance = offset - self.mean;
             self.mean += distance / self.solved as f64;
-            self.squares += distance * (objective.to_f64() - self.mean);
+            self.squares += distance * (offset - self.mean);
         }
     }
 
-    pub fn mean(&self) -> Option<f64> {
-        (self.solved > 0).then(|| tidy(self.mean))
+    /// The mean of the objectives, to six more places than they have. It never lies beyond the best or the worst.
+    pub fn mean(&self) -> Option<Decimal> {
+        self.mean_to(6)
+    }
+
+    /// The mean for people to read.
+    pub fn short_mean(&self) -> Option<Decimal> {
+        self.mean_to(2_u8.saturating_sub(self.best?.parts().1))
+    }
+
+    fn mean_to(&self, more_places: u8) -> Option<Decimal> {
+        let (best, worst) = (self.best?, self.worst?);
+        let places = best.parts().1.max(worst.parts().1).saturating_add(more_places);
+        let (units, count) = (self.total.rounded(places.into()).0, i128::from(self.solved));
+        let mean = Decimal::new(units.saturating_add(count / 2).div_euclid(count), places);
+        Some(mean.clamp(best.min(worst), best.max(worst)))
     }
 
     /// The sample standard deviation of the objectives.
@@ -140,7 +161,7 @@ impl Group {
         cells.extend([self.runs, self.solved, self.optimal, self.errors].map(|count| count.to_string()));
         cells.extend([
             exact(self.best),
-            real(self.mean()),
+            exact(self.mean()),
             exact(self.worst),
             real(self.std_dev()),
             exact(self.bound),
@@ -148,7 +169,7 @@ impl Group {
         ]);
         cells.extend([dialect.number(format!("{:.6}", self.mean_seconds())), exact(self.reference)]);
         cells.extend(
-            [self.best.map(Decimal::to_f64), self.mean()].map(|value| real(self.gap_to_reference(value))),
+            [self.best, self.mean()].map(|value| real(self.gap_to_reference(value.map(Decimal::to_f64)))),
         );
         cells.extend([self.status().to_owned(), text_cell(&setting.input)]);
         cells
@@ -200,9 +221,35 @@ impl<'a> Grouper<'a> {
     }
 }
 
-/// Where the summary of `results` goes: beside it.
+/// Where the summary of `results` goes: beside it. Only `.csv` is dropped from the name, so `run.1` keeps its 1.
 pub fn summary_path(results: &Path) -> PathBuf {
-    results.with_extension("summary.csv")
+    let is_csv = results.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
+    let mut path = if is_csv { results.with_extension("") } else { results.to_owned() }.into_os_string();
+    path.push(".summary.csv");
+    path.into()
+}
+
+/// Claims the summary of `results`. The user has not named it, so it replaces nothing but their own summary.
+pub fn claim_summary(results: &Path, files: &mut Files) -> Result<Target, Error> {
+    let (path, mut longer) = (summary_path(results), results.as_os_str().to_owned());
+    longer.push(".csv");
+    let shares_it = |other: &PathBuf| {
+        other != results && summary_path(other) == path && other.is_file() && is_results(other)
+    };
+    let target = files.claim(&path)?;
+    let refuse = |reason: &str| {
+        Err(Error::new(
+            path.display(),
+            format_args!("the summary would go here, but {reason}; choose another -o"),
+        ))
+    };
+    match [results.with_extension(""), longer.into()].into_iter().find(shares_it) {
+        Some(other) if !results.exists() => refuse(&format!("so does that of {}", other.display())),
+        _ if path.is_file() && !head(&path).is_empty() && !is_summary(&path) => {
+            refuse("this file is something else")
+        }
+        _ => Ok(target),
+    }
 }
 
 /// What a terminal shows of a summary.
@@ -214,30 +261,43 @@ pub struct Summary {
     /// Whether the reference has a value for any group.
     pub is_compared: bool,
     pub runs: u64,
-    pub errors: u64,
 }
 
-impl Summary {
-    /// Reads `results` and writes its summary beside it.
-    pub fn write(results: &Path, dialect: Dialect, reference: &Reference) -> Result<Self, Error> {
-        let (mut summary, mut grouper) = (Self::default(), Grouper::new(reference));
-        let mut output = Output::create(&summary_path(results), &[results])?;
-        let mut first = [0];
-        let is_marked = std::fs::File::open(results)
-            .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut first))
-            .is_ok()
-            && !first.is_ascii();
+/// Writes the summary of the rows that it is given.
+pub struct Summariser<'a> {
+    grouper: Grouper<'a>,
+    output: Output,
+    dialect: Dialect,
+    summary: Summary,
+}
+
+impl<'a> Summariser<'a> {
+    pub fn new(
+        target: Target,
+        dialect: Dialect,
+        is_marked: bool,
+        reference: &'a Reference,
+    ) -> Result<Self, Error> {
+        let mut output = Output::create(target)?;
         output.write_with(|out| out.write_all(&header(&COLUMNS, dialect, is_marked)))?;
-        let mut add = |group: Group| {
-            (summary.group_count, summary.runs, summary.errors) =
-                (summary.group_count + 1, summary.runs + group.runs, summary.errors + group.errors);
-            summary.is_compared |= group.reference.is_some();
-            output.write_with(|out| out.write_all(&line(group.cells(dialect), dialect)))?;
-            summary.groups.extend((summary.groups.len() < MOST_KEPT).then_some(group));
-            Ok(())
-        };
-        read(results, |row| grouper.add(&row).map_or(Ok(()), &mut add))?;
-        grouper.rest().try_for_each(add)?;
-        output.commit().map(|()| summary)
+        Ok(Self { grouper: Grouper::new(reference), output, dialect, summary: Summary::default() })
+    }
+
+    pub fn add(&mut self, row: &Row) -> Result<(), Error> {
+        self.grouper.add(row).map_or(Ok(()), |group| self.write(group))
+    }
+
+    pub fn finish(mut self) -> Result<Summary, Error> {
+        std::mem::take(&mut self.grouper.open).into_values().try_for_each(|group| self.write(group))?;
+        self.output.commit().map(|()| self.summary)
+    }
+
+    fn write(&mut self, group: Group) -> Result<(), Error> {
+        self.output.write_with(|out| out.write_all(&line(group.cells(self.dialect), self.dialect)))?;
+        let summary = &mut self.summary;
+        (summary.group_count, summary.runs) = (summary.group_count + 1, summary.runs + group.runs);
+        summary.is_compared |= group.reference.is_some();
+        summary.groups.extend((summary.groups.len() < MOST_KEPT).then_some(group));
+        Ok(())
     }
 }
