@@ -4,7 +4,7 @@
 #     sbatch --wait examples/array.sbatch examples/plan.toml
 #     lagsur merge part-*.csv -o results.csv
 #
-# If a task is cut off, submit the same array again: each shard continues where it was.
+# If a task is cut off, submit it or the whole array again: each shard continues where it was.
 #
 #SBATCH --job-name=lagsur
 #SBATCH --array=0-3

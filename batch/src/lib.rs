@@ -26,12 +26,16 @@
 //! Numbers are exact [`Decimal`]s. Every assignment has passed a check against them, every bound is on the
 //! safe side, and [`Status::Optimal`] is a proof.
 //!
+//! The default feature `cli` builds the command. A library user can turn it off, and compiles far less.
 //! Items that this documentation does not show serve the `lagsur` command, and may change in any release.
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod report;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod results;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod runs;
 mod solve;
@@ -45,5 +49,6 @@ pub use solve::bound::{Bound, Relaxation};
 pub use solve::input::generate;
 #[doc(hidden)]
 pub use solve::input::{Input, Named};
+pub use solve::settings::Method;
 pub use solve::solution::{Progress, Solution, Status, Stop};
-pub use solve::solver::{Method, Solver};
+pub use solve::solver::Solver;

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::Path;
 
-use lagsur_instance::Decimal;
+use lagsur_instance::{Decimal, counted};
 use lagsur_io::Error;
 use lagsur_io::reference::Reference;
 
@@ -23,8 +23,8 @@ const MOST_PLOTS: usize = 24;
 
 const STYLE: &str = include_str!("style.css");
 
-/// The page for the results at `path`.
-pub fn page(path: &Path, reference: &Reference) -> Result<String, Error> {
+/// The page for the results at `path`, and whether the reference has a value for any of them.
+pub fn page(path: &Path, reference: &Reference) -> Result<(String, bool), Error> {
     let mut rows = Vec::new();
     results::read(path, |row| {
         rows.push(row);
@@ -55,8 +55,9 @@ pub fn page(path: &Path, reference: &Reference) -> Result<String, Error> {
         .collect();
     let sections = [
         format!(
-            "<h1>{title}</h1>\n<p>{} of {planned} runs: {}. Made by {}.</p>",
+            "<h1>{title}</h1>\n<p>{} of {}: {}. Made by {}.</p>",
             rows.len(),
+            counted(planned, "run"),
             statuses.join(", "),
             escape(&rows[0].version)
         ),
@@ -69,10 +70,11 @@ pub fn page(path: &Path, reference: &Reference) -> Result<String, Error> {
     let head = format!(
         "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{STYLE}</style>"
     );
-    Ok(format!(
+    let page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n{head}\n</head>\n<body>\n{}\n</body>\n</html>\n",
         sections.join("\n")
-    ))
+    );
+    Ok((page, groups.iter().any(|group| group.reference.is_some())))
 }
 
 fn escape(text: &str) -> String {
@@ -125,7 +127,7 @@ fn summary(groups: &[Group]) -> String {
             group.runs.to_string(),
             group.optimal.to_string(),
             exact(group.best),
-            real(group.mean()),
+            exact(group.short_mean()),
             real(group.std_dev()),
             exact(group.bound),
             percent(group.gap()),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use lagsur_instance::Problem;
 use lagsur_io::solution::{self, Strictness};
-use lagsur_io::{Error, Format, Output, Reader};
+use lagsur_io::{Error, Files, Format, Output, Reader, disk};
 
 use crate::results::Row;
 
@@ -31,10 +31,9 @@ impl Checkpoints {
     }
 
     pub fn save(&self, run: u64, problem: &Problem, assignment: &[Option<usize>]) -> Result<(), Error> {
-        fs::create_dir_all(&self.folder).map_err(|error| Error::new(self.folder.display(), error))?;
-        let mut output = Output::create(&self.path(run), &[])?;
-        output.write_with(|out| solution::write(problem, assignment, Format::Text, out))?;
-        output.commit()
+        disk::create_folder(&self.folder).map_err(|error| Error::new(self.folder.display(), error))?;
+        let target = Files::default().permit(&self.path(run))?;
+        Output::write(target, |out| solution::write(problem, assignment, Format::Text, out))
     }
 
     /// A file that is missing or damaged only means a fresh start.

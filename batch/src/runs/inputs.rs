@@ -7,18 +7,18 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use lagsur_instance::Spec;
-use lagsur_io::{Error, Reader};
+use lagsur_io::{Error, Identity, Reader};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Plan, Site};
-use crate::results::{is_results, summary_path};
+use super::leftovers::{is_leftover, is_of_a_run, is_skipped};
+use super::plan::Plan;
+use super::site::Site;
+use crate::results::summary_path;
 use crate::solve::input::is_spec;
 use crate::{Input, Named};
 
-/// Files in a folder that are plainly not instances.
-const OTHER_EXTENSIONS: [&str; 8] = ["md", "toml", "html", "log", "out", "pdf", "png", "lp"];
-
 /// A file, or a range of generated instances.
+#[derive(Clone)]
 pub(super) struct Source {
     /// For a range, its first instance.
     pub input: Input,
@@ -27,6 +27,16 @@ pub(super) struct Source {
     /// The number of instances, or why the file cannot be read.
     pub count: Result<u64, String>,
     pub size: Size,
+    /// Whether it lies in a folder of instances, but is a solution, a trace or a reference.
+    pub is_leftover: bool,
+}
+
+impl Source {
+    /// The number of its runs, unless they are too many to count. An input that cannot be read has one.
+    pub fn runs(&self, plan: &Plan) -> Option<u64> {
+        let per_instance = plan.restarts.checked_mul((plan.methods.len() * plan.limits.len()) as u64)?;
+        self.count.as_ref().map_or(Some(1), |count| count.checked_mul(per_instance))
+    }
 }
 
 /// The size of a source's largest instance, and the memory of all that are loaded together.
@@ -79,11 +89,33 @@ pub(super) fn survey(
             .into_iter()
             .filter(|file| seen.insert(fs::canonicalize(file).unwrap_or_else(|_| file.clone())))
         {
-            sources.push(inspect(Input::File(file), plan, &reader, warn));
+            let source = inspect(Input::File(file.clone()), plan, &reader);
+            let is_other = || {
+                is_of_a_run(&file) || (source.count.is_err() && (is_leftover(&file) || site.files.has(&file)))
+            };
+            sources.push(Source { is_leftover: file != *argument && is_other(), ..source });
         }
     }
     if let Some(jobs) = plan.reading.jobs_alone().filter(|_| plan.inputs.is_empty()) {
-        sources.push(inspect(Input::Tables(jobs.to_owned()), plan, &reader, warn));
+        sources.push(inspect(Input::Tables(jobs.to_owned()), plan, &reader));
+    }
+    for source in sources.iter().filter(|source| !source.is_leftover) {
+        if let Err(error) = &source.count {
+            warn(&format!("{error}; this input costs one row"));
+        }
+    }
+    let mut guessed = sources
+        .iter()
+        .filter(|source| source.is_leftover)
+        .filter_map(|source| source.input.path())
+        .filter(|path| !is_of_a_run(path));
+    if let Some(first) = guessed.next() {
+        let more = Some(guessed.count()).filter(|&more| more > 0).map(|more| format!(", with {more} more"));
+        warn(&format!(
+            "{} is skipped as a solution, a trace or a reference{}",
+            first.display(),
+            more.unwrap_or_default()
+        ));
     }
     Ok(sources)
 }
@@ -93,8 +125,8 @@ fn own_files(plan: &Plan, site: &Site) -> impl Fn(&Path) -> bool {
     let written = [site.output.clone(), summary_path(&site.output)];
     let folders = site.solutions.iter().chain(&site.traces);
     let paths = written.iter().chain(folders).map(PathBuf::as_path).chain(plan.reading.files());
-    let paths: HashSet<_> = paths.filter_map(|path| fs::canonicalize(path).ok()).collect();
-    move |path| fs::canonicalize(path).is_ok_and(|path| paths.contains(&path))
+    let paths: HashSet<_> = paths.map(Identity::of).collect();
+    move |path| paths.contains(&Identity::of(path))
 }
 
 fn list_folder(
@@ -109,18 +141,10 @@ fn list_folder(
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
     let mut paths = entries.map_err(|error| Error::new(folder.display(), error))?;
     paths.sort();
-    for path in paths {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-        if name.starts_with(['.', '~'])
-            || name.starts_with("readme")
-            || extension == "resume"
-            || is_own(&path)
-        {
-            continue;
-        } else if path.is_dir() && depth < DEEPEST {
+    for path in paths.into_iter().filter(|path| !is_skipped(path) && !is_own(path)) {
+        if path.is_dir() && depth < DEEPEST {
             list_folder(&path, is_own, files, depth + 1)?;
-        } else if path.is_file() && !OTHER_EXTENSIONS.contains(&extension) && !is_results(&path) {
+        } else if path.is_file() {
             files.push(path);
         }
     }
@@ -145,13 +169,12 @@ fn range(text: &str) -> Result<Source, Error> {
         pairs: spec.choices() as u64 * jobs,
         bytes: spec.bytes().try_into().unwrap_or(u64::MAX),
     };
-    Ok(Source { input: Input::Spec(spec), digest: 0, count: Ok(count), size })
+    Ok(Source { input: Input::Spec(spec), digest: 0, count: Ok(count), size, is_leftover: false })
 }
 
-fn inspect(input: Input, plan: &Plan, reader: &Reader, warn: &dyn Fn(&str)) -> Source {
+fn inspect(input: Input, plan: &Plan, reader: &Reader) -> Source {
     let digest = input.path().and_then(|path| digest(path).ok()).unwrap_or(0);
-    let problems =
-        load(&input, plan, reader).inspect_err(|error| warn(&format!("{error}; this input costs one row")));
+    let problems = load(&input, plan, reader);
     let mut size = Size::default();
     for instance in problems.iter().flatten().map(|named| named.problem.instance()) {
         let (agents, jobs, pairs) =
@@ -164,7 +187,7 @@ fn inspect(input: Input, plan: &Plan, reader: &Reader, warn: &dyn Fn(&str)) -> S
             bytes: size.bytes + 2 * instance.storage().bytes() as u64,
         };
     }
-    Source { input, digest, count: problems.map(|problems| problems.len() as u64), size }
+    Source { input, digest, count: problems.map(|problems| problems.len() as u64), size, is_leftover: false }
 }
 
 /// The problems that the plan takes from an input, or what went wrong, a panic included.

@@ -9,7 +9,7 @@ use lagsur_io::Error;
 
 use super::memory::{Lease, Memory};
 use super::runner::{Loaded, Runner};
-use super::schedule::{Done, Entry, Task};
+use super::schedule::{Done, Entry, Lanes, Task};
 use crate::Input;
 use crate::results::Row;
 
@@ -28,42 +28,57 @@ struct Queue<'a, Pending> {
 
 /// Sends a row for each run that is not `done`, or an error that must end the batch.
 pub(super) fn work_through(runner: &Runner, done: &Done, rows: Sender<Result<Row, Error>>) {
-    let (site, entries) = (runner.site, &runner.schedule.entries);
-    let memory = Memory::new(site.memory_limit);
-    let mut widths: Vec<_> = entries.iter().map(|entry| entry.threads).collect();
-    widths.sort_unstable();
-    widths.dedup();
-    for threads in widths {
-        let entries = entries.iter().filter(|entry| entry.threads == threads);
-        let pending = entries.flat_map(|entry| entry.runs.clone().map(move |run| (entry, run)));
-        let queue = Mutex::new(Queue {
-            pending: pending.filter(|&(_, run)| site.shard.holds(run) && !done.contains(run)),
-            latest: None,
-        });
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next(runner, &memory);
-        let lane = || {
-            while let Some((entry, task, shared, lease)) = next().filter(|_| !runner.cancel.load(Relaxed)) {
-                let problems = shared.problems.get_or_init(|| runner.load(entry, &shared.input));
-                let row = problems
-                    .as_ref()
-                    .map_err(Error::clone)
-                    .and_then(|problems| runner.run(entry, &task, &shared.input, problems));
-                drop((shared, lease));
-                if row.transpose().is_some_and(|row| rows.send(row).is_err()) {
-                    break;
-                }
-            }
-        };
-        // Each lane has a pool of its own, so that no run waits for its threads while they do another's work.
+    let memory = Memory::new(runner.site.memory_limit);
+    for phase in runner.schedule.phases(runner.site.threads) {
         std::thread::scope(|scope| {
-            for _ in 0..site.threads / threads {
-                scope.spawn(|| match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
-                    Ok(pool) => pool.install(lane),
-                    Err(error) => drop(rows.send(Err(Error::new("--threads", error)))),
-                });
+            for lanes in &phase {
+                scope.spawn(|| work_in(lanes, runner, done, &memory, &rows));
             }
         });
     }
+}
+
+/// Does the runs that have as many threads as these lanes.
+fn work_in(lanes: &Lanes, runner: &Runner, done: &Done, memory: &Memory, rows: &Sender<Result<Row, Error>>) {
+    let (schedule, threads) = (runner.schedule, lanes.threads);
+    // The rows of unreadable inputs come first, since it takes them to go on after a correction.
+    let (sound, failed): (Vec<_>, Vec<_>) =
+        schedule.entries.iter().partition(|entry| entry.source.count.is_ok());
+    let is_ours = |entry: &&Entry| {
+        [entry.runs.start, entry.runs.end - 1].iter().any(|&run| schedule.threads(entry, run) == threads)
+    };
+    let all = failed
+        .into_iter()
+        .chain(sound)
+        .filter(is_ours)
+        .flat_map(|entry| entry.runs.clone().map(move |run| (entry, run)));
+    let pending = all.filter(|&(entry, run)| {
+        schedule.threads(entry, run) == threads && runner.site.shard.holds(run) && !done.contains(run)
+    });
+    let queue = Mutex::new(Queue { pending, latest: None });
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next(runner, memory);
+    let lane = || {
+        while let Some((entry, task, shared, lease)) = next().filter(|_| !runner.cancel.load(Relaxed)) {
+            let problems = shared.problems.get_or_init(|| runner.load(entry, &shared.input));
+            let row = problems
+                .as_ref()
+                .map_err(Error::clone)
+                .and_then(|problems| runner.run(entry, &task, &shared.input, problems));
+            drop((shared, lease));
+            if row.transpose().is_some_and(|row| rows.send(row).is_err()) {
+                break;
+            }
+        }
+    };
+    // Each lane has a pool of its own, so that no run waits for its threads while they do another's work.
+    std::thread::scope(|scope| {
+        for _ in 0..lanes.count {
+            scope.spawn(|| match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+                Ok(pool) => pool.install(lane),
+                Err(error) => drop(rows.send(Err(Error::new("--threads", error)))),
+            });
+        }
+    });
 }
 
 impl<'a, Pending: Iterator<Item = (&'a Entry, u64)>> Queue<'a, Pending> {

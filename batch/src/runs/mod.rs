@@ -4,8 +4,10 @@
 //! take the runs in order, and send each finished row to the one thread that writes.
 
 mod checkpoint;
+mod earlier;
 mod inputs;
 mod lanes;
+mod leftovers;
 mod memory;
 mod plan;
 mod plan_file;
@@ -13,41 +15,33 @@ mod reading;
 mod runner;
 mod schedule;
 mod shard;
+mod site;
+mod slurm;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, RecvTimeoutError};
-use lagsur_io::{Dialect, Error, Reader};
+use lagsur_io::{Dialect, Error, Files, Output, Reader, Target, disk};
 
 use self::checkpoint::Checkpoints;
+use self::earlier::{Earlier, carried_over};
 pub use self::plan::{Limit, Plan};
 pub use self::plan_file::{PlanFile, role_and_value};
 pub use self::reading::Reading;
 use self::runner::Runner;
 use self::schedule::{Done, Schedule};
 pub use self::shard::Shard;
-use crate::results::{ResultsFile, Row};
+pub use self::site::Site;
+pub use self::slurm::shard_of_task;
+use crate::results::{self, Locked, Row};
 
 /// Rows reach the operating system at once, and the disk itself within this time.
 const SYNC_PERIOD: Duration = Duration::from_secs(1);
 
 /// Rows that may wait for the writer. A kill costs no more than these and the runs in progress.
 const QUEUED_ROWS: usize = 16;
-
-/// Where a batch runs and where its results go. None of this changes what the runs are.
-#[derive(Clone, Debug)]
-pub struct Site {
-    pub output: PathBuf,
-    pub dialect: Dialect,
-    pub shard: Shard,
-    pub threads: usize,
-    pub memory_limit: u64,
-    pub solutions: Option<PathBuf>,
-    pub traces: Option<PathBuf>,
-}
 
 /// How far a batch is.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,29 +59,126 @@ pub struct Batch<'a> {
     plan: &'a Plan,
     site: &'a Site,
     schedule: Schedule,
+    /// The schedule of the rows so far, if they are to be carried over from another.
+    earlier: Option<Schedule>,
+    files: Files,
+    /// Where the results go, unless this is only a forecast.
+    target: Option<Target>,
+    /// Where their summary goes, unless they are those of a shard.
+    pub summary: Option<Target>,
 }
 
 impl<'a> Batch<'a> {
     /// Checks the inputs, and numbers the runs. `warn` hears of files that will cost a row.
     pub fn new(plan: &'a Plan, site: &'a Site, reader: &Reader, warn: &dyn Fn(&str)) -> Result<Self, Error> {
-        let schedule = Schedule::new(plan, inputs::survey(plan, site, reader, warn)?, site)?;
-        Ok(Self { plan, site, schedule })
+        let sources = inputs::survey(plan, site, reader, warn)?;
+        let listed: Vec<_> = sources.iter().filter(|source| !source.is_leftover).cloned().collect();
+        if listed.is_empty() {
+            return Err(Error::new(plan.inputs[0].display(), "this folder holds no instances"));
+        }
+        let mut files = site.files.clone();
+        listed
+            .iter()
+            .filter_map(|source| source.input.path())
+            .chain(plan.reading.files())
+            .for_each(|path| files.protect(path));
+        let output = Some(&site.output).filter(|output| !output.as_os_str().is_empty());
+        let target = output.map(|output| files.claim(output)).transpose()?;
+        let whole = output.filter(|_| site.shard == Shard::WHOLE);
+        let summary = whole.map(|output| results::claim_summary(output, &mut files)).transpose()?;
+        let mut batch = Self {
+            plan,
+            site,
+            schedule: Schedule::new(plan, listed, site)?,
+            earlier: None,
+            files,
+            target,
+            summary,
+        };
+        let earlier = Earlier::read(&site.output)?;
+        if earlier.fingerprint.as_ref().is_some_and(|fingerprint| *fingerprint != batch.schedule.fingerprint)
+            && let Some(schedule) = earlier.schedule(plan, site, &sources)?
+        {
+            batch.go_on_from(schedule)?;
+        }
+        Ok(batch)
+    }
+
+    /// Deals with results that differ from this plan only in inputs that could not be read.
+    fn go_on_from(&mut self, earlier: Schedule) -> Result<(), Error> {
+        let is_unchanged = earlier.entries.iter().all(|entry| {
+            entry
+                .source
+                .input
+                .path()
+                .is_none_or(|path| inputs::digest(path).unwrap_or(0) == entry.source.digest)
+        });
+        match (self.site.retries_errors, self.site.shard == Shard::WHOLE) {
+            (true, true) => self.earlier = Some(earlier),
+            _ if is_unchanged => self.schedule = earlier,
+            (_, is_whole) => {
+                let advice = if is_whole {
+                    "add --retry-errors"
+                } else {
+                    "merge the shards with --partial, and go on with that file and --retry-errors"
+                };
+                let message = format!(
+                    "an input that could not be read has changed since, which makes this another plan; to run it and keep the other rows, {advice}"
+                );
+                return Err(Error::new(self.site.output.display(), message));
+            }
+        }
+        Ok(())
+    }
+
+    /// A row of the output as it stands once errors are retried. `None` if its run is to be repeated.
+    fn after_retry(&self, row: Row) -> Option<Row> {
+        match &self.earlier {
+            Some(earlier) if row.plan == earlier.fingerprint => carried_over(row, earlier, &self.schedule),
+            _ => (row.outcome.error.is_empty() || !self.site.retries_errors).then_some(row),
+        }
+    }
+
+    /// The runs that are due and done once errors are retried. It refuses the results of another plan.
+    fn take_stock(&self) -> Result<(Tally, Done), Error> {
+        let (mut tally, mut done) = (self.empty_tally(), Done::default());
+        if self.site.output.is_file() {
+            results::read(&self.site.output, |row| {
+                self.after_retry(row).map_or(Ok(()), |row| self.recognise(&row, &mut tally, &mut done))
+            })?;
+        }
+        Ok((tally, done))
+    }
+
+    /// Whether Excel needs a byte-order mark to read the names.
+    pub fn is_marked(&self) -> bool {
+        !self.schedule.is_ascii()
+    }
+
+    fn empty_tally(&self) -> Tally {
+        Tally { due: self.site.shard.count_of(self.schedule.runs), ..Tally::default() }
     }
 
     /// The runs that are due and done, and the longest that the rest can take if they have a time limit.
     pub fn forecast(&self) -> Result<(Tally, Option<Duration>), Error> {
-        let (mut tally, mut done) = (Tally::default(), Done::default());
-        let output = &self.site.output;
-        if output.exists() {
-            crate::results::read(output, |row| self.recognise(&row, &mut tally, &mut done))?;
+        let (tally, done) = self.take_stock()?;
+        self.target.clone().filter(|target| target.path().is_some()).map(Output::create).transpose()?;
+        Ok((tally, self.schedule.longest(self.plan, self.site, &done)))
+    }
+
+    /// Locks the output, and drops the rows that are to be repeated.
+    fn lock_output(&self) -> Result<Locked, Error> {
+        let target =
+            self.target.clone().ok_or_else(|| Error::new("-o", "a batch needs a file for its results"))?;
+        let locked = Locked::new(target, self.site.dialect, self.is_marked())?;
+        if self.site.retries_errors && self.site.output.is_file() {
+            self.take_stock()?;
+            locked.rewrite(|row| self.after_retry(row))?;
+            self.earlier.iter().for_each(|earlier| {
+                Checkpoints::beside(&self.site.output, &earlier.fingerprint).remove_all()
+            });
         }
-        if !output.as_os_str().is_empty() {
-            drop(lagsur_io::Output::create(output, &[])?);
-        }
-        Ok((
-            Tally { due: self.site.shard.count_of(self.schedule.runs), ..tally },
-            self.schedule.longest(self.plan, self.site, &done),
-        ))
+        Ok(locked)
     }
 
     /// Runs what the output still lacks, until all is done or `cancel` is set.
@@ -99,19 +190,22 @@ impl<'a> Batch<'a> {
         mut observe: impl FnMut(&Tally, Option<&Row>),
     ) -> Result<(Tally, Dialect), Error> {
         let site = self.site;
-        let (mut tally, mut done) =
-            (Tally { due: site.shard.count_of(self.schedule.runs), ..Tally::default() }, Done::default());
+        let (mut tally, mut done) = (self.empty_tally(), Done::default());
         for folder in site.solutions.iter().chain(&site.traces) {
-            std::fs::create_dir_all(folder).map_err(|error| Error::new(folder.display(), error))?;
-            drop(lagsur_io::Output::create(&folder.join("probe"), &[])?);
+            disk::create_folder(folder).map_err(|error| Error::new(folder.display(), error))?;
+            drop(Output::create(self.files.permit(&folder.join(".probe"))?)?);
         }
-        let mut file = ResultsFile::open(&site.output, site.dialect, !self.schedule.is_ascii(), |row| {
-            self.recognise(&row, &mut tally, &mut done)
-        })?;
+        let mut file = self.lock_output()?.open(|row| self.recognise(&row, &mut tally, &mut done))?;
         observe(&tally, None);
         let checkpoints = Checkpoints::beside(&site.output, &self.schedule.fingerprint);
-        let runner =
-            Runner { plan: self.plan, site, schedule: &self.schedule, checkpoints: &checkpoints, cancel };
+        let runner = Runner {
+            plan: self.plan,
+            site,
+            schedule: &self.schedule,
+            checkpoints: &checkpoints,
+            files: &self.files,
+            cancel,
+        };
         let (sender, rows) = channel::bounded(QUEUED_ROWS);
         std::thread::scope(|scope| {
             scope.spawn(|| lanes::work_through(&runner, &done, sender));

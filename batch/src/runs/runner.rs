@@ -6,12 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use lagsur_instance::Decimal;
-use lagsur_io::{Error, Format, Output, Reader, solution};
+use lagsur_io::{Error, Files, Format, Output, Reader, solution};
 
 use super::checkpoint::{Checkpoints, SHORTEST_SECONDS};
+use super::earlier::with_contents;
 use super::inputs::{digest, guarded, load};
+use super::plan::Plan;
 use super::schedule::{Entry, Schedule, Task};
-use super::{Plan, Site};
+use super::site::Site;
 use crate::results::record::Trace;
 use crate::results::{Outcome, Row, Setting};
 use crate::{Input, Named, Solution, Solver, Stop};
@@ -27,6 +29,7 @@ pub(super) struct Runner<'a> {
     pub site: &'a Site,
     pub schedule: &'a Schedule,
     pub checkpoints: &'a Checkpoints,
+    pub files: &'a Files,
     pub cancel: &'a Arc<AtomicBool>,
 }
 
@@ -37,6 +40,7 @@ impl Runner<'_> {
             .source
             .count
             .clone()
+            .map_err(|error| with_contents(&error, entry.source.digest))
             .and_then(|_| load(input, self.plan, &self.plan.reading.apply(Reader::new())));
         match input.path() {
             Some(path) if digest(path).unwrap_or(0) != entry.source.digest => Err(Error::new(
@@ -87,7 +91,7 @@ impl Runner<'_> {
             setting,
             seed: task.seed,
             outcome: Outcome::default(),
-            threads: entry.threads,
+            threads: self.schedule.threads(entry, task.number),
             version: concat!("lagsur ", env!("CARGO_PKG_VERSION")).to_owned(),
             run: task.number,
             runs: self.schedule.runs,
@@ -154,7 +158,9 @@ impl Runner<'_> {
             resumed,
             solution: self.write_solution(task, named, &solution)?,
             trace: match self.site.traces.as_ref().zip(trace) {
-                Some((folder, trace)) => write(folder, task, named, "trace.csv", |out| trace.write(out))?,
+                Some((folder, trace)) => {
+                    self.write(folder, task, named, "trace.csv", |out| trace.write(Format::Text, out))?
+                }
                 None => String::new(),
             },
         }))
@@ -167,23 +173,24 @@ impl Runner<'_> {
         let has_names = named.problem.agent_names().or(named.problem.job_names()).is_some();
         let (extension, format) =
             if has_names { ("csv", Format::Csv(self.site.dialect)) } else { ("txt", Format::Text) };
-        write(folder, task, named, extension, |out| solution::write(&named.problem, assignment, format, out))
+        self.write(folder, task, named, extension, |out| {
+            solution::write(&named.problem, assignment, format, out)
+        })
     }
-}
 
-/// Writes a run's file, and returns its path. The run's number keeps instances of one name apart.
-fn write(
-    folder: &Path,
-    task: &Task,
-    named: &Named,
-    extension: &str,
-    contents: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>,
-) -> Result<String, Error> {
-    let name: String =
-        named.name.chars().take(60).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
-    let path =
-        folder.join(format!("{name}-{}-seed{}-run{}.{extension}", task.method, task.seed, task.number));
-    let mut output = Output::create(&path, &[])?;
-    output.write_with(contents)?;
-    output.commit().map(|()| path.display().to_string())
+    /// Writes a run's file, and returns its path. The run's number keeps instances of one name apart.
+    fn write(
+        &self,
+        folder: &Path,
+        task: &Task,
+        named: &Named,
+        extension: &str,
+        contents: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>,
+    ) -> Result<String, Error> {
+        let name: String =
+            named.name.chars().take(60).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
+        let path =
+            folder.join(format!("{name}-{}-seed{}-run{}.{extension}", task.method, task.seed, task.number));
+        Output::write(self.files.permit(&path)?, contents).map(|()| path.display().to_string())
+    }
 }

@@ -8,7 +8,8 @@ use lagsur_io::Error;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::inputs::{Size, Source, digest};
-use super::{Limit, Plan, Site};
+use super::plan::{Limit, Plan};
+use super::site::Site;
 use crate::{Input, Method};
 
 /// From this size on, a run gains enough from more threads, and takes enough memory, to share the cores.
@@ -23,13 +24,21 @@ pub(super) struct Schedule {
     pub runs: u64,
     /// Differs between any two plans whose runs differ. It must stay the same from release to release.
     pub fingerprint: String,
+    /// So many of the first runs get one more thread, which would otherwise be idle.
+    widened: u64,
+}
+
+/// So many runs at a time, with so many threads each.
+pub(super) struct Lanes {
+    pub threads: usize,
+    pub count: usize,
 }
 
 pub(super) struct Entry {
     pub source: Source,
     pub runs: std::ops::Range<u64>,
-    /// The threads of each run. They depend on the whole plan, so that shards and resumed batches agree.
-    pub threads: usize,
+    /// The threads of most of its runs.
+    threads: usize,
 }
 
 /// What one run is.
@@ -78,36 +87,62 @@ impl Size {
 
 impl Schedule {
     pub fn new(plan: &Plan, sources: Vec<Source>, site: &Site) -> Result<Self, Error> {
-        let too_many = || Error::new("the plan", "it has more runs than can be numbered");
-        let per_instance = plan
-            .restarts
-            .checked_mul((plan.methods.len() * plan.limits.len()) as u64)
-            .ok_or_else(too_many)?;
+        let needed = |source: &Source| source.size.bytes.saturating_add(source.size.working_bytes());
+        if let Some(source) =
+            sources.iter().find(|source| source.count.is_ok() && needed(source) > site.memory_limit)
+        {
+            let (needed, limit) = (needed(source) as f64 / 1e6, site.memory_limit as f64 / 1e6);
+            return Err(Error::new(
+                &source.input,
+                format_args!(
+                    "one run needs about {needed:.0} MB, but the memory limit is {limit:.0} MB; see --memory-limit"
+                ),
+            ));
+        }
+        Self::numbered(plan, sources, site, &Self::table_digests(plan)?)
+    }
+
+    /// The digests of the tables beside the inputs.
+    pub fn table_digests(plan: &Plan) -> Result<Vec<u64>, Error> {
+        plan.reading
+            .files()
+            .map(|path| digest(path).map_err(|error| Error::new(path.display(), error)))
+            .collect()
+    }
+
+    pub fn numbered(plan: &Plan, sources: Vec<Source>, site: &Site, tables: &[u64]) -> Result<Self, Error> {
         let (mut entries, mut runs) = (Vec::new(), 0_u64);
         for source in sources {
-            let count = source.count.as_ref().map_or(Some(1), |count| count.checked_mul(per_instance));
-            let end = count.and_then(|count| runs.checked_add(count)).ok_or_else(too_many)?;
-            let needed = source.size.bytes.saturating_add(source.size.working_bytes());
-            if source.count.is_ok() && needed > site.memory_limit {
-                let (needed, limit) = (needed as f64 / 1e6, site.memory_limit as f64 / 1e6);
-                return Err(Error::new(
-                    &source.input,
-                    format_args!(
-                        "one run needs about {needed:.0} MB, but the memory limit is {limit:.0} MB; see --memory-limit"
-                    ),
-                ));
-            }
+            let end = source.runs(plan).and_then(|count| runs.checked_add(count));
+            let end = end.ok_or_else(|| Error::new("the plan", "it has more runs than can be numbered"))?;
             entries.push(Entry { source, runs: std::mem::replace(&mut runs, end)..end, threads: 1 });
         }
-        let spare = (site.threads as u64 / runs.max(1)).max(1) as usize;
+        let (cores, spare) = (site.threads as u64, (site.threads as u64 / runs.max(1)).max(1) as usize);
+        let large = (site.threads / site.threads.div_ceil(MOST_THREADS)).max(spare);
         for entry in &mut entries {
-            entry.threads = if entry.source.size.pairs >= LARGE_PAIRS {
-                site.threads.min(MOST_THREADS).max(spare)
-            } else {
-                spare
-            };
+            entry.threads = if entry.source.size.pairs >= LARGE_PAIRS { large } else { spare };
         }
-        Ok(Self { fingerprint: fingerprint(plan, &entries)?, entries, runs })
+        let are_all_at_once = runs <= cores && entries.iter().all(|entry| entry.threads == spare);
+        let widened = if are_all_at_once { cores % runs.max(1) } else { 0 };
+        Ok(Self { fingerprint: fingerprint(plan, &entries, tables), entries, runs, widened })
+    }
+
+    /// The threads of a run. They depend on the whole plan, so that shards and resumed batches agree.
+    pub fn threads(&self, entry: &Entry, run: u64) -> usize {
+        entry.threads + usize::from(run < self.widened)
+    }
+
+    /// The phases, one after another. In each, some lanes run side by side.
+    pub fn phases(&self, cores: usize) -> Vec<Vec<Lanes>> {
+        let mut widths: Vec<_> = self.entries.iter().map(|entry| entry.threads).collect();
+        widths.sort_unstable();
+        widths.dedup();
+        let phase = |threads| {
+            let wide = Lanes { threads: threads + 1, count: self.widened as usize };
+            let count = (cores - wide.count * wide.threads) / threads;
+            [wide, Lanes { threads, count }].into_iter().filter(|lanes| lanes.count > 0).collect()
+        };
+        widths.into_iter().map(phase).collect()
     }
 
     pub fn is_ascii(&self) -> bool {
@@ -159,7 +194,7 @@ impl Entry {
 }
 
 /// Files count by name and contents, not by path, so a batch can be moved or run on several machines.
-fn fingerprint(plan: &Plan, entries: &[Entry]) -> Result<String, Error> {
+fn fingerprint(plan: &Plan, entries: &[Entry], tables: &[u64]) -> String {
     let mut text =
         format!("restarts {} seed {} {}\n", plan.restarts, plan.seed, plan.flags(|_| String::new()));
     let mut add = |line: std::fmt::Arguments| writeln!(text, "{line}").expect("a string takes every line");
@@ -169,12 +204,10 @@ fn fingerprint(plan: &Plan, entries: &[Entry]) -> Result<String, Error> {
     for Limit { seconds, work } in &plan.limits {
         add(format_args!("limit {} {}", seconds.map_or(u64::MAX, f64::to_bits), work.unwrap_or(u64::MAX)));
     }
-    for path in plan.reading.files() {
-        add(format_args!("table {}", digest(path).map_err(|error| Error::new(path.display(), error))?));
-    }
+    tables.iter().for_each(|digest| add(format_args!("table {digest}")));
     for Entry { source, runs, .. } in entries {
         let kind = if let Input::Spec(_) = source.input { "spec" } else { "file" };
         add(format_args!("{kind} {} {} {}", source.input.name(0, 1), source.digest, runs.end));
     }
-    Ok(format!("p{:016x}", xxh3_64(text.as_bytes())))
+    format!("p{:016x}", xxh3_64(text.as_bytes()))
 }
