@@ -1,12 +1,12 @@
 //! The commands, and the flags that several of them share.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use lagsur::runs::{Limit, Reading, role_and_value};
 use lagsur::{Decimal, DecimalMark, Freeze, Input, Named, Reader, Sense, Solver, Unassigned};
-use lagsur_io::Dialect;
+use lagsur_io::{Dialect, Files};
 
 use crate::exit::{Usage, warn};
 use crate::live::ReadingBar;
@@ -225,9 +225,11 @@ impl ReadingArgs {
 
 impl InputArgs {
     /// The files that must not be overwritten.
-    pub fn files(&self) -> Vec<&Path> {
+    pub fn files(&self) -> Files {
         let ReadingArgs { jobs, agents, weights, capacities, .. } = &self.reading;
-        [&self.input, jobs, agents, weights, capacities].into_iter().filter_map(Option::as_deref).collect()
+        Files::reading(
+            [&self.input, jobs, agents, weights, capacities].into_iter().filter_map(Option::as_deref),
+        )
     }
 
     fn input(&self) -> anyhow::Result<Input> {

@@ -1,16 +1,19 @@
 //! `lagsur batch`
 
 use std::num::NonZeroU64;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lagsur::results::record::{self, time};
-use lagsur::runs::{Batch, Limit, Plan, PlanFile, Shard, Site};
+use lagsur::results::{self, Summariser};
+use lagsur::runs::{Batch, Limit, Plan, PlanFile, Shard, Site, shard_of_task};
 use lagsur::{Method, Reader};
+use lagsur_instance::counted;
+use lagsur_io::Files;
 
 use crate::args::{DialectArgs, ReadingArgs, SearchArgs};
 use crate::exit::{Exit, Usage, interrupt_flag, print, warn};
 use crate::live::BatchBar;
-use crate::results::{ReferenceArgs, summarise};
+use crate::results::{ReferenceArgs, show};
 
 /// The share of the free memory that a batch takes by default.
 const MEMORY_SHARE: f64 = 0.8;
@@ -35,8 +38,8 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     restarts: Option<NonZeroU64>,
     /// Run part K, from 0, of N; or slurm, to take both from the job array
-    #[arg(long, value_name = "K/N")]
-    shard: Option<Shard>,
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<ShardArg>,
     /// The memory for instances and runs together, such as 500M or 8G [default: 80 % of what is free]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     memory_limit: Option<u64>,
@@ -50,6 +53,9 @@ pub struct Args {
     reference: ReferenceArgs,
     #[command(flatten)]
     dialect: DialectArgs,
+    /// Repeat the runs that failed, and keep the other rows even if the inputs that failed have been corrected
+    #[arg(long)]
+    retry_errors: bool,
     /// Check the inputs, and print the number of runs and the longest they can take
     #[arg(long)]
     dry_run: bool,
@@ -62,12 +68,37 @@ pub struct Args {
     search: SearchArgs,
 }
 
+#[derive(Clone, Copy)]
+enum ShardArg {
+    Given(Shard),
+    Slurm,
+}
+
+fn shard(text: &str) -> Result<ShardArg, String> {
+    if text == "slurm" { Ok(ShardArg::Slurm) } else { text.parse().map(ShardArg::Given) }
+}
+
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let (plan, reference) = (args.plan()?, args.reference.read()?);
+    let output = args.output.clone().unwrap_or_default();
     let site = Site {
-        output: args.output.clone().unwrap_or_default(),
         dialect: args.dialect.get(),
-        shard: args.shard.unwrap_or(Shard::WHOLE),
+        shard: match args.shard {
+            None => Shard::WHOLE,
+            Some(ShardArg::Given(shard)) => shard,
+            Some(ShardArg::Slurm) => {
+                shard_of_task(&output).map_err(|reason| Usage(format!("--shard slurm: {reason}")))?
+            }
+        },
+        output,
+        files: Files::reading(
+            args.inputs
+                .iter()
+                .filter(|input| is_plan(input))
+                .map(PathBuf::as_path)
+                .chain(args.reference.path()),
+        ),
+        retries_errors: args.retry_errors,
         threads: rayon::current_num_threads(),
         memory_limit: args
             .memory_limit
@@ -79,11 +110,20 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let batch = Batch::new(&plan, &site, &Reader::new().on_warning(warn), &warn)?;
     if args.dry_run {
         let (tally, longest) = batch.forecast()?;
-        let done = if tally.done > 0 { format!(", of which {} are done", tally.done) } else { String::new() };
+        let done = if tally.done > 0 {
+            format!(", of which {} {} done", tally.done, if tally.done == 1 { "is" } else { "are" })
+        } else {
+            String::new()
+        };
         let longest = longest.map_or("a work limit sets no longest time".to_owned(), |longest| {
-            format!("at most {} on {} threads, plus reading", time(longest.as_secs_f64()), site.threads)
+            format!(
+                "at most {} on {}, plus reading",
+                time(longest.as_secs_f64()),
+                counted(site.threads, "thread")
+            )
         });
-        return print(|out| writeln!(out, "{} runs{done}; {longest}", tally.due)).map(|()| Exit::Done);
+        return print(|out| writeln!(out, "{}{done}; {longest}", counted(tally.due, "run")))
+            .map(|()| Exit::Done);
     }
     let mut bar = BatchBar::default();
     let (tally, dialect) = batch.run(&interrupt_flag()?, |tally, row| {
@@ -97,13 +137,15 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     if tally.done < tally.due {
         warn("interrupted; the same command continues");
         return Ok(Exit::Interrupted);
-    } else if site.shard == Shard::WHOLE {
-        summarise(&site.output, dialect, reference.as_ref(), !args.json)?;
+    } else if let Some(target) = batch.summary.clone() {
+        let mut summariser = Summariser::new(target, dialect, batch.is_marked(), &reference)?;
+        results::read(&site.output, |row| summariser.add(&row))?;
+        show(&summariser.finish()?, &site.output, &args.reference, !args.json)?;
     }
     if tally.errors > 0 {
         warn(&format!(
-            "{} runs failed; the error column of {} says why",
-            tally.errors,
+            "{} failed; the error column of {} says why, and --retry-errors runs again what has failed",
+            counted(tally.errors, "run"),
             site.output.display()
         ));
     }
@@ -113,9 +155,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 impl Args {
     /// Flags win over a plan file.
     fn plan(&self) -> anyhow::Result<Plan> {
-        let (files, inputs): (Vec<_>, Vec<_>) = self.inputs.iter().cloned().partition(|input| {
-            input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-        });
+        let (files, inputs): (Vec<_>, Vec<_>) = self.inputs.iter().cloned().partition(|input| is_plan(input));
         let file = match &files[..] {
             [] => PlanFile::default(),
             [path] => PlanFile::read(path, &self.reading.reader())?,
@@ -153,11 +193,17 @@ impl Args {
                     ["xlsx", "json", "gz", "html"].iter().any(|other| extension.eq_ignore_ascii_case(other))
                 })
         };
-        self.output
-            .iter()
-            .find(is_other)
-            .map_or(Ok(()), |path| Err(Usage(format!("-o {}: a batch writes a CSV file", path.display()))))
+        self.output.iter().find(is_other).map_or(Ok(()), |path| {
+            Err(Usage(format!(
+                "-o {}: a batch writes a plain CSV file, which `lagsur merge` can turn into .xlsx or .gz",
+                path.display()
+            )))
+        })
     }
+}
+
+fn is_plan(input: &Path) -> bool {
+    input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
 fn bytes(text: &str) -> Result<u64, &'static str> {

@@ -2,10 +2,11 @@
 
 use lagsur::results::record::{self, Heading};
 use lagsur::{Relaxation, Status};
+use lagsur_instance::counted;
 use serde::Serialize;
 
 use crate::args::{InputArgs, LimitArgs};
-use crate::exit::{Exit, interrupt_flag, print};
+use crate::exit::{Exit, interrupt_flag, is_output_closed, print};
 use crate::summary;
 
 #[derive(clap::Args)]
@@ -74,9 +75,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             }
             writeln!(
                 out,
-                "  time       {} ({relaxation} relaxation, {} iterations)",
+                "  time       {} ({relaxation} relaxation, {})",
                 record::time(bound.elapsed().as_secs_f64()),
-                bound.iterations()
+                counted(bound.iterations(), "iteration")
             )
         })?;
         exit = exit.max(
@@ -84,7 +85,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
                 .filter(|&exit| exit != Exit::NoSolution)
                 .unwrap_or(Exit::Done),
         );
-        if exit == Exit::Interrupted {
+        if exit == Exit::Interrupted || is_output_closed() {
             break;
         }
     }

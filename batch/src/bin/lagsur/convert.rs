@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lagsur::{Problem, Sense};
-use lagsur_io::{Format, Output};
+use lagsur_io::{Files, Format, Output};
 
 use crate::args::{DialectArgs, InputArgs};
 use crate::exit::{Exit, Usage, warn};
@@ -46,7 +46,7 @@ pub fn convert(args: &ConvertArgs) -> anyhow::Result<Exit> {
         )
         .into());
     }
-    write(&args.output, &args.dialect, &args.input.files(), |format| {
+    write(&args.output, &args.dialect, args.input.files(), |format| {
         let all = args.input.load()?;
         if format != Format::Text {
             args.input.ensure_single(&all, "this format")?;
@@ -57,26 +57,30 @@ pub fn convert(args: &ConvertArgs) -> anyhow::Result<Exit> {
         if format == Format::Text && all[0].problem.sense() == Sense::Maximise {
             warn("OR-Library text does not say that these are profits; solve it with --max");
         }
+        if let Some(doubt) =
+            all.iter().filter(|_| format == Format::Lp).find_map(|named| lagsur_io::lp_doubt(&named.problem))
+        {
+            warn(&doubt);
+        }
         Ok(all.into_iter().map(|named| named.problem).collect())
     })
 }
 
 pub fn generate(args: &GenerateArgs) -> anyhow::Result<Exit> {
-    write(&args.output, &args.dialect, &[], |_| Ok(vec![lagsur::generate(&args.spec)?]))
+    write(&args.output, &args.dialect, Files::default(), |_| Ok(vec![lagsur::generate(&args.spec)?]))
 }
 
 /// Makes sure that the file can be written before it asks for the `problems`.
 fn write(
     path: &Path,
     dialect: &DialectArgs,
-    inputs: &[&Path],
+    mut files: Files,
     problems: impl FnOnce(Format) -> anyhow::Result<Vec<Problem>>,
 ) -> anyhow::Result<Exit> {
-    let (format, is_packed) = Format::of(path, dialect.get())?;
-    let mut output = Output::create(path, inputs)?;
+    let format = Format::of(path, dialect.get())?;
+    let mut output = Output::create(files.claim(path)?)?;
     let problems = problems(format)?;
-    output
-        .write_with(|out| Format::packed(is_packed, out, |out| lagsur_io::write(&problems, format, out)))?;
+    output.write_with(|out| lagsur_io::write(&problems, format, out))?;
     output.commit()?;
     Ok(Exit::Done)
 }

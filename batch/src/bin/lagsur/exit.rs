@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::Context;
 use lagsur::{Status, Stop};
@@ -35,13 +35,57 @@ impl Exit {
 #[error("{0}")]
 pub struct Usage(pub String);
 
+impl Exit {
+    /// Says what went wrong, unless it is only that the reader of a pipe has left.
+    pub fn report(error: &anyhow::Error) -> Self {
+        let cause = error.downcast_ref::<lagsur::Error>();
+        if cause.is_some_and(lagsur::Error::is_closed_pipe) {
+            return Self::Done;
+        }
+        note(&format!("error: {error:#}"));
+        if error.is::<Usage>() || cause.is_some_and(lagsur::Error::is_misuse) {
+            Self::Usage
+        } else {
+            Self::Failure
+        }
+    }
+}
+
 /// A flag that SIGINT and SIGTERM set. Call it once the input is read: until then a signal just ends the process.
+///
+/// A second signal ends it whatever it is doing, such as waiting to write to a full pipe.
 pub fn interrupt_flag() -> io::Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(false));
+    end_on_second_signal(&flag)?;
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&flag))?;
     }
     Ok(flag)
+}
+
+#[cfg(unix)]
+fn end_on_second_signal(_: &Arc<AtomicBool>) -> io::Result<()> {
+    use std::time::{Duration, Instant};
+    // `timeout` signals a process and then its group. Two signals as close as that leave time to write results.
+    const ECHO: Duration = Duration::from_millis(20);
+    const GRACE: Duration = Duration::from_secs(2);
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    let watch = move || {
+        let mut arrivals = signals.forever().map(|_| Instant::now());
+        if let (Some(first), Some(second)) = (arrivals.next(), arrivals.next()) {
+            std::thread::sleep(if second - first < ECHO { GRACE } else { Duration::ZERO });
+            signal_hook::low_level::exit(Exit::Interrupted as i32);
+        }
+    };
+    std::thread::Builder::new().stack_size(64 << 10).spawn(watch).map(drop)
+}
+
+#[cfg(not(unix))]
+fn end_on_second_signal(flag: &Arc<AtomicBool>) -> io::Result<()> {
+    let register = |signal| {
+        signal_hook::flag::register_conditional_shutdown(signal, Exit::Interrupted as i32, Arc::clone(flag))
+    };
+    [SIGINT, SIGTERM].into_iter().try_for_each(|signal| register(signal).map(drop))
 }
 
 /// Writes a line to standard error. A log that cannot be written must not end the work.
@@ -53,11 +97,21 @@ pub fn warn(message: &str) {
     note(&format!("warning: {message}"));
 }
 
+static IS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Whether the reader of standard output has left, so that work which is only printed can end.
+pub fn is_output_closed() -> bool {
+    IS_OUTPUT_CLOSED.load(Relaxed)
+}
+
 /// Writes to standard output. A reader that has left, as `head` does, is no error.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+            IS_OUTPUT_CLOSED.store(true, Relaxed);
+            Ok(())
+        }
         result => result.context("standard output"),
     }
 }

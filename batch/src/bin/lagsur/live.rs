@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lagsur::Progress;
 use lagsur::results::record::{percent, time};
 use lagsur::runs::Tally;
+use lagsur_instance::counted;
 
 use crate::exit::note;
 use crate::summary::printable;
@@ -81,11 +82,15 @@ impl BatchBar {
     pub fn show(&mut self, tally: &Tally) {
         let (started, bar) = self.shown.get_or_insert_with(|| {
             let done = if tally.resumed > 0 {
-                format!(", of which {} are done already", tally.resumed)
+                format!(
+                    ", of which {} {} done already",
+                    tally.resumed,
+                    if tally.resumed == 1 { "is" } else { "are" }
+                )
             } else {
                 String::new()
             };
-            note(&format!("{} runs{done}", tally.due));
+            note(&format!("{}{done}", counted(tally.due, "run")));
             (
                 Instant::now(),
                 bar("{elapsed_precise} {wide_bar} {msg}").inspect(|bar| bar.set_length(tally.due)),
@@ -103,7 +108,12 @@ impl BatchBar {
 
     pub fn finish(self, tally: &Tally) {
         let elapsed = self.shown.map(|(started, _)| started.elapsed()).unwrap_or_default();
-        note(&format!("{} of {} runs done after {}", tally.done, tally.due, time(elapsed.as_secs_f64())));
+        note(&format!(
+            "{} of {} done after {}",
+            tally.done,
+            counted(tally.due, "run"),
+            time(elapsed.as_secs_f64())
+        ));
     }
 }
 
@@ -115,5 +125,5 @@ fn describe(tally: &Tally, elapsed: Duration) -> String {
     } else {
         String::new()
     };
-    format!("{} of {} runs{failed}{left}", tally.done, tally.due)
+    format!("{} of {}{failed}{left}", tally.done, counted(tally.due, "run"))
 }

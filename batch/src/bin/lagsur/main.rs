@@ -14,17 +14,14 @@ mod summary;
 use clap::{CommandFactory, Parser};
 
 use crate::args::{Cli, Command};
-use crate::exit::{Exit, Usage, note, print};
+use crate::exit::{Exit, print};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() {
     let cli = Cli::parse();
-    let exit = run(cli).unwrap_or_else(|error| {
-        note(&format!("error: {error:#}"));
-        if error.is::<Usage>() { Exit::Usage } else { Exit::Failure }
-    });
+    let exit = run(cli).unwrap_or_else(|error| Exit::report(&error));
     // All output is flushed. Running the exit handlers would add a tenth to the time of a small instance.
     signal_hook::low_level::exit(exit as i32)
 }

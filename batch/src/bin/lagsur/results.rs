@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use lagsur::results::record::{percent, time};
-use lagsur::results::{self, Group, Summary, summary_path};
+use lagsur::results::{self, Group, Merged, Summariser, Summary, summary_path};
 use lagsur::{Decimal, Reader};
+use lagsur_instance::counted;
 use lagsur_io::reference::Reference;
-use lagsur_io::{Dialect, Output};
+use lagsur_io::{Dialect, Files, Format, Output};
 
 use crate::args::DialectArgs;
-use crate::exit::{Exit, print, warn};
+use crate::exit::{Exit, Usage, print, warn};
 use crate::summary::{printable, table};
 
 #[derive(clap::Args)]
@@ -25,7 +26,7 @@ pub struct MergeArgs {
     /// The results of the shards
     #[arg(required = true)]
     results: Vec<PathBuf>,
-    /// The file to write
+    /// The file to write: .csv, or .xlsx for a spreadsheet
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Write the file even if runs are missing
@@ -50,42 +51,84 @@ pub struct ReportArgs {
 }
 
 impl ReferenceArgs {
-    pub fn read(&self) -> Result<Option<Reference>, lagsur::Error> {
-        self.reference.as_ref().map(|path| Reference::read(path, &Reader::new().on_warning(warn))).transpose()
+    pub fn path(&self) -> Option<&Path> {
+        self.reference.as_deref()
+    }
+
+    pub fn read(&self) -> Result<Reference, lagsur::Error> {
+        self.path()
+            .map_or(Ok(Reference::default()), |path| Reference::read(path, &Reader::new().on_warning(warn)))
+    }
+
+    fn warn_unless(&self, is_compared: bool) {
+        if self.reference.is_some() && !is_compared {
+            warn(
+                "the reference has no value for any of these instances; its names and senses must be those in the results",
+            );
+        }
     }
 }
 
 pub fn merge(args: &MergeArgs) -> anyhow::Result<Exit> {
-    let reference = args.reference.read()?;
-    let dialect =
-        results::merge(&args.results, &args.output, args.dialect.stated(), args.partial.then_some(&warn))?;
-    summarise(&args.output, dialect, reference.as_ref(), true)?;
+    let format = Format::of(&args.output, Dialect::Comma)?;
+    if matches!(format, Format::Json | Format::Lp | Format::Csv(Dialect::Tab)) {
+        return Err(
+            Usage(format!("-o {}: results are written as .csv or .xlsx", args.output.display())).into()
+        );
+    }
+    // A pattern such as *.csv may name the summary of an earlier merge, which is not read.
+    let shards = args
+        .results
+        .iter()
+        .map(PathBuf::as_path)
+        .filter(|path| !(path.is_file() && results::is_summary(path)));
+    let mut files = Files::reading(shards.chain(args.reference.path()));
+    let target = files.claim(&args.output)?;
+    let summary_target =
+        target.path().map(|_| results::claim_summary(&args.output, &mut files)).transpose()?;
+    let (reference, merged) = (args.reference.read()?, Merged::read(&args.results, args.dialect.stated())?);
+    match merged.missing() {
+        Some(missing) if args.partial => warn(&missing),
+        Some(missing) => anyhow::bail!(
+            "{}: not written, because {missing}; --partial merges what is there",
+            args.output.display()
+        ),
+        None => {}
+    }
+    merged.write(target, format)?;
+    if let Some(target) = summary_target {
+        let mut summariser = Summariser::new(target, merged.dialect, merged.is_marked(), &reference)?;
+        merged.rows().try_for_each(|row| summariser.add(row))?;
+        show(&summariser.finish()?, &args.output, &args.reference, true)?;
+    }
     Ok(Exit::Done)
 }
 
 pub fn report(args: &ReportArgs) -> anyhow::Result<Exit> {
-    let inputs: Vec<_> =
-        [args.results.as_path()].into_iter().chain(args.reference.reference.as_deref()).collect();
-    let mut output = Output::create(&args.output, &inputs)?;
-    let page = lagsur::report::page(&args.results, &args.reference.read()?.unwrap_or_default())?;
+    let name = args.output.to_string_lossy().to_lowercase();
+    if [".pdf", ".png", ".xlsx", ".csv", ".json"]
+        .iter()
+        .any(|other| name.trim_end_matches(".gz").ends_with(other))
+    {
+        return Err(Usage(format!("-o {}: a report is written as .html", args.output.display())).into());
+    }
+    let mut files = Files::reading([args.results.as_path()].into_iter().chain(args.reference.path()));
+    let mut output = Output::create(files.claim(&args.output)?)?;
+    let (page, is_compared) = lagsur::report::page(&args.results, &args.reference.read()?)?;
+    args.reference.warn_unless(is_compared);
     output.write_with(|out| out.write_all(page.as_bytes()))?;
     output.commit()?;
     Ok(Exit::Done)
 }
 
-/// Writes the summary beside `results`, and prints its first lines if `is_shown`.
-pub fn summarise(
+/// Prints the first lines of the summary of `results`, if `is_shown`.
+pub fn show(
+    summary: &Summary,
     results: &Path,
-    dialect: Dialect,
-    reference: Option<&Reference>,
+    reference: &ReferenceArgs,
     is_shown: bool,
 ) -> anyhow::Result<()> {
-    let summary = Summary::write(results, dialect, reference.unwrap_or(&Reference::default()))?;
-    if reference.is_some() && !summary.is_compared {
-        warn(
-            "the reference has no value for any of these instances; its names and senses must be those in the results",
-        );
-    }
+    reference.warn_unless(summary.is_compared);
     let header = [
         "instance",
         "method",
@@ -108,7 +151,7 @@ pub fn summarise(
         let numbers = [
             Some(group.runs.to_string()),
             group.best.map(|best| best.to_string()),
-            real(group.mean()),
+            group.short_mean().map(|mean| mean.to_string()),
             real(group.std_dev()),
         ];
         let measures = [
@@ -128,8 +171,8 @@ pub fn summarise(
         }
         writeln!(
             out,
-            "{} runs are in {}, and their summary in {}",
-            summary.runs,
+            "the results of {} are in {}, and their summary in {}",
+            counted(summary.runs, "run"),
             results.display(),
             summary_path(results).display()
         )

@@ -1,14 +1,14 @@
 //! `lagsur solve`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use lagsur::results::record::{self, Solved, Trace};
 use lagsur::{Method, Named, Solution};
 use lagsur_io::solution::{self, Strictness};
-use lagsur_io::{Format, Output};
+use lagsur_io::{Format, Output, Target};
 
 use crate::args::{DialectArgs, InputArgs, SearchArgs};
-use crate::exit::{Exit, Usage, interrupt_flag, print, warn};
+use crate::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn};
 use crate::live::RunLine;
 use crate::summary;
 
@@ -42,25 +42,28 @@ pub struct Args {
     search: SearchArgs,
 }
 
-/// The file for the solution.
-struct SolutionFile {
+/// A file that is yet to be written.
+struct Pending {
     output: Output,
     format: Format,
-    is_packed: bool,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    if args.output.is_some() && args.output == args.trace {
-        return Err(Usage("-o and --trace name the same file".to_owned()).into());
-    }
-    let mut solution_file = args.output.as_deref().map(|path| args.create_solution_file(path)).transpose()?;
-    let protected: Vec<_> = args.input.files().into_iter().chain(args.start.as_deref()).collect();
-    let mut trace = args
-        .trace
-        .as_ref()
-        .map(|path| Output::create(path, &protected))
-        .transpose()?
-        .map(|output| (output, Trace::default()));
+    let mut files = args.input.files();
+    // The solution may replace the one that it starts from, but nothing else may.
+    let target = args.output.as_deref().map(|path| files.claim(path)).transpose()?;
+    args.start.iter().for_each(|start| files.protect(start));
+    let trace_target = args.trace.as_deref().map(|path| files.claim(path)).transpose()?;
+    let is_printed = !target.as_ref().is_some_and(Target::is_standard_output);
+    let mut solution_file = target
+        .map(|target| args.open(target, &[Format::Lp], "a solution is written as .csv, .xlsx, .json or .txt"))
+        .transpose()?;
+    let trace_file = trace_target
+        .map(|target| {
+            args.open(target, &[Format::Lp, Format::Json], "a trace is written as .csv, .tsv or .xlsx")
+        })
+        .transpose()?;
+    let mut trace = trace_file.map(|file| (file, Trace::default()));
     let all = args.input.load()?;
     if solution_file.is_some() {
         args.input.ensure_single(&all, "-o")?;
@@ -86,7 +89,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         drop(line);
         // If the file fails, the result is still printed.
         let saved = solution_file.take().map(|file| args.save(file, named, &solution)).transpose();
-        if args.output.as_deref() != Some(Path::new("-")) {
+        if is_printed {
             print(|out| {
                 if args.json {
                     record::write_line(&args.record(named, &solution), out)
@@ -97,12 +100,12 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         }
         saved?;
         exit = exit.max(Exit::of(solution.status(), solution.stop()));
-        if exit == Exit::Interrupted {
+        if exit == Exit::Interrupted || (is_output_closed() && trace.is_none()) {
             break;
         }
     }
-    if let Some((mut output, trace)) = trace {
-        output.write_with(|out| trace.write(out))?;
+    if let Some((Pending { mut output, format }, trace)) = trace {
+        output.write_with(|out| trace.write(format, out))?;
         output.commit()?;
     }
     Ok(exit)
@@ -113,21 +116,19 @@ impl Args {
         Solved::new(named, self.method, self.search.seed.unwrap_or(0), solution)
     }
 
-    fn create_solution_file(&self, path: &Path) -> anyhow::Result<SolutionFile> {
-        match Format::of(path, self.dialect.get())? {
-            (Format::Lp, _) => Err(Usage(
-                "a solution is written as .csv, .xlsx, .json or .txt; `lagsur convert` writes .lp".to_owned(),
-            )
-            .into()),
-            (format, is_packed) => {
-                Ok(SolutionFile { output: Output::create(path, &self.input.files())?, format, is_packed })
+    /// `formats` says which can be written, for the case that the name asks for one of `barred`.
+    fn open(&self, target: Target, barred: &[Format], formats: &str) -> anyhow::Result<Pending> {
+        match Format::of(target.name(), self.dialect.get())? {
+            format if barred.contains(&format) => {
+                Err(Usage(format!("{}: {formats}", target.name().display())).into())
             }
+            format => Ok(Pending { output: Output::create(target)?, format }),
         }
     }
 
     fn save(
         &self,
-        SolutionFile { mut output, format, is_packed }: SolutionFile,
+        Pending { mut output, format }: Pending,
         named: &Named,
         solution: &Solution,
     ) -> Result<(), lagsur::Error> {
@@ -135,11 +136,9 @@ impl Args {
             warn("there is no solution, so -o is not written");
             return Ok(());
         };
-        output.write_with(|out| {
-            Format::packed(is_packed, out, |out| match format {
-                Format::Json => record::write_line(&self.record(named, solution), out),
-                _ => solution::write(&named.problem, assignment, format, out),
-            })
+        output.write_with(|out| match format {
+            Format::Json => record::write_line(&self.record(named, solution), out),
+            _ => solution::write(&named.problem, assignment, format, out),
         })?;
         output.commit()
     }

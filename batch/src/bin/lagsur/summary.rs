@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use lagsur::results::record::{percent, time};
 use lagsur::{Method, Named, Problem, Sense, Solution, Status, Stop};
+use lagsur_instance::counted;
 
 /// Agents beyond this many are left to the solution file.
 const MOST_AGENTS: usize = 40;
@@ -14,7 +15,13 @@ const JOBS_WIDTH: usize = 60;
 /// The first lines of every command's result: the problem, and how it was read.
 pub fn heading(Named { name, problem, layout }: &Named, out: &mut dyn Write) -> io::Result<()> {
     let sense = if problem.sense() == Sense::Minimise { "minimise" } else { "maximise" };
-    writeln!(out, "{}: {} agents, {} jobs, {sense}", printable(name), problem.agents(), problem.jobs())?;
+    writeln!(
+        out,
+        "{}: {}, {}, {sense}",
+        printable(name),
+        counted(problem.agents(), "agent"),
+        counted(problem.jobs(), "job")
+    )?;
     layout.iter().try_for_each(|layout| write!(out, "{layout}"))
 }
 
@@ -45,9 +52,9 @@ pub fn write(named: &Named, method: Method, solution: &Solution, out: &mut dyn W
         (
             "time",
             Some(format!(
-                "{} ({method}, {} iterations)",
+                "{} ({method}, {})",
                 time(solution.elapsed().as_secs_f64()),
-                solution.iterations()
+                counted(solution.iterations(), "iteration")
             )),
         ),
     ];
@@ -90,7 +97,11 @@ fn loads(
     writeln!(out)?;
     table(&["agent", "load", "capacity", "used", "jobs"], (0..shown).map(row).collect(), 1..4, out)?;
     if shown < problem.agents() {
-        writeln!(out, "  and {} more agents; -o solution.xlsx lists all", problem.agents() - shown)?;
+        writeln!(
+            out,
+            "  and {}; -o solution.xlsx lists all",
+            counted(problem.agents() - shown, "more agent")
+        )?;
     }
     if !members[shown].is_empty() {
         writeln!(out, "  left out ({}): {}", members[shown].len(), list(problem, &members[shown]))?;
