@@ -65,7 +65,7 @@ fn a_bad_file_costs_one_row_and_the_exit_code_says_so() {
         .write("in/bad.txt", "2 2\n1 x")
         .write("in/README.md", "notes");
     for _ in 0..2 {
-        desk.run("batch in --restarts 2 -o in/r.csv").ends(1, &["1 runs failed"]);
+        desk.run("batch in --restarts 2 -o in/r.csv").ends(1, &["1 run failed"]);
         let rows = desk.rows("in/r.csv");
         let failed: Vec<_> = rows.iter().filter(|row| row["status"] == "error").collect();
         assert!(

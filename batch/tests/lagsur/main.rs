@@ -7,7 +7,10 @@ mod limits;
 mod planning;
 mod reading;
 mod reference;
+mod release;
 mod resuming;
+mod safety;
+mod storage;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -11,10 +11,10 @@ const PLAN: &str =
     "batch gen:d:8x60:1-20 --method auto,lagsur-exact --restarts 3 --work-limit 4000 --threads 2";
 
 /// A results file of format 1. Every later release must go on from it.
-const FORMAT_1: &str = include_str!("results-format-1.csv");
+const FORMAT_1: &str = include_str!("stored/results-format-1.csv");
 
 /// The rows in order, without what may differ from run to run.
-fn essence(desk: &Desk, name: &str) -> Vec<Record> {
+pub fn essence(desk: &Desk, name: &str) -> Vec<Record> {
     let mut rows = desk.rows(name);
     rows.iter_mut().for_each(|row| {
         row.retain(|column, _| !["seconds", "seconds_to_best", "check", "shard"].contains(&column.as_str()))

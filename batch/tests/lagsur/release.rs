@@ -1,0 +1,161 @@
+//! What release 96700a2 offered and stored. `stored/` holds files that it wrote, and is never regenerated.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use lagsur::{
+    Bound, Decimal, DecimalMark, Error, Freeze, InstanceError, Method, ParseDecimalError, Problem,
+    ProblemBuilder, Progress, Reader, Relaxation, Sense, Solution, Solver, Status, Stop, Totals, Unassigned,
+};
+
+use crate::Desk;
+
+fn stored() -> Desk {
+    fn copy(desk: &Desk, folder: &Path, root: &Path) {
+        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() {
+                copy(desk, &path, root);
+            } else {
+                desk.write(path.strip_prefix(root).unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+            }
+        }
+    }
+    let (desk, root) = (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/lagsur/stored"));
+    copy(&desk, &root, &root);
+    desk
+}
+
+#[test]
+fn its_instances_and_solutions_open() {
+    let desk = stored();
+    let read = |name| Reader::new().read(desk.path(name)).unwrap();
+    assert_eq!(read("team.csv")[0].pair(0, 0).unwrap().0.to_string(), "0.30000000000000004");
+    for instance in ["instance.json", "instance.xlsx", "instance.tsv"] {
+        assert_eq!(read(instance), read("team.csv"), "{instance}");
+    }
+    for solution in ["solution.csv", "solution.xlsx", "solution.json", "solution.txt"] {
+        desk.run(&format!("check instance.xlsx {solution}")).ends(0, &["1387.55000000000000004"]);
+    }
+}
+
+/// Its folder has a bad file, one that only later releases read, and a reference, and each of those has a row.
+#[test]
+fn its_batches_go_on_and_are_merged_and_reported() {
+    let desk = stored();
+    let (half, all) = (desk.read("half.csv"), desk.read("all.csv"));
+    for name in ["half.csv", "all.csv"] {
+        desk.run(&format!("batch plan.toml --threads 1 -o {name}")).ends(1, &["3 runs failed"]);
+    }
+    assert!(desk.read("half.csv").starts_with(&half) && desk.read("all.csv") == all);
+    assert_eq!(desk.rows("half.csv").iter().filter(|row| row["resumed"] == "yes").count(), 1);
+    desk.run("merge half.csv all.csv -o merged.csv").ends(0, &["7 runs"]);
+    desk.run("report all.csv -o report.html").ends(0, &[]);
+    desk.run("batch plan.toml --retry-errors -o all.csv").ends(1, &["of which 4 are done", "1 run failed"]);
+    assert_eq!(
+        desk.rows("all.csv")
+            .iter()
+            .filter(|row| row["instance"] == "heads" && row["error"].is_empty())
+            .count(),
+        2
+    );
+}
+
+fn is_shared<T: Clone + std::fmt::Debug + Send + Sync>() {}
+
+/// Names every documented item with its type, so that a change to any of them stops this from compiling.
+#[test]
+fn a_program_for_its_api_compiles_and_runs() -> Result<(), Box<dyn std::error::Error>> {
+    let _ = (
+        is_shared::<Problem>,
+        is_shared::<Reader>,
+        is_shared::<Solver>,
+        is_shared::<Solution>,
+        is_shared::<Error>,
+    );
+    let tenth: Result<Decimal, ParseDecimalError> = "0.1".parse();
+    assert_eq!([tenth?, Decimal::try_from(0.1)?, Decimal::try_from("0.1")?], [Decimal::new(1, 1); 3]);
+    assert!(Decimal::from(1_i32) < Decimal::from(2_u64) && Decimal::from(3_i64).to_f64() == 3.0);
+    assert!(matches!(
+        "x".parse::<Decimal>(),
+        Err(ParseDecimalError::NotANumber | ParseDecimalError::OutOfRange)
+    ));
+
+    let mut builder: ProblemBuilder = Problem::builder();
+    let (agent, job): (usize, usize) = (builder.agent("Ann", 1), builder.job(String::from("audit")));
+    builder.set_capacity(agent, "7.5");
+    builder.pair(job, agent, 3, 2.5);
+    assert!(matches!(Problem::builder().build(Sense::Minimise), Err(InstanceError::Empty)));
+    let problem: Problem = builder
+        .build(Sense::Minimise)?
+        .with_sense(Sense::Maximise)
+        .with_unassigned(Unassigned::Penalty(0.into()));
+    let _: (Sense, Option<Unassigned>) = (problem.sense(), problem.unassigned());
+    let _: [Option<&[String]>; 2] = [problem.agent_names(), problem.job_names()];
+    assert_eq!(
+        (problem.agents(), problem.jobs(), &*problem.agent_name(0), &*problem.job_name(0)),
+        (1, 1, "Ann", "audit")
+    );
+    let pairs: Vec<(usize, Decimal, Decimal)> = problem.pairs(job).collect();
+    assert_eq!(
+        (problem.pair(job, agent), problem.capacity(agent)),
+        (Some((pairs[0].1, pairs[0].2)), Decimal::new(75, 1))
+    );
+    let checked: Result<Totals, Vec<String>> = problem.check(&[Some(agent)]);
+    let Totals { objective, loads, .. } = checked.unwrap();
+    assert!(Sense::Maximise.prefers(objective, loads[0]));
+
+    let solver = Solver::new()
+        .method("auto".parse::<Method>()?)
+        .time_limit(Solver::DEFAULT_TIME_LIMIT)
+        .work_limit(1000)
+        .gap(0.0);
+    let solver = solver
+        .threads(1)
+        .seed(1)
+        .freeze(Freeze::Within(0.1))
+        .freeze(Freeze::Never)
+        .start([None])
+        .cancel_on(Arc::new(AtomicBool::new(false)));
+    let solution: Solution = solver.solve_with(&problem, |progress: &Progress| {
+        let _: (Duration, u64, Option<Decimal>, Option<Decimal>) =
+            (progress.elapsed(), progress.iterations(), progress.objective(), progress.bound());
+        let _: (Option<f64>, Option<Vec<Option<usize>>>, Option<f64>) =
+            (progress.gap(), progress.assignment(), progress.t());
+    });
+    assert_eq!(
+        (solution.status(), solution.stop(), solution.objective(), solution.bound()),
+        (Status::Optimal, Stop::Proven, Some(objective), Some(objective))
+    );
+    assert_eq!(
+        (solution.assignment(), solution.loads(), solution.gap(), solution.explanation()),
+        (Some(&[Some(agent)][..]), &loads[..], Some(0.0), None)
+    );
+    let _: (Duration, u64, f64, u64) =
+        (solution.elapsed(), solution.iterations(), solution.passes(), solution.work());
+    let bound: Bound = solver.bound(&problem, Relaxation::Assignment);
+    let _: (Option<f64>, Stop, Duration, u64) =
+        (bound.value(), bound.stop(), bound.elapsed(), bound.iterations());
+    let _ =
+        ([Method::Auto, Method::Lagrangean, Method::LagsurApprox, Method::LagsurExact], Relaxation::Capacity);
+    let _ = (
+        [Status::Feasible, Status::Infeasible, Status::Unknown],
+        [Stop::Gap, Stop::Converged, Stop::TimeLimit, Stop::WorkLimit, Stop::Interrupted],
+    );
+
+    let reader = Reader::new()
+        .sense(Sense::Minimise)
+        .unassigned(Unassigned::Fewest)
+        .encoding("utf-8")
+        .on_warning(|_: &str| {})
+        .on_progress(|_: u64, _: u64| {});
+    let read: Result<Vec<Problem>, Error> = reader
+        .decimal_mark(DecimalMark::Comma)
+        .decimal_mark(DecimalMark::Point)
+        .read_bytes("t", b"1 1 5 1 1");
+    assert_eq!(solver.solve(&read?[0]).objective(), Some(5.into()));
+    assert!(Reader::default().capacities("absent").weights("absent").read("absent").is_err());
+    assert_eq!(lagsur::generate("gen:a:2x3:1")?.jobs(), 3);
+    Ok(())
+}
