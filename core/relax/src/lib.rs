@@ -23,6 +23,7 @@ mod team;
 
 pub use budget::{Budget, Limit, Meter};
 pub use kernel::{Kernel, Line, Near};
+pub use knapsack::{Packed, QuickKnapsack, WideItem, solve_wide, to_float};
 pub use relaxed::Relaxed;
 pub use subgradient::{Freeze, Search, Subgradient};
 pub use team::{Worker, side_by_side};

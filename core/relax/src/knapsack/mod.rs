@@ -11,14 +11,18 @@
 //! they are not. All arithmetic is in integers and rounds losses down, so a value is never too low.
 
 mod grid;
+mod quick;
 mod table;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 use fearless_simd::Simd;
 
 use self::grid::Grid;
+pub use self::quick::QuickKnapsack;
 use self::table::Table;
+pub use self::wide::{Packed, WideItem, solve_wide, to_float};
 use crate::assignment::Item;
 
 /// Keeps λ·room, and so every sum here, inside an `i64`.
