@@ -18,6 +18,7 @@ mod knapsack;
 pub mod lp;
 pub mod multiplier;
 mod relaxed;
+mod simplex;
 mod subgradient;
 mod team;
 
@@ -25,5 +26,6 @@ pub use budget::{Budget, Limit, Meter};
 pub use kernel::{Kernel, Line, Near};
 pub use knapsack::{Packed, QuickKnapsack, WideItem, solve_wide, to_float};
 pub use relaxed::Relaxed;
+pub use simplex::Simplex;
 pub use subgradient::{Freeze, Search, Subgradient};
 pub use team::{Worker, side_by_side};
