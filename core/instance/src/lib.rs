@@ -25,6 +25,8 @@ pub use decimal::{Decimal, ParseDecimalError};
 pub use error::InstanceError;
 pub use generate::{Class, Spec, SpecError, mix};
 pub use instance::{Instance, Pair, gcd};
-pub use problem::{Entry, Frame, PairList, Problem, ProblemBuilder, Sense, Totals, Unassigned};
+pub use problem::{
+    Entry, Frame, PairList, Problem, ProblemBuilder, Sense, Totals, Unassigned, Wide, WidePair,
+};
 pub use storage::{LANES, Storage};
 pub use words::counted;

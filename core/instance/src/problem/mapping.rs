@@ -79,6 +79,16 @@ impl Problem {
         self.sense.signed(Decimal::shifted(cost.into(), self.scaled.cost_places))
     }
 
+    /// A cost or profit of the user's as a cost.
+    pub fn cost_of(&self, value: Decimal) -> Decimal {
+        self.sense.signed(value)
+    }
+
+    /// The instance's costs are the user's times 10 to this power.
+    pub fn cost_places(&self) -> i32 {
+        self.scaled.cost_places
+    }
+
     /// A lower bound of the instance in the user's sense and units, rounded to the safe side.
     pub fn real_bound(&self, bound: f64) -> f64 {
         let places = self.scaled.cost_places;

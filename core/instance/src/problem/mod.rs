@@ -7,6 +7,7 @@ mod pairs;
 mod rounding;
 mod table;
 mod verdict;
+mod wide;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -19,6 +20,7 @@ use self::rounding::{Direction, Scaled};
 pub use self::table::Entry;
 use self::table::Table;
 pub use self::verdict::Totals;
+pub use self::wide::{Wide, WidePair};
 use crate::{Decimal, InstanceError};
 
 /// Whether the values of the pairs are costs or profits.

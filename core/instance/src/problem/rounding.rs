@@ -13,7 +13,12 @@ const ROUNDED_COST: i64 = 1 << 40;
 /// to the limit, so that a pair which is priced out with 1e30 does not round all others to 0.
 const COST_HEADROOM: i128 = 100;
 
-/// The side to which weights and capacities are rounded. Costs always go down.
+/// Weights that must be rounded stay below this times the square of the jobs. Finer ones would slow the knapsacks,
+/// whose price for a unit of room is whole. With more jobs, more of the rounding adds up and less room is left.
+const ROUNDED_WEIGHT: i128 = 1 << 13;
+const LEAST_ROUNDED_WEIGHT: i128 = 1 << 26;
+
+/// The side to which weights are rounded. Costs always go down, and so do capacities, since loads are whole.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
     /// Every real solution stays one.
@@ -58,6 +63,14 @@ impl Extent {
         self.largest.rounded(self.places.into()).1 <= limit.into()
     }
 
+    /// The places for weights: their own if only capacities or pairs that never fit have too many digits.
+    fn rounded_places(&self, jobs: usize, limit: i64) -> i32 {
+        let coarse = (ROUNDED_WEIGHT * (jobs as i128).pow(2)).max(LEAST_ROUNDED_WEIGHT).min(limit.into());
+        Some(self.places_within(limit.into()))
+            .filter(|&places| places == self.places.into())
+            .unwrap_or_else(|| self.places_within(coarse))
+    }
+
     /// The most places, up to all, at which the relevant numbers stay within `limit`.
     fn places_within(&self, limit: i128) -> i32 {
         (-40..=self.places.into())
@@ -68,7 +81,7 @@ impl Extent {
 }
 
 impl Unassigned {
-    fn penalty(self) -> Decimal {
+    pub(super) fn penalty(self) -> Decimal {
         if let Self::Penalty(penalty) = self { penalty } else { Decimal::default() }
     }
 }
@@ -110,16 +123,16 @@ impl Scaled {
         let penalty = unassigned.map(Unassigned::penalty);
         let (costs, weights) = measure(capacities, jobs, row, sense, penalty);
         let limit = Instance::largest_value(jobs) as i64;
-        let exact_weights = weights.fits(limit)
-            && capacities.iter().all(|capacity| capacity.rounded(weights.places.into()).1 <= i64::MAX.into());
+        let places = capacities.iter().map(|capacity| capacity.parts().1).fold(weights.places, u8::max);
+        let exact_weights = Extent { places, ..weights }.fits(limit)
+            && capacities.iter().all(|capacity| capacity.rounded(places.into()).1 <= i64::MAX.into());
         let cost_limit = if costs.fits(limit) { limit } else { limit.min(ROUNDED_COST) };
         let cost_places = if costs.fits(limit) {
             costs.places.into()
         } else {
             costs.places_within(i128::from(cost_limit) / COST_HEADROOM)
         };
-        let weight_places =
-            if exact_weights { weights.places.into() } else { weights.places_within(limit.into()) };
+        let weight_places = if exact_weights { places.into() } else { weights.rounded_places(jobs, limit) };
 
         let cost = |cost: Decimal| cost.rounded(cost_places).0.min(cost_limit.into()) as i64;
         let weight = |number: Decimal, is_up: bool| {
@@ -127,8 +140,7 @@ impl Scaled {
             // A negative number must stay negative, to be refused.
             if is_up && down >= 0 { up } else { down }.clamp(-1, i64::MAX.into()) as i64
         };
-        let mut rooms: Vec<_> =
-            capacities.iter().map(|&capacity| weight(capacity, direction == Direction::Relax)).collect();
+        let mut rooms: Vec<_> = capacities.iter().map(|&capacity| weight(capacity, false)).collect();
         let nobody = unassigned.map(|terms| add_nobody(&mut rooms, jobs, terms, cost(terms.penalty())));
         let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
             // Rounding must not let a pair fit that does not.
@@ -168,7 +180,7 @@ fn measure<Row: Iterator<Item = Entry>>(
         (costs, weights)
     };
     let all = (0..jobs).into_par_iter().with_min_len(4096).map(of_job);
-    let (mut costs, mut weights) = all.reduce(Default::default, |a, b| (a.0.join(b.0), a.1.join(b.1)));
+    let (mut costs, weights) = all.reduce(Default::default, |a, b| (a.0.join(b.0), a.1.join(b.1)));
     // Every job may have a pair that costs next to nothing. A low quantile of the dearer ones then tells the scale.
     let mut first: Vec<_> = (0..jobs.min(64))
         .flat_map(row)
@@ -183,6 +195,5 @@ fn measure<Row: Iterator<Item = Entry>>(
             costs.relevant == Decimal::default() || typical.to_f64() < 1e4 * costs.relevant.to_f64()
         })
         .unwrap_or(costs.relevant);
-    weights.places = capacities.iter().map(|capacity| capacity.parts().1).fold(weights.places, u8::max);
     (costs, weights)
 }

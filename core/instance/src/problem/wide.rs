@@ -1,0 +1,81 @@
+//! Some pairs of a problem in 128-bit integers, which hold the user's numbers without rounding.
+
+use super::{Problem, Unassigned};
+use crate::{Decimal, Instance};
+
+/// One way to do a job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct WidePair {
+    /// Who does it.
+    pub agent: u32,
+    /// What it costs.
+    pub cost: i128,
+    /// What it takes of the agent's room.
+    pub weight: i128,
+}
+
+/// An instance whose costs and weights add up to less than [`Wide::LARGEST_TOTAL`].
+#[derive(Clone, Debug)]
+pub struct Wide {
+    /// Each agent's capacity.
+    pub rooms: Vec<i128>,
+    /// Each job's pairs, by rising agent.
+    pub rows: Vec<Vec<WidePair>>,
+}
+
+impl Wide {
+    /// This leaves room for prices, which are finer than costs and may be far larger.
+    pub const LARGEST_TOTAL: i128 = 1 << 94;
+
+    /// The pairs of an instance that `agents` lists for each job, in rising order.
+    pub fn of(instance: &Instance, agents: &[Vec<u32>]) -> Self {
+        let row = |(job, agents): (usize, &Vec<u32>)| {
+            let listed = instance.pairs(job).filter(|pair| agents.binary_search(&pair.agent).is_ok());
+            listed
+                .map(|pair| WidePair {
+                    agent: pair.agent,
+                    cost: pair.cost.into(),
+                    weight: pair.weight.into(),
+                })
+                .collect()
+        };
+        Self {
+            rooms: instance.capacities().iter().map(|&room| room.into()).collect(),
+            rows: agents.iter().enumerate().map(row).collect(),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Problem {
+    /// Like [`Wide::of`] on the numbers as given, with the places of its costs. `None` if they have too many digits.
+    pub fn wide(&self, agents: &[Vec<u32>]) -> Option<(Wide, i32)> {
+        let nobody = self.unassigned.map(|terms| (self.agents(), terms.penalty(), Decimal::default()));
+        let row = |(job, agents): (usize, &Vec<u32>)| {
+            let all = self
+                .pairs(job)
+                .map(|(agent, value, weight)| (agent, self.cost_of(value), weight))
+                .chain(nobody);
+            all.filter(|pair| agents.binary_search(&(pair.0 as u32)).is_ok()).collect()
+        };
+        let rows: Vec<Vec<_>> = agents.iter().enumerate().map(row).collect();
+        let (cost_places, weight_places) = rows.iter().flatten().fold((0, 0), |places, (_, cost, weight)| {
+            (i32::from(cost.parts().1).max(places.0), i32::from(weight.parts().1).max(places.1))
+        });
+        let largest = Wide::LARGEST_TOTAL / self.jobs() as i128;
+        let whole = |number: Decimal, places| {
+            Some(number.rounded(places).0).filter(|units| (-largest..largest).contains(units))
+        };
+        let pair = |&(agent, cost, weight): &(usize, Decimal, Decimal)| {
+            let is_counted = agent == self.agents() && self.unassigned == Some(Unassigned::Fewest);
+            let weight = if is_counted { 1 } else { whole(weight, weight_places)? };
+            Some(WidePair { agent: agent as u32, cost: whole(cost, cost_places)?, weight })
+        };
+        let rows = rows.iter().map(|row| row.iter().map(pair).collect()).collect::<Option<_>>()?;
+        let rooms = (0..self.agents())
+            .map(|agent| self.capacity(agent).rounded(weight_places).0.min(Wide::LARGEST_TOTAL));
+        let rooms =
+            rooms.chain(self.instance().capacities()[self.agents()..].iter().map(|&room| room.into()));
+        Some((Wide { rooms: rooms.collect(), rows }, cost_places))
+    }
+}
