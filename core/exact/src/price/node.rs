@@ -1,0 +1,166 @@
+//! What a node of the tree is: ranges for the links, and limits on sums of them.
+
+use std::sync::Arc;
+
+use super::model::{Link, Model};
+
+/// How many jobs of a kind an agent may still have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Span {
+    pub link: u32,
+    pub least: u32,
+    pub most: u32,
+}
+
+/// The number of jobs of some kinds on some agents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Sum {
+    pub agents: Agents,
+    pub kinds: Kinds,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Agents {
+    /// Those that cannot be overloaded, such as the one for the jobs that are left out.
+    Roomy,
+    Class(u32),
+    One(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kinds {
+    All,
+    /// This one, and those that weigh as much or more.
+    From(u32),
+    One(u32),
+}
+
+/// The row `sign`·sum ≥ `sign`·`count`.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    pub sum: Sum,
+    pub sign: i32,
+    pub count: u32,
+}
+
+/// A column of the master: jobs that fit an agent together, or a single job on a roomy agent.
+pub(super) struct Pattern {
+    pub agent: u32,
+    /// Links with their counts.
+    pub counts: Vec<(u32, u32)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Node {
+    /// By rising link. A link that may have no job has none.
+    pub spans: Vec<Span>,
+    pub limits: Vec<Limit>,
+    /// The price of each kind, and then of each limit.
+    pub prices: Vec<i128>,
+    /// How far the master may move a price at once.
+    pub radius: f64,
+    /// The patterns to start from: first those of the last basis.
+    pub patterns: Vec<Arc<Pattern>>,
+    pub basic_patterns: usize,
+    pub basic_units: Vec<usize>,
+    /// No solution in it costs less, in scaled units.
+    pub bound: i128,
+}
+
+impl Sum {
+    #[inline]
+    pub fn holds(&self, model: &Model, link: &Link) -> bool {
+        let agent = &model.agents[link.agent as usize];
+        let has_agent = match self.agents {
+            Agents::Roomy => agent.row.is_none(),
+            Agents::Class(class) => agent.class == class,
+            Agents::One(one) => link.agent == one,
+        };
+        has_agent
+            && match self.kinds {
+                Kinds::All => true,
+                Kinds::From(kind) => model.kinds[link.kind as usize].bulk >= model.kinds[kind as usize].bulk,
+                Kinds::One(kind) => link.kind == kind,
+            }
+    }
+}
+
+impl Node {
+    pub fn root(model: &Model, prices: Vec<i128>, radius: f64) -> Self {
+        let spans = (0..).zip(&model.links).map(|(number, link)| Span {
+            link: number,
+            least: 0,
+            most: model.demand(link.kind),
+        });
+        let (limits, patterns, basic_units) = Default::default();
+        Self {
+            spans: spans.collect(),
+            limits,
+            prices,
+            radius,
+            patterns,
+            basic_patterns: 0,
+            basic_units,
+            bound: 0,
+        }
+    }
+
+    /// The places of an agent's spans.
+    pub fn places_of(&self, model: &Model, agent: u32) -> std::ops::Range<usize> {
+        let links = &model.agents[agent as usize].links;
+        let place = |link: usize| self.spans.partition_point(|span| (span.link as usize) < link);
+        place(links.start)..place(links.end)
+    }
+
+    pub fn span_mut(&mut self, link: u32) -> Option<&mut Span> {
+        self.spans.binary_search_by_key(&link, |span| span.link).ok().map(|place| &mut self.spans[place])
+    }
+
+    /// Narrows the spans by the demands and the rooms. Returns false if they cannot be met.
+    pub fn propagate(&mut self, model: &Model) -> bool {
+        loop {
+            let (mut totals, mut rooms): (_, Vec<_>) = (
+                vec![(0_i64, 0_i64); model.kinds.len()],
+                model.agents.iter().map(|agent| agent.room).collect(),
+            );
+            for span in &self.spans {
+                let link = &model.links[span.link as usize];
+                let total = &mut totals[link.kind as usize];
+                *total = (total.0 + i64::from(span.least), total.1 + i64::from(span.most));
+                rooms[link.agent as usize] -= link.weight * i128::from(span.least);
+            }
+            let is_met = |(kind, &(least, most)): (u32, &(i64, i64))| {
+                (least..=most).contains(&model.demand(kind).into())
+            };
+            if !(0..).zip(&totals).all(is_met)
+                || rooms.iter().any(|&room| room < 0)
+                || self.spans.iter().any(|span| span.least > span.most)
+            {
+                return false;
+            }
+            let mut has_changed = false;
+            for span in self.spans.iter_mut().filter(|span| span.least < span.most) {
+                let (link, before) = (&model.links[span.link as usize], *span);
+                let ((least, most), demand) =
+                    (totals[link.kind as usize], i64::from(model.demand(link.kind)));
+                let (room, mut more) =
+                    (rooms[link.agent as usize], i64::from(span.most - span.least).min(demand - least));
+                if link.weight * i128::from(more) > room {
+                    more = (room / link.weight) as i64;
+                }
+                span.least = i64::from(before.least).max(i64::from(before.most) - (most - demand)) as u32;
+                span.most = before.least + more as u32;
+                has_changed |= *span != before;
+            }
+            self.spans.retain(|span| span.most > 0 || span.least > 0);
+            if !has_changed {
+                return true;
+            }
+        }
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.spans) + size_of_val(&*self.prices) + 40 * self.patterns.len()
+    }
+}
