@@ -11,15 +11,21 @@
 //! T − L is tiny, so this removes most pairs at every node. All of it is in integers.
 
 mod branch;
+mod choices;
 mod crowd;
 mod fixing;
+mod lone;
+mod price;
 mod proof;
 mod ridge;
 mod root;
 mod search;
 mod twins;
 
+pub use choices::Choices;
 pub use crowd::Crowd;
+pub use lone::Lone;
+pub use price::{BranchAndPrice, Model, WideSolution};
 pub use proof::Proof;
 pub use root::{NoRoot, Root};
 pub use search::{Found, Search};

@@ -52,6 +52,11 @@ impl Proof {
         self.bound
     }
 
+    /// The root that it searches below.
+    pub fn root(&self) -> &Root {
+        &self.root
+    }
+
     /// Whether the search outgrew its memory, and has ended without a proof.
     pub fn is_abandoned(&self) -> bool {
         self.is_abandoned
@@ -94,7 +99,7 @@ impl Proof {
             self.searches.iter_mut().filter_map(|search| search.found.take()).min_by_key(|found| found.cost);
         let target = found.as_ref().map_or(target, |found| found.cost - 1);
         self.target = Some(target);
-        self.is_abandoned |= self.searches.iter().any(|search| search.is_incomplete);
+        self.is_abandoned |= self.searches.iter().any(Search::is_incomplete);
         if !self.is_abandoned && !self.searches.iter().any(Search::is_open) {
             let scale = self.root.problem.scale;
             self.bound = self.bound.max(scale.ceil(scale.scaled(target) + 1));

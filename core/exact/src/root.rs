@@ -4,7 +4,7 @@ use lagsur_relax::lp::Prices;
 use lagsur_relax::{Kernel, Meter};
 
 use crate::fixing::Fixing;
-use crate::{Found, ridge};
+use crate::{Choices, Found, ridge};
 
 /// With more open pairs than this, dual steps are too slow and nodes too large to be of use.
 const MOST_PAIRS: usize = 2_000_000;
@@ -165,6 +165,11 @@ impl Root {
     /// The same bound, not rounded up to a possible cost.
     pub fn real_bound(&self) -> f64 {
         self.problem.scale.real(self.bound)
+    }
+
+    /// The pairs that are still open or fixed.
+    pub fn choices(&self) -> Choices {
+        Choices::of(&self.problem)
     }
 
     /// The relaxations solved.

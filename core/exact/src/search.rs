@@ -4,9 +4,9 @@ use std::sync::Arc;
 use lagsur_relax::Meter;
 use lagsur_relax::assignment::{Ascent, Pace, Subproblem};
 
-use crate::Twins;
 use crate::branch::{Brancher, Split};
 use crate::fixing::Fixing;
+use crate::{Root, Twins};
 
 /// The memory that one thread's open nodes may take. A search that needs more is given up.
 const MOST_BYTES: usize = 256 << 20;
@@ -24,6 +24,15 @@ pub struct Found {
     pub pairs: Vec<(u32, u32)>,
     /// Their cost.
     pub cost: i64,
+}
+
+impl Found {
+    /// The agent of each job, where the subproblem is a whole instance.
+    pub fn agents(&self) -> Vec<u32> {
+        let mut agents = vec![u32::MAX; self.pairs.len()];
+        self.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
+        agents
+    }
 }
 
 /// A subtree that is still to be searched.
@@ -55,8 +64,9 @@ pub struct Search {
     pub ceiling: i64,
     /// The best solution that the caller has not yet taken.
     pub found: Option<Found>,
-    /// Whether a subtree was dropped for want of memory, so that an empty search proves nothing.
-    pub(crate) is_incomplete: bool,
+    is_incomplete: bool,
+    /// Whether all solutions within the ceiling are wanted, one a step.
+    is_listing: bool,
 }
 
 impl Search {
@@ -65,6 +75,18 @@ impl Search {
         let mut search = Self::default();
         search.brancher.twins = twins;
         search
+    }
+
+    /// A search that finds every solution within `ceiling`, which it never lowers, and at most one in a step.
+    pub fn listing(root: &Root, ceiling: i64) -> Self {
+        let mut search = Self { is_listing: true, ..Self::default() };
+        search.start(root.problem.clone(), ceiling, ITERATIONS);
+        search
+    }
+
+    /// Whether a subtree was dropped for want of memory, so that an empty search proves nothing.
+    pub fn is_incomplete(&self) -> bool {
+        self.is_incomplete
     }
 
     /// Drops what is open and begins at `root`, which gets `iterations` dual steps.
@@ -136,6 +158,11 @@ impl Search {
     fn expand(&mut self, mut node: Subproblem, open: &Open, meter: &mut Meter) -> Option<i64> {
         let (mut known, mut iterations) = (open.bound, open.iterations);
         loop {
+            if self.is_listing && node.jobs.is_empty() {
+                let (pairs, cost) = node.marked();
+                self.found = (cost <= self.ceiling).then_some(Found { pairs, cost });
+                return None;
+            }
             let bound = self.raise_bound(&mut node, known, iterations, meter);
             let gap = Some(node.scale.scaled(self.ceiling) - bound).filter(|&gap| gap >= 0)?;
             let kept = self.fixing.mark(&mut self.ascent, &node, gap, meter);
@@ -168,7 +195,7 @@ impl Search {
         let (iterations, gap) = known.map_or((0, 0), |bound| (iterations, (ceiling - bound).max(0)));
         let outcome =
             self.ascent.run(node, ceiling, Pace::at_node(iterations, gap as f64, node.scale), meter);
-        if outcome.is_solution {
+        if outcome.is_solution && !self.is_listing {
             self.offer(node);
         }
         outcome.bound
