@@ -17,6 +17,7 @@ mod exchange;
 mod improver;
 mod neighbourhood;
 mod oscillation;
+mod packing;
 mod repair;
 mod residual;
 mod rounding;
@@ -26,6 +27,7 @@ mod tactics;
 
 pub use candidates::Candidates;
 pub use improver::Improver;
+pub use packing::Packing;
 pub use repair::{mend, repair};
 pub use residual::Residual;
 pub use rounding::round;
