@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use lagsur_instance::{Assignment, Instance, Problem, Totals};
+use lagsur_instance::{Assignment, Decimal, Instance, Problem, Totals};
 use lagsur_relax::{Budget, Limit};
 
 use super::solution::{Progress, Solution, Status, Stop};
@@ -25,6 +25,10 @@ pub(crate) struct Incumbent<'a> {
     shown: Option<(Totals, Option<Vec<u32>>)>,
     /// Whether `best` fails on the user's own numbers.
     is_best_unsound: bool,
+    /// What rounding hides of the cost of `best`, up to a unit for each job. The band search takes over that near.
+    hidden: i64,
+    /// Whether it is proven on the user's own numbers that nothing beats what is shown.
+    is_settled: bool,
     /// The part of the budget at which this run started, and at which it must end.
     portion: (f64, f64),
     /// The ticks at which a solve that serves another gives up.
@@ -33,6 +37,8 @@ pub(crate) struct Incumbent<'a> {
     pub iterations: u64,
     pub passes: f64,
     pub t: Option<f64>,
+    /// The prices of the linear programme, once it is solved.
+    pub prices: Option<Vec<f64>>,
 }
 
 impl<'a> Incumbent<'a> {
@@ -58,12 +64,15 @@ impl<'a> Incumbent<'a> {
             },
             shown: None,
             is_best_unsound: false,
+            hidden: 0,
+            is_settled: false,
             portion: (budget.used(), until),
             last_tick: u64::MAX,
             reported: None,
             iterations: 0,
             passes: 0.0,
             t: None,
+            prices: None,
         }
     }
 
@@ -84,6 +93,10 @@ impl<'a> Incumbent<'a> {
         (incumbent.best, bound)
     }
 
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
     pub fn instance(&self) -> &'a Instance {
         self.problem.instance()
     }
@@ -101,6 +114,40 @@ impl<'a> Incumbent<'a> {
         self.best_cost().map_or(self.instance().dearest_total(), |cost| cost - 1)
     }
 
+    pub fn bound(&self) -> i64 {
+        self.bound
+    }
+
+    /// The cost of the solution that is shown, on the user's numbers.
+    pub fn true_cost(&self) -> Option<Decimal> {
+        self.shown.as_ref().map(|(totals, _)| self.problem.cost_of(totals.objective))
+    }
+
+    /// The highest cost in the instance of a solution that beats the one shown.
+    pub fn true_ceiling(&self) -> i64 {
+        let (least, most) = (self.instance().cheapest_total() - 1, self.instance().dearest_total());
+        let below = |cost: Decimal| {
+            cost.rounded(self.problem.cost_places()).1.saturating_sub(1).clamp(least.into(), most.into())
+                as i64
+        };
+        self.true_cost().map_or(most, below)
+    }
+
+    /// Whether only rounding stands between the solve and a proof, and the caller wants that proof.
+    pub fn is_in_band(&self) -> bool {
+        let Progress { objective, bound, .. } = self.progress(self.problem);
+        let is_near_enough = self.progress(self.problem).gap().is_some_and(|gap| gap <= self.gap_limit);
+        self.problem.is_rounded()
+            && self.bound + self.hidden > self.ceiling()
+            && objective != bound
+            && !is_near_enough
+    }
+
+    /// Records that on the user's numbers no solution beats the one shown.
+    pub fn settle(&mut self) {
+        self.is_settled = true;
+    }
+
     /// Whether a solution of this cost would end the solve.
     pub fn is_enough(&self, cost: i64) -> bool {
         (cost - self.bound) as f64 <= self.gap_limit * cost.abs() as f64
@@ -113,6 +160,8 @@ impl<'a> Incumbent<'a> {
         };
         assert!(solution.cost() >= self.bound, "a solution passes the bound: this is a bug in lagsur");
         self.is_best_unsound = !self.show(&solution);
+        self.hidden = (self.true_ceiling() - solution.cost()).clamp(0, self.instance().jobs() as i64)
+            * i64::from(!self.is_best_unsound);
         self.best = Some(solution);
     }
 
@@ -127,6 +176,12 @@ impl<'a> Incumbent<'a> {
             self.shown = Some((totals, self.problem.is_rounded().then(|| solution.agents().to_vec())));
         }
         true
+    }
+
+    /// Shows a solution that is too poor to search from, until there is a better one.
+    pub fn fall_back_on(&mut self, solution: Option<Assignment>) {
+        self.shown = solution
+            .and_then(|solution| Some((self.problem.totals(&solution)?, Some(solution.agents().to_vec()))));
     }
 
     /// Whether the best solution of the instance is feasible only thanks to rounding.
@@ -164,11 +219,16 @@ impl<'a> Incumbent<'a> {
 
     /// The state, without the assignment.
     fn progress<'p>(&self, problem: &'p Problem) -> Progress<'p> {
+        let objective = self.shown.as_ref().map(|(totals, _)| totals.objective);
         Progress {
             problem,
             agents: None,
-            objective: self.shown.as_ref().map(|(totals, _)| totals.objective),
-            bound: (!self.is_infeasible()).then(|| problem.value(self.bound)),
+            objective,
+            bound: if self.is_settled {
+                objective
+            } else {
+                (!self.is_infeasible()).then(|| problem.value(self.bound))
+            },
             elapsed: self.budget.elapsed(),
             iterations: self.iterations,
             t: self.t,
@@ -179,19 +239,28 @@ impl<'a> Incumbent<'a> {
         self.bound > self.instance().dearest_total()
     }
 
+    /// Whether this solve's part of the budget is still not used up.
+    pub fn has_time(&self) -> bool {
+        self.limit_at(self.portion.1).is_none()
+    }
+
+    fn limit_at(&self, until: f64) -> Option<Limit> {
+        let has_yielded =
+            || self.budget.ticks() >= self.last_tick || (until < 1.0 && self.budget.used() >= until);
+        self.budget.reached().or_else(|| has_yielded().then_some(Limit::Work))
+    }
+
     /// Why the solve must end now, if it must.
     pub fn stop(&self) -> Option<Stop> {
         // An unsound best leaves half of what remains to a search with the weights rounded up.
         let until =
             if self.is_best_unsound { (self.portion.0 + self.portion.1) / 2.0 } else { self.portion.1 };
-        if self.bound > self.ceiling() {
+        if self.bound + self.hidden > self.ceiling() {
             Some(Stop::Proven)
         } else if self.best_cost().is_some_and(|cost| self.is_enough(cost)) {
             Some(Stop::Gap)
         } else {
-            let has_yielded =
-                || self.budget.ticks() >= self.last_tick || (until < 1.0 && self.budget.used() >= until);
-            self.budget.reached().or_else(|| has_yielded().then_some(Limit::Work)).map(Stop::at)
+            self.limit_at(until).map(Stop::at)
         }
     }
 

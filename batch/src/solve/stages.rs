@@ -1,4 +1,4 @@
-//! The searches that one solve takes. Mostly it is one; jobs that may be left out and rounded weights each add another.
+//! The searches that one solve takes. Mostly it is one; jobs that may be left out and rounded numbers add others.
 
 use std::borrow::Cow;
 
@@ -9,7 +9,7 @@ use lagsur_relax::{Budget, Search};
 use super::incumbent::{Incumbent, Observer};
 use super::settings::{Method, Settings};
 use super::solution::{Progress, Solution, Status, Stop};
-use super::{auto, explain, paper};
+use super::{auto, band, explain, paper};
 
 /// The part of the budget that counting the jobs that fit may take.
 const COUNTING_PORTION: f64 = 0.5;
@@ -86,6 +86,9 @@ fn search<'a>(
     let mut observer = |progress: &Progress| observer(progress);
     let mut incumbent = Incumbent::new(problem, budget, until, settings.gap, &mut observer);
     incumbent.raise(floor);
+    if matches!(problem.unassigned(), Some(Unassigned::Penalty(_))) {
+        incumbent.fall_back_on(problem.instance().check(vec![problem.agents() as u32; problem.jobs()]));
+    }
     // A start that does not fit waits for the prices that a repair needs.
     let mut unfit = None;
     for assignment in starts {
@@ -106,6 +109,9 @@ fn search<'a>(
         if let Some(solution) = solution {
             incumbent.show(&solution);
         }
+    }
+    if settings.method == Method::Auto && incumbent.is_in_band() && incumbent.has_time() {
+        band::settle(&mut incumbent);
     }
     incumbent.finish()
 }

@@ -211,7 +211,7 @@ fn a_run_that_is_cut_short_anywhere_claims_nothing_false() {
 }
 
 #[test]
-fn numbers_with_too_many_digits_give_true_plans_and_true_bounds() {
+fn numbers_with_too_many_digits_are_proven_as_given() {
     let audit = |seed| {
         let mut case = Case::draw(seed, 2..=4, 2..=8, &[25, 10_i128.pow(19)]);
         case.places = (17, 19);
@@ -221,11 +221,25 @@ fn numbers_with_too_many_digits_give_true_plans_and_true_bounds() {
             case.pairs.iter_mut().flatten().flatten().for_each(|pair| pair.1 = third(pair.1).max(0));
             case.capacities.fill(10_i128.pow(19));
         }
-        case.audit(&Solver::new().work_limit(100_000), seed)
+        case.audit(&Solver::new().work_limit(1_000_000), seed)
     };
-    let audits: Vec<_> = (0..1500).map(audit).collect();
-    assert!(audits.iter().filter(|(_, is_optimum)| *is_optimum).count() > 1300);
-    assert!(audits.iter().any(|(status, _)| *status == Status::Feasible));
+    let open: Vec<_> =
+        (0..1500).filter(|&seed| !matches!(audit(seed).0, Status::Optimal | Status::Infeasible)).collect();
+    assert_eq!(open, [0; 0]);
+}
+
+#[test]
+fn costs_that_tie_but_for_their_last_digits_are_told_apart() {
+    assert_proves(20_000..20_600, |seed| {
+        let (mut case, random) =
+            (Case::draw(seed, 2..=4, 6..=12, &[1, 4, 25]), &mut Random::seed_from_u64(seed));
+        let noise = *[0, 1, 1000].choose(random).unwrap();
+        for cost in case.pairs.iter_mut().flatten().flatten().map(|pair| &mut pair.0).chain(&mut case.penalty)
+        {
+            *cost = *cost * 3_333_333_333_333_333 + random.random_range(0..=noise);
+        }
+        Case { places: (16, 0), ..case }
+    });
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod reference;
 mod release;
 mod resuming;
 mod safety;
+mod shapes;
 mod storage;
 
 use std::collections::HashMap;

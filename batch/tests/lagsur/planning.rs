@@ -151,7 +151,7 @@ fn a_huge_cost_for_an_impossible_pair_does_not_blur_the_others() {
 }
 
 #[test]
-fn full_precision_floats_are_solved_without_a_false_claim() {
+fn full_precision_floats_are_solved_to_the_last_digit() {
     let desk = desk();
     // The last digit makes both jobs too much for Ann.
     desk.write(
@@ -160,6 +160,6 @@ fn full_precision_floats_are_solved_without_a_false_claim() {
     );
     let record =
         desk.run("solve t.csv --json -o p.csv").ends(0, &["\"objective\":35.2500000000000009"]).json();
-    assert!(record["bound"].as_f64().unwrap() <= 35.25 && record["status"] == "feasible");
+    assert!(record["bound"] == record["objective"] && record["status"] == "optimal");
     desk.run("check t.csv p.csv").ends(0, &[]);
 }

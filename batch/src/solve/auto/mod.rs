@@ -1,5 +1,6 @@
 //! The default method: prices, a first solution, and then finding and proving by turns until they meet.
 
+mod columns;
 mod feasibility;
 mod finders;
 mod merged;
@@ -7,7 +8,7 @@ mod prover;
 mod share;
 mod turns;
 
-use lagsur_exact::Twins;
+use lagsur_exact::{Lone, Twins};
 use lagsur_heuristics::{Residual, round};
 use lagsur_relax::lp::{self, Prices, Tolerance};
 
@@ -54,6 +55,12 @@ pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Optio
 }
 
 fn solve_with(incumbent: &mut Incumbent, twins: Twins, settings: &Settings, start: Option<Vec<u32>>) {
+    if incumbent.stop().is_none()
+        && let Some(lone) = Lone::solve(incumbent.instance(), &mut incumbent.budget.meter())
+    {
+        incumbent.offer(incumbent.instance().check(lone.agents));
+        incumbent.raise(lone.bound);
+    }
     if incumbent.stop().is_none() {
         let lp = &solve_linear_programme(incumbent, settings);
         let freed = FREED_PER_AGENT.max(FEWEST_FREED / incumbent.instance().agents());
@@ -79,7 +86,7 @@ fn solve_linear_programme(incumbent: &mut Incumbent, settings: &Settings) -> Pri
         incumbent.offer(instance.check(lp.relaxed.agents.clone()));
     }
     incumbent.report_change();
-    incumbent.t = None;
+    (incumbent.t, incumbent.prices) = (None, Some(lp.prices.clone()));
     lp
 }
 

@@ -1,4 +1,4 @@
-use lagsur_exact::{Found, NoRoot, Proof, Root, Twins};
+use lagsur_exact::{Choices, Found, NoRoot, Proof, Root, Twins};
 use lagsur_relax::Meter;
 use lagsur_relax::lp::Prices;
 
@@ -82,6 +82,20 @@ impl Prover {
         Some(Outlook { next_bound, proof })
     }
 
+    /// Its own bound.
+    pub fn bound(&self) -> i64 {
+        match self {
+            Self::Waiting(_) => i64::MIN,
+            Self::Root(root, _) => root.bound(),
+            Self::Tree(proof) => proof.bound(),
+        }
+    }
+
+    /// The pairs that the root has left, once it has stalled.
+    pub fn choices(&self) -> Option<Choices> {
+        if let Self::Tree(proof) = self { Some(proof.root().choices()) } else { None }
+    }
+
     pub fn iterations(&self) -> u64 {
         match self {
             Self::Waiting(_) => 0,
@@ -93,10 +107,9 @@ impl Prover {
 
 fn offer(incumbent: &mut Incumbent, found: Option<Found>) {
     let Some(found) = found else { return };
-    let mut agents = vec![u32::MAX; incumbent.instance().jobs()];
-    found.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
     // The search has already lowered its ceiling to this cost, so a mismatch must not pass.
-    let solution = incumbent.instance().check(agents).filter(|solution| solution.cost() == found.cost);
+    let solution =
+        incumbent.instance().check(found.agents()).filter(|solution| solution.cost() == found.cost);
     incumbent.offer(Some(
         solution.expect("the tree search found a solution that the checker rejects: this is a bug in lagsur"),
     ));

@@ -9,7 +9,7 @@ const HEAD_START_PER_PAIR: f64 = 200.0;
 const HEAD_START_PAIRS: std::ops::Range<usize> = 8000..1_000_000;
 
 /// Most small instances are proven within these ticks, and sooner without help.
-const SPRINT: f64 = 8e6;
+pub(super) const SPRINT: f64 = 8e6;
 
 /// A proof is in reach if it looks like taking at most this many times the work so far.
 const HORIZON: f64 = 50.0;

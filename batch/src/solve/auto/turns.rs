@@ -5,6 +5,7 @@ use lagsur_heuristics::{Candidates, Residual, mend, repair};
 use lagsur_instance::Assignment;
 use lagsur_relax::lp::Prices;
 
+use super::columns::Columns;
 use super::finders::Finders;
 use super::prover::Prover;
 use super::share::Share;
@@ -38,6 +39,7 @@ pub(super) struct Turns<'a, 'b> {
     lp: &'a Prices,
     twins: Twins,
     prover: Prover,
+    columns: Columns,
     share: Share,
     /// The relaxations solved by parts of the method that have ended.
     iterations: u64,
@@ -46,7 +48,16 @@ pub(super) struct Turns<'a, 'b> {
 impl<'a, 'b> Turns<'a, 'b> {
     pub fn new(incumbent: &'a mut Incumbent<'b>, lp: &'a Prices, twins: Twins, seed: u64) -> Self {
         let (prover, share) = (Prover::default(), Share::new(incumbent.instance()));
-        Self { incumbent, seed, lp, twins, prover, share, iterations: lp.iterations }
+        Self {
+            columns: Columns::new(incumbent.instance(), &twins),
+            incumbent,
+            seed,
+            lp,
+            twins,
+            prover,
+            share,
+            iterations: lp.iterations,
+        }
     }
 
     /// Repairs `guess` among `depth` pairs of each job, then finds and proves by turns.
@@ -107,7 +118,8 @@ impl<'a, 'b> Turns<'a, 'b> {
             }
             _ => {}
         }
-        incumbent.iterations = self.iterations + self.prover.iterations() + finders.iterations();
+        incumbent.iterations =
+            self.iterations + self.prover.iterations() + self.columns.iterations() + finders.iterations();
         incumbent.report_change();
     }
 
@@ -115,12 +127,18 @@ impl<'a, 'b> Turns<'a, 'b> {
     fn take_turn(&mut self, finders: &mut Finders) -> bool {
         let budget = self.incumbent.budget;
         let before = budget.ticks();
+        if self.columns.is_due() {
+            self.columns.advance(self.incumbent, self.lp, &self.prover, finders);
+            self.columns.record(budget.ticks() - before, true);
+            return finders.gather();
+        }
         let proving = if self.share.is_provers_turn() {
             self.prover.advance(self.incumbent, self.lp, &self.twins, finders)
         } else {
             finders.advance(None, budget)
         };
         let gained = finders.gather();
+        self.columns.record(budget.ticks() - before, false);
         self.share.record(
             proving,
             budget.ticks() - before - proving,

@@ -1,0 +1,120 @@
+//! Branch and price as a second prover, for the instances on which subgradients crawl.
+
+use lagsur_exact::{BranchAndPrice, Choices, Model, Twins};
+use lagsur_instance::{Instance, Wide};
+use lagsur_relax::Meter;
+use lagsur_relax::lp::Prices;
+
+use super::finders::Finders;
+use super::prover::Prover;
+use super::share::SPRINT;
+use crate::solve::incumbent::Incumbent;
+
+/// A model takes about this many ticks for each pair to build, and is built once that is within its share.
+const TICKS_PER_PAIR: usize = 150;
+
+/// Its share of the work: while it has the best bound, where the instance has ties or few rows, and elsewhere.
+const LEADING_SHARE: f64 = 0.85;
+const TIED_SHARE: f64 = 0.6;
+const PLAIN_SHARE: f64 = 0.02;
+
+/// With so few rows a node is cheap, whatever the instance is like.
+const FEW_ROWS: usize = 64;
+
+pub(super) struct Columns {
+    search: Option<Box<BranchAndPrice>>,
+    /// The ticks that it is owed.
+    owed: f64,
+    ticks: f64,
+    /// The ticks at which to try to build a model.
+    next_try: f64,
+    /// Its share of the work while it does not lead.
+    share: f64,
+    /// Whether it has the best bound.
+    is_leading: bool,
+}
+
+impl Columns {
+    pub fn new(instance: &Instance, twins: &Twins) -> Self {
+        let has_refuge =
+            instance.demand().iter().zip(instance.capacities()).any(|(demand, capacity)| demand <= capacity);
+        let share = if has_refuge || twins.exist() { TIED_SHARE } else { PLAIN_SHARE };
+        let building = if instance.pair_count() > Model::MOST_PAIRS {
+            f64::INFINITY
+        } else {
+            (TICKS_PER_PAIR * instance.pair_count()) as f64
+        };
+        let next_try = SPRINT + building / share;
+        Self { search: None, owed: 0.0, ticks: 0.0, next_try, share, is_leading: false }
+    }
+
+    pub fn is_due(&self) -> bool {
+        if self.search.is_some() { self.owed >= 0.0 } else { self.ticks >= self.next_try }
+    }
+
+    /// Counts the ticks of a turn.
+    pub fn record(&mut self, ticks: u64, was_own: bool) {
+        let share = if self.is_leading { LEADING_SHARE } else { self.share };
+        self.ticks += ticks as f64;
+        self.owed += (share - f64::from(was_own)) * ticks as f64;
+    }
+
+    /// Does a little work. Threads that it cannot use go to the finders.
+    pub fn advance(
+        &mut self,
+        incumbent: &mut Incumbent,
+        lp: &Prices,
+        prover: &Prover,
+        finders: &mut Finders,
+    ) {
+        let Some(search) = &mut self.search else { return self.build(incumbent, lp, prover) };
+        let mut has_more = true;
+        search.ceiling = incumbent.ceiling().into();
+        let step = |meter: &mut Meter| {
+            has_more = search.step(meter);
+            has_more && search.found.is_none()
+        };
+        finders.advance(Some(Box::new(step)), incumbent.budget);
+        if let Some(found) = search.found.take() {
+            let solution = incumbent
+                .instance()
+                .check(found.agents)
+                .filter(|solution| i128::from(solution.cost()) == found.cost);
+            incumbent.offer(Some(solution.expect(
+                "branch and price found a solution that the checker rejects: this is a bug in lagsur",
+            )));
+        }
+        let bound = search.bound().map_or(i64::MAX, |bound| bound as i64);
+        incumbent.raise(bound);
+        self.is_leading = bound >= incumbent.bound() && bound > prover.bound();
+        if !has_more {
+            (self.search, self.next_try, self.is_leading) = (None, f64::INFINITY, false);
+        }
+    }
+
+    /// Takes the whole instance if it can, since fixing makes identical jobs differ, and else what the root has left.
+    fn build(&mut self, incumbent: &mut Incumbent, lp: &Prices, prover: &Prover) {
+        let instance = incumbent.instance();
+        (self.next_try, self.owed) = (2.0 * self.ticks, 0.0);
+        for choices in
+            [Choices::within(instance, lp, incumbent.ceiling())].into_iter().chain(prover.choices())
+        {
+            incumbent
+                .budget
+                .charge((TICKS_PER_PAIR * choices.agents.iter().map(Vec::len).sum::<usize>()) as u64);
+            let Some(model) = Model::new(Wide::of(instance, &choices.agents)) else {
+                return incumbent.close();
+            };
+            if model.is_small() {
+                self.share =
+                    if model.has_ties() || model.rows() <= FEW_ROWS { TIED_SHARE } else { PLAIN_SHARE };
+                return self.search =
+                    Some(Box::new(BranchAndPrice::new(model, |job| choices.prices[job], lp.regret)));
+            }
+        }
+    }
+
+    pub fn iterations(&self) -> u64 {
+        self.search.as_ref().map_or(0, |search| search.iterations())
+    }
+}

@@ -1,0 +1,126 @@
+//! Settles the thin band of solutions that rounding could hide, on the numbers as given.
+//!
+//! Costs and weights were rounded down, so a solution that beats the best is one of the rounded instance, and
+//! costs no more there than the best truly does. Two searches take turns. One lists all such solutions, which is
+//! quick unless many tie. The other is branch and price in 128-bit integers, whose bounds see through ties.
+
+use lagsur_exact::{BranchAndPrice, Choices, Model, NoRoot, Root, Search};
+use lagsur_relax::Meter;
+use lagsur_relax::lp::{self, Prices, Tolerance};
+
+use super::incumbent::Incumbent;
+
+/// The band may take this many times the work so far, and at least so many ticks.
+const PATIENCE: u64 = 20;
+const LEAST_TICKS: u64 = 2_000_000_000;
+
+/// The ticks of one turn.
+const TURN: u64 = 500_000;
+
+/// Listing alone gets at least these ticks.
+const HEAD_START: u64 = 5_000_000;
+
+/// Branch and price on the true numbers, whose costs have `places`.
+struct Exact {
+    search: BranchAndPrice,
+    places: i32,
+}
+
+pub(super) fn settle(incumbent: &mut Incumbent) {
+    let (instance, budget) = (incumbent.instance(), incumbent.budget);
+    let (began, last_tick) =
+        (budget.ticks(), budget.ticks().saturating_mul(PATIENCE).max(budget.ticks() + LEAST_TICKS));
+    let lp = incumbent.prices.take().unwrap_or_else(|| lp::first_prices(instance, budget).0);
+    let lp = lp::solve(instance, lp, Tolerance::Search, budget);
+    let root = match narrowed_root(incumbent, &lp, &mut budget.meter()) {
+        Ok(root) => root,
+        Err(NoRoot::Closed) => return incumbent.settle(),
+        Err(NoRoot::TooLarge) => return,
+    };
+    let (mut listing, mut exact) = (Some(Search::listing(&root, incumbent.true_ceiling())), None);
+    while incumbent.has_time() && budget.ticks() < last_tick {
+        let mut is_settled = listing.as_mut().is_some_and(|listing| list(incumbent, listing));
+        listing.take_if(|listing| listing.is_incomplete());
+        if !is_settled && budget.ticks() > (2 * began).max(began + HEAD_START) {
+            let exact = exact.get_or_insert_with(|| Exact::new(incumbent, &lp, &root));
+            is_settled = exact.as_mut().is_some_and(|exact| exact.advance(incumbent));
+        }
+        if is_settled {
+            return incumbent.settle();
+        } else if listing.is_none() && matches!(exact, Some(None)) {
+            return;
+        }
+        budget.charge(TURN / 100);
+        incumbent.report_change();
+    }
+}
+
+fn narrowed_root(incumbent: &Incumbent, lp: &Prices, meter: &mut Meter) -> Result<Root, NoRoot> {
+    let ceiling = incumbent.true_ceiling();
+    let mut root = Root::new(incumbent.instance(), lp, ceiling, meter)?;
+    while !root.has_stalled() && root.found.is_none() && !meter.is_spent() {
+        root.ascend(ceiling, meter).then_some(()).ok_or(NoRoot::Closed)?;
+    }
+    if root.tighten(ceiling, meter) { Ok(root) } else { Err(NoRoot::Closed) }
+}
+
+/// Lists solutions for one turn, and returns whether all have been seen.
+fn list(incumbent: &mut Incumbent, listing: &mut Search) -> bool {
+    let mut meter = incumbent.budget.meter();
+    while meter.ticks() < TURN && !meter.is_spent() {
+        listing.ceiling = incumbent.true_ceiling();
+        let has_more = listing.step(&mut meter);
+        if let Some(found) = listing.found.take() {
+            meter.add(200 * found.pairs.len());
+            show(incumbent, found.agents());
+        }
+        if !has_more {
+            return !listing.is_incomplete();
+        }
+    }
+    false
+}
+
+/// Returns whether the solution holds on the numbers as given.
+fn show(incumbent: &mut Incumbent, agents: Vec<u32>) -> bool {
+    let solution = incumbent.instance().check(agents);
+    incumbent.show(
+        &solution
+            .expect("a solution in the band is not one of the rounded instance: this is a bug in lagsur"),
+    )
+}
+
+impl Exact {
+    /// Takes the whole instance if it has ties, since fixing makes identical jobs differ.
+    fn new(incumbent: &Incumbent, lp: &Prices, root: &Root) -> Option<Self> {
+        let (problem, instance) = (incumbent.problem(), incumbent.instance());
+        let whole = (instance.pair_count() <= Model::MOST_PAIRS)
+            .then(|| Choices::within(instance, lp, incumbent.true_ceiling()));
+        let build = |choices: Choices, needs_ties: bool| {
+            let (wide, places) = problem.wide(&choices.agents)?;
+            let model =
+                Model::new(wide).filter(|model| model.is_small() && (model.has_ties() || !needs_ties))?;
+            let factor = 10_f64.powi(places - problem.cost_places());
+            Some(Self {
+                search: BranchAndPrice::new(model, |job| factor * choices.prices[job], factor * lp.regret),
+                places,
+            })
+        };
+        whole.and_then(|whole| build(whole, true)).or_else(|| build(root.choices(), false))
+    }
+
+    /// Searches for one turn, and returns whether nothing better is left.
+    fn advance(&mut self, incumbent: &mut Incumbent) -> bool {
+        let mut meter = incumbent.budget.meter();
+        self.search.ceiling =
+            incumbent.true_cost().map_or(i128::MAX, |cost| cost.rounded(self.places).1.saturating_sub(1));
+        while meter.ticks() < TURN && !meter.is_spent() && self.search.step(&mut meter) {}
+        if let Some(found) = self.search.found.take() {
+            assert!(
+                show(incumbent, found.agents),
+                "branch and price found a solution that the checker rejects: this is a bug in lagsur"
+            );
+        }
+        self.search.bound().is_none()
+    }
+}
