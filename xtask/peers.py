@@ -1,4 +1,4 @@
-"""Solves one OR-Library instance with a peer, and prints the result as JSON.
+"""Solves the instances of an OR-Library file with a peer, and prints the results as JSON.
 
 Usage: peers.py highs|highs-lp|cp-sat FILE SECONDS
 
@@ -9,8 +9,10 @@ import json
 import math
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 
 # CP-SAT needs this many workers for its full portfolio, and does better with them even on two cores.
@@ -24,6 +26,7 @@ class Instance:
     # Agent by agent.
     costs: list[Decimal]
     weights: list[int]
+    is_allowed: list[bool]
     capacities: list[int]
 
 
@@ -35,13 +38,19 @@ class Result:
     seconds: float
 
 
-def read(path: str) -> Instance:
-    words = Path(path).read_text().split()
-    agents, jobs = int(words[0]), int(words[1])
-    pairs = agents * jobs
-    costs = [Decimal(word) for word in words[2 : 2 + pairs]]
-    amounts = [int(word) for word in words[2 + pairs :]]
-    return Instance(agents, jobs, costs, amounts[:pairs], amounts[pairs:])
+def read(path: str) -> Iterator[Instance]:
+    words = iter(Path(path).read_text().split())
+    for first in words:
+        agents, jobs = int(first), int(next(words))
+        costs, weights = list(islice(words, agents * jobs)), list(islice(words, agents * jobs))
+        yield Instance(
+            agents,
+            jobs,
+            [Decimal(word.replace("NA", "0")) for word in costs],
+            [int(word.replace("NA", "0")) for word in weights],
+            ["NA" not in pair for pair in zip(costs, weights, strict=True)],
+            [int(word) for word in islice(words, agents)],
+        )
 
 
 def finite(number: float) -> float | None:
@@ -56,7 +65,7 @@ def highs(instance: Instance, seconds: float, is_integer: bool) -> Result:
     model = highspy.HighsLp()
     model.num_col_, model.num_row_ = pairs, agents + jobs
     model.col_cost_ = [float(cost) for cost in instance.costs]
-    model.col_lower_, model.col_upper_ = [0.0] * pairs, [1.0] * pairs
+    model.col_lower_, model.col_upper_ = [0.0] * pairs, [float(allowed) for allowed in instance.is_allowed]
     model.row_lower_ = [-math.inf] * agents + [1.0] * jobs
     model.row_upper_ = [float(room) for room in instance.capacities] + [1.0] * jobs
     model.a_matrix_.start_ = list(range(0, 2 * pairs + 1, 2))
@@ -74,6 +83,8 @@ def highs(instance: Instance, seconds: float, is_integer: bool) -> Result:
     solver.run()
     elapsed = time.perf_counter() - start
     info = solver.getInfo()
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return Result(None, None, True, elapsed)
     proven = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     value = finite(info.objective_function_value)
     return Result(value, finite(info.mip_dual_bound) if is_integer else value, proven, elapsed)
@@ -85,6 +96,7 @@ def cp_sat(instance: Instance, seconds: float) -> Result:
     scale = 10 ** max(len(str(cost).partition(".")[2]) for cost in instance.costs)
     model = cp_model.CpModel()
     chosen = [model.new_bool_var("") for _ in instance.costs]
+    model.add_bool_and(~choice for choice, allowed in zip(chosen, instance.is_allowed, strict=True) if not allowed)
     for job in range(instance.jobs):
         model.add_exactly_one(chosen[job :: instance.jobs])
     for agent, room in enumerate(instance.capacities):
@@ -98,14 +110,18 @@ def cp_sat(instance: Instance, seconds: float) -> Result:
     start = time.perf_counter()
     status = solver.solve(model)
     elapsed = time.perf_counter() - start
+    if status == cp_model.INFEASIBLE:
+        return Result(None, None, True, elapsed)
     value = solver.objective_value / scale if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
-    return Result(value, finite(solver.best_objective_bound / scale), status == cp_model.OPTIMAL, elapsed)
+    # Without a solution it may report 0 for a bound that it never reached.
+    bound = None if value is None else solver.best_objective_bound / scale
+    return Result(value, bound, status == cp_model.OPTIMAL, elapsed)
 
 
 def main() -> None:
-    peer, instance, seconds = sys.argv[1], read(sys.argv[2]), float(sys.argv[3])
-    result = cp_sat(instance, seconds) if peer == "cp-sat" else highs(instance, seconds, peer == "highs")
-    print(json.dumps(asdict(result)))
+    peer, instances, seconds = sys.argv[1], read(sys.argv[2]), float(sys.argv[3])
+    results = (cp_sat(one, seconds) if peer == "cp-sat" else highs(one, seconds, peer == "highs") for one in instances)
+    print(json.dumps([asdict(result) for result in results]))
 
 
 if __name__ == "__main__":

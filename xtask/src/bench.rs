@@ -120,10 +120,29 @@ impl Bench {
 
     /// Writes a problem as OR-Library text.
     pub fn file_of(&self, problem: &Problem) -> Result<PathBuf> {
+        self.file_of_all(std::slice::from_ref(problem))
+    }
+
+    /// Writes problems one after another. Jobs that may be left out get an agent of their own.
+    pub fn file_of_all(&self, problems: &[Problem]) -> Result<PathBuf> {
         let (path, mut bytes) = (self.scratch("instance.txt"), Vec::new());
-        lagsur_io::write(std::slice::from_ref(problem), lagsur_io::Format::Text, &mut bytes)?;
+        for problem in problems {
+            let plain =
+                problem.unassigned().map(|_| Problem::from_instance(problem.instance().clone(), 0, 0));
+            lagsur_io::write(
+                std::slice::from_ref(plain.as_ref().unwrap_or(problem)),
+                lagsur_io::Format::Text,
+                &mut bytes,
+            )?;
+        }
         fs::write(&path, bytes)?;
         Ok(path)
+    }
+
+    /// Saves an instance that lagsur did badly on, for a closer look.
+    pub fn keep(&self, name: &str, problem: &Problem) -> Result<()> {
+        fs::create_dir_all(self.out.join("hard"))?;
+        Ok(fs::rename(self.file_of(problem)?, self.out.join(format!("hard/{name}.txt")))?)
     }
 
     /// The binary with `arguments`, which are separated by blanks, and then `paths`.

@@ -6,6 +6,7 @@ mod families;
 mod install;
 mod peers;
 mod process;
+mod shapes;
 mod slurm;
 mod suites;
 mod table;

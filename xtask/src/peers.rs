@@ -26,6 +26,8 @@ pub enum Peer {
 #[derive(Clone, Copy, Deserialize)]
 pub struct Answer {
     pub value: Option<f64>,
+    pub bound: Option<f64>,
+    /// Whether it proved the value optimal, or that there is none.
     pub proven: bool,
     pub seconds: f64,
 }
@@ -36,7 +38,7 @@ type Question = (Peer, Vec<u8>, u64);
 pub struct Peers {
     python: Option<PathBuf>,
     /// Two suites ask the same questions, each of which takes seconds.
-    answers: RefCell<HashMap<Question, Answer>>,
+    answers: RefCell<HashMap<Question, Vec<Answer>>>,
 }
 
 impl Peers {
@@ -51,10 +53,15 @@ impl Peers {
 
     /// Minimises the instance in an OR-Library file. `None` without the peers.
     pub fn solve(&self, peer: Peer, file: &Path, seconds: f64) -> Result<Option<Answer>> {
-        let Some(python) = &self.python else { return Ok(None) };
+        Ok(self.solve_all(peer, file, seconds)?.pop())
+    }
+
+    /// The same for each instance of a file.
+    pub fn solve_all(&self, peer: Peer, file: &Path, seconds: f64) -> Result<Vec<Answer>> {
+        let Some(python) = &self.python else { return Ok(Vec::new()) };
         let question = (peer, std::fs::read(file)?, seconds.to_bits());
-        if let Some(&answer) = self.answers.borrow().get(&question) {
-            return Ok(Some(answer));
+        if let Some(answers) = self.answers.borrow().get(&question) {
+            return Ok(answers.clone());
         }
         let name = match peer {
             Peer::Highs => "highs",
@@ -66,9 +73,9 @@ impl Peers {
             .arg(name)
             .arg(file)
             .arg(seconds.to_string()))?;
-        let answer = serde_json::from_str(output.lines().last().unwrap_or_default())?;
-        self.answers.borrow_mut().insert(question, answer);
-        Ok(Some(answer))
+        let answers: Vec<_> = serde_json::from_str(output.lines().last().unwrap_or_default())?;
+        self.answers.borrow_mut().insert(question, answers.clone());
+        Ok(answers)
     }
 }
 
@@ -92,6 +99,16 @@ impl Answer {
     /// The value without the noise of floating point.
     pub fn tidy_value(&self) -> Option<f64> {
         self.value.map(|value| (value * 1e4).round() / 1e4)
+    }
+
+    /// The value, where all costs are whole.
+    pub fn whole_value(&self) -> Option<f64> {
+        self.value.map(f64::round)
+    }
+
+    /// The bound rounded up, where all costs are whole.
+    pub fn whole_bound(&self) -> Option<f64> {
+        self.bound.map(|bound| (bound - 1e-3).ceil())
     }
 
     pub fn proof_seconds(&self) -> Option<f64> {

@@ -1,7 +1,9 @@
 //! The benchmark suites. docs/benchmarks.md says how each measures.
 
 mod batch;
+mod floats;
 mod kernels;
+mod knapsacks;
 mod limits;
 mod paper;
 mod peers;
@@ -10,6 +12,7 @@ mod proofs;
 mod quality;
 mod reading;
 mod scale;
+mod shapes;
 
 use crate::bench::Bench;
 
@@ -29,6 +32,14 @@ pub enum Suite {
     Quality,
     /// Capacities so tight that feasibility is the hard part
     Planted,
+    /// Data of many shapes, beside HiGHS and CP-SAT
+    Shapes,
+    /// Thousands of small instances that mix the shapes, beside HiGHS
+    Mixed,
+    /// The public multiple knapsack instances
+    Knapsacks,
+    /// Proofs on computed floats
+    Floats,
     /// The LP bound, and instances of up to 200 million pairs
     Scale,
     /// The speed of the readers
@@ -47,6 +58,10 @@ impl Suite {
             Self::Peers => peers::run(bench),
             Self::Quality => quality::run(bench),
             Self::Planted => planted::run(bench),
+            Self::Shapes => shapes::run(bench),
+            Self::Mixed => shapes::run_mixed(bench),
+            Self::Knapsacks => knapsacks::run(bench),
+            Self::Floats => floats::run(bench),
             Self::Scale => scale::run(bench),
             Self::Reading => reading::run(bench),
             Self::Batch => batch::run(bench),
