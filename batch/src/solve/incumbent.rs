@@ -1,3 +1,4 @@
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use lagsur_instance::{Assignment, Decimal, Instance, Problem, Totals};
@@ -33,6 +34,8 @@ pub(crate) struct Incumbent<'a> {
     portion: (f64, f64),
     /// The ticks at which a solve that serves another gives up.
     last_tick: u64,
+    /// Set when the solve that this one serves needs it no longer.
+    is_dismissed: Option<&'a AtomicBool>,
     reported: Option<(Option<i64>, i64, Duration)>,
     pub iterations: u64,
     pub passes: f64,
@@ -68,6 +71,7 @@ impl<'a> Incumbent<'a> {
             is_settled: false,
             portion: (budget.used(), until),
             last_tick: u64::MAX,
+            is_dismissed: None,
             reported: None,
             iterations: 0,
             passes: 0.0,
@@ -88,9 +92,35 @@ impl<'a> Incumbent<'a> {
         let (problem, mut silence) = (Problem::from_instance(instance, 0, 0), |_: &Progress| {});
         let mut incumbent = Incumbent::new(&problem, self.budget, self.portion.1, 0.0, &mut silence);
         incumbent.last_tick = self.budget.ticks().saturating_add(ticks).min(self.last_tick);
+        incumbent.is_dismissed = self.is_dismissed;
         method(&mut incumbent);
         let bound = (!incumbent.is_infeasible()).then_some(incumbent.bound);
         (incumbent.best, bound)
+    }
+
+    /// Lets `method` work on an instance whose solutions are solutions here too, and takes them as they come.
+    ///
+    /// `relay` gets each of its bounds, and says whether to go on.
+    pub fn delegate(
+        &mut self,
+        part: Instance,
+        mut relay: impl FnMut(&mut Self, i64) -> bool + Send,
+        method: impl FnOnce(&mut Incumbent),
+    ) {
+        let (problem, is_dismissed) = (Problem::from_instance(part, 0, 0), AtomicBool::new(false));
+        let (budget, until, last_tick, iterations) =
+            (self.budget, self.portion.1, self.last_tick, self.iterations);
+        let mut observer = |progress: &Progress| {
+            self.offer(progress.agents.and_then(|agents| self.instance().check(agents.to_vec())));
+            let goes_on = relay(self, progress.bound.map_or(i64::MAX, |bound| bound.rounded(0).0 as i64));
+            self.iterations = iterations + progress.iterations;
+            self.report_change();
+            is_dismissed.fetch_or(!goes_on || self.stop().is_some(), Relaxed);
+        };
+        let mut incumbent = Incumbent::new(&problem, budget, until, 0.0, &mut observer);
+        (incumbent.last_tick, incumbent.is_dismissed) = (last_tick, Some(&is_dismissed));
+        method(&mut incumbent);
+        incumbent.report();
     }
 
     pub fn problem(&self) -> &'a Problem {
@@ -202,16 +232,25 @@ impl<'a> Incumbent<'a> {
     /// Shows the state to the observer if the solution or the bound has moved, or a while has passed.
     pub fn report_change(&mut self) {
         let is_stale = |(cost, bound, time)| {
-            (cost, bound) != (self.best_cost(), self.bound) || self.budget.elapsed() > time + HEARTBEAT
+            (cost, bound) != (self.best_cost(), self.bound) || self.now() > time + HEARTBEAT
         };
         if self.reported.is_none_or(is_stale) {
             self.report();
         }
     }
 
+    /// A solve that serves another goes by ticks, so that a work limit repeats whenever it is dismissed.
+    fn now(&self) -> Duration {
+        if self.is_dismissed.is_some() {
+            Duration::from_nanos(4 * self.budget.ticks())
+        } else {
+            self.budget.elapsed()
+        }
+    }
+
     /// Shows the state to the observer.
     pub fn report(&mut self) {
-        self.reported = Some((self.best_cost(), self.bound, self.budget.elapsed()));
+        self.reported = Some((self.best_cost(), self.bound, self.now()));
         let agents = shown_agents(&self.shown, &self.best);
         let progress = Progress { agents, ..self.progress(self.problem) };
         (self.observer)(&progress);
@@ -247,7 +286,8 @@ impl<'a> Incumbent<'a> {
     fn limit_at(&self, until: f64) -> Option<Limit> {
         let has_yielded =
             || self.budget.ticks() >= self.last_tick || (until < 1.0 && self.budget.used() >= until);
-        self.budget.reached().or_else(|| has_yielded().then_some(Limit::Work))
+        let is_dismissed = self.is_dismissed.is_some_and(|flag| flag.load(Relaxed));
+        self.budget.reached().or_else(|| (is_dismissed || has_yielded()).then_some(Limit::Work))
     }
 
     /// Why the solve must end now, if it must.

@@ -130,7 +130,7 @@ fn the_small_hard_cases_are_proven() {
         let record =
             desk.run(&format!("solve {} --work-limit 500000 --threads 1 --json", case["arguments"])).json();
         assert!(
-            record["status"] == "optimal" && record["objective"].to_string() == case["optimum"],
+            record["status"] == "optimal" && record["objective"].as_i64() == case["optimum"].parse().ok(),
             "{record}"
         );
     }

@@ -22,6 +22,11 @@ pub(crate) fn climb(
     first: f64,
     meter: &mut Meter,
 ) -> i64 {
+    let mut trial = at_second_costs(problem);
+    let reached = ascent.evaluate(&mut trial, meter).bound;
+    if reached > bound {
+        (*problem, bound) = (trial, reached);
+    }
     for direction in [vec![1.0; problem.jobs.len()], bulk(problem)] {
         let mut length = first;
         while bound <= ceiling && rises(problem, &direction) {
@@ -37,6 +42,17 @@ pub(crate) fn climb(
         }
     }
     bound
+}
+
+/// Prices each job at its second lowest cost, after Ross and Soland. Where jobs have one favourite and the other
+/// agents tie, as with few moves from a plan, that is a sharp peak which dual steps only circle.
+fn at_second_costs(problem: &Subproblem) -> Subproblem {
+    let mut lowest = vec![(i64::MAX, i64::MAX); problem.jobs.len()];
+    for item in &problem.items {
+        let (first, second) = &mut lowest[item.job as usize];
+        (*first, *second) = (item.cost.min(*first), item.cost.max(*first).min(*second));
+    }
+    Subproblem { prices: lowest.iter().map(|costs| costs.1 as f64).collect(), ..problem.clone() }
 }
 
 /// The least share of a sack's room that each job takes, relative to the mean.

@@ -36,9 +36,7 @@ pub(super) struct Columns {
 
 impl Columns {
     pub fn new(instance: &Instance, twins: &Twins) -> Self {
-        let has_refuge =
-            instance.demand().iter().zip(instance.capacities()).any(|(demand, capacity)| demand <= capacity);
-        let share = if has_refuge || twins.exist() { TIED_SHARE } else { PLAIN_SHARE };
+        let share = if twins.exist() || Model::may_have_ties(instance) { TIED_SHARE } else { PLAIN_SHARE };
         let building = if instance.pair_count() > Model::MOST_PAIRS {
             f64::INFINITY
         } else {

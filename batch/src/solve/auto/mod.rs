@@ -3,6 +3,7 @@
 mod columns;
 mod feasibility;
 mod finders;
+mod left_out;
 mod merged;
 mod prover;
 mod share;
@@ -48,6 +49,11 @@ struct Auto<'a, 'b> {
 }
 
 pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
+    left_out::solve(incumbent, |incumbent| solve_by_types(incumbent, settings, None));
+    solve_by_types(incumbent, settings, start);
+}
+
+fn solve_by_types(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
     let twins = Twins::of(incumbent.instance());
     let guess =
         merged::solve(incumbent, &twins, |incumbent, twins| solve_with(incumbent, twins, settings, None));

@@ -1,9 +1,9 @@
 //! An instance with its identical jobs counted, in 128-bit integers.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use lagsur_instance::{Wide, WidePair};
+use lagsur_instance::{Instance, Wide, WidePair, mix};
 use lagsur_relax::QuickKnapsack;
 
 /// Scaled totals stay below 2 to this power, which leaves room for prices and their sums.
@@ -15,6 +15,9 @@ const MOST_FRACTION_BITS: u32 = 20;
 /// The master's inverse is dense, so with more rows or links a node takes too long.
 const MOST_ROWS: usize = 700;
 const MOST_LINKS: usize = 100_000;
+
+/// The jobs that are enough to guess whether many repeat.
+const SAMPLE: usize = 48;
 
 /// A kind of job on an agent.
 #[derive(Clone, Copy)]
@@ -155,6 +158,17 @@ impl Model {
     /// Whether branch and price can get anywhere with it.
     pub fn is_small(&self) -> bool {
         self.rows() <= MOST_ROWS && self.links.len() <= MOST_LINKS
+    }
+
+    /// A quick guess at [`Self::has_ties`] from the first jobs, without a look for identical agents.
+    pub fn may_have_ties(instance: &Instance) -> bool {
+        let (sample, mut rooms) =
+            (instance.jobs().min(SAMPLE), instance.demand().iter().zip(instance.capacities()));
+        let print = |job| {
+            instance.pairs(job).fold(0, |print, pair| mix(print ^ pair.cost as u64) ^ pair.weight as u64)
+        };
+        rooms.any(|(demand, room)| demand <= room)
+            || 10 * (0..sample).map(print).collect::<HashSet<_>>().len() < 9 * sample
     }
 
     /// Whether many jobs or agents repeat, or some agent takes what the others leave.
