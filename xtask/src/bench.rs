@@ -21,6 +21,8 @@ pub const THREADS: usize = 2;
 pub struct Bench {
     pub quick: bool,
     pub huge: bool,
+    /// The first seed of the suites that can draw other instances.
+    pub seed: u64,
     pub data: Data,
     pub peers: Peers,
     binary: PathBuf,
@@ -38,13 +40,14 @@ pub struct Course {
 }
 
 impl Bench {
-    pub fn new(quick: bool, peers: bool, huge: bool, out: Option<PathBuf>) -> Result<Self> {
+    pub fn new(quick: bool, peers: bool, huge: bool, seed: u32, out: Option<PathBuf>) -> Result<Self> {
         let out = out.unwrap_or(process::target()?.join("bench"));
         fs::create_dir_all(&out)?;
         rayon::ThreadPoolBuilder::new().num_threads(THREADS).use_current_thread().build_global()?;
         Ok(Self {
             quick,
             huge,
+            seed: u64::from(seed) * 10_000,
             data: Data::find()?,
             peers: Peers::new(peers)?,
             binary: process::build_lagsur()?,

@@ -34,6 +34,9 @@ enum Task {
         /// Add the instance of 200 million pairs to the scale suite
         #[arg(long)]
         huge: bool,
+        /// Draw other instances in the suites shapes and mixed
+        #[arg(long, default_value_t = 0)]
+        seed: u32,
         /// The folder for the CSV files and the tables [default: target/bench]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
@@ -51,8 +54,8 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
-        Task::BenchAll { suites, quick, peers, huge, out } => {
-            Bench::new(quick, peers, huge, out)?.run(&suites)
+        Task::BenchAll { suites, quick, peers, huge, seed, out } => {
+            Bench::new(quick, peers, huge, seed, out)?.run(&suites)
         }
         Task::Slurm => slurm::check(),
         Task::Install => install::check(),

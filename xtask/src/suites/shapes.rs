@@ -14,7 +14,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let columns = "shape size value bound proof_s highs highs_bound highs_proof_s cp_sat cp_sat_bound cp_sat_proof_s behind";
     let mut table = Table::new("shapes", format!("Shapes, {seconds} s"), columns);
     let (mut behind, mut proven, mut count) = (Vec::new(), [0; 3], 0);
-    for (shape, seed) in SHAPES.iter().zip(1..) {
+    for (shape, seed) in SHAPES.iter().zip(bench.seed + 1..) {
         for &size in &shape.sizes[..bench.size(3, 1)] {
             let (problem, name) = (shape.problem(size, seed)?, format!("{}x{}", size.0, size.1));
             let (solution, file) = (solver(seconds).solve(&problem), bench.file_of(&problem)?);
@@ -59,13 +59,15 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 }
 
 pub fn run_mixed(bench: &mut Bench) -> Result<()> {
-    let problems = (0..bench.size(3000, 100)).map(mixed).collect::<Result<Vec<Problem>>>()?;
+    let problems = (0..bench.size(3000, 100))
+        .map(|number| mixed(bench.seed + number))
+        .collect::<Result<Vec<Problem>>>()?;
     let answers = bench.peers.solve_all(Peer::Highs, &bench.file_of_all(&problems)?, 1.0)?;
     let title = "Small mixed instances that are not settled in 0.5 s, or not as HiGHS has them";
-    let mut table = Table::new("mixed", title, "seed size value bound highs highs_proof_s");
+    let mut table = Table::new("mixed", title, "number size value bound highs highs_proof_s");
     let (mut times, mut settled, mut missed) = (Vec::new(), 0, 0);
-    for (seed, problem) in problems.iter().enumerate() {
-        let (solution, answer) = (solver(0.5).solve(problem), answers.get(seed));
+    for (number, problem) in problems.iter().enumerate() {
+        let (solution, answer) = (solver(0.5).solve(problem), answers.get(number));
         let value = solution.objective().map(lagsur::Decimal::to_f64);
         let is_missed = answer.is_some_and(|answer| {
             answer.proven && (proof_seconds(&solution).is_none() || value != answer.whole_value())
@@ -81,14 +83,14 @@ pub fn run_mixed(bench: &mut Bench) -> Result<()> {
             let size = format!("{}x{}", problem.agents(), problem.jobs());
             row!(
                 table,
-                seed,
+                number,
                 size,
                 cell(value),
                 cell(solution.bound()),
                 cell(highs),
                 cell(seconds.map(short))
             );
-            bench.keep(&format!("mixed-{seed}"), problem)?;
+            bench.keep(&format!("mixed-{number}"), problem)?;
         }
     }
     bench.say(format!(

@@ -10,9 +10,6 @@ use super::prover::Prover;
 use super::share::SPRINT;
 use crate::solve::incumbent::Incumbent;
 
-/// A model takes about this many ticks for each pair to build, and is built once that is within its share.
-const TICKS_PER_PAIR: usize = 150;
-
 /// Its share of the work: while it has the best bound, where the instance has ties or few rows, and elsewhere.
 const LEADING_SHARE: f64 = 0.85;
 const TIED_SHARE: f64 = 0.6;
@@ -26,7 +23,7 @@ pub(super) struct Columns {
     /// The ticks that it is owed.
     owed: f64,
     ticks: f64,
-    /// The ticks at which to try to build a model.
+    /// The ticks at which building a model is within its share.
     next_try: f64,
     /// Its share of the work while it does not lead.
     share: f64,
@@ -40,7 +37,7 @@ impl Columns {
         let building = if instance.pair_count() > Model::MOST_PAIRS {
             f64::INFINITY
         } else {
-            (TICKS_PER_PAIR * instance.pair_count()) as f64
+            (Model::TICKS_PER_PAIR * instance.pair_count()) as f64
         };
         let next_try = SPRINT + building / share;
         Self { search: None, owed: 0.0, ticks: 0.0, next_try, share, is_leading: false }
@@ -99,7 +96,7 @@ impl Columns {
         {
             incumbent
                 .budget
-                .charge((TICKS_PER_PAIR * choices.agents.iter().map(Vec::len).sum::<usize>()) as u64);
+                .charge((Model::TICKS_PER_PAIR * choices.agents.iter().map(Vec::len).sum::<usize>()) as u64);
             let Some(model) = Model::new(Wide::of(instance, &choices.agents)) else {
                 return incumbent.close();
             };

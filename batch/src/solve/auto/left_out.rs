@@ -5,8 +5,7 @@
 //! instance. If μ is the LP's price of that room, each further job left out adds at least the penalty less μ.
 
 use lagsur_instance::{Instance, Pair};
-use lagsur_relax::Budget;
-use lagsur_relax::lp::{self, Prices, Tolerance};
+use lagsur_relax::lp;
 
 use crate::solve::incumbent::Incumbent;
 
@@ -27,7 +26,7 @@ pub(super) fn solve(incumbent: &mut Incumbent, method: impl Fn(&mut Incumbent)) 
         instance.jobs() >= FEWEST_JOBS && instance.pair_count() <= MOST_PAIRS && incumbent.stop().is_none();
     let (penalty, nobody) = (is_wanted.then(|| dominant_penalty(instance))??, instance.agents() - 1);
     let counting = rewritten(instance, 0, |pair, is_out| Pair { cost: is_out.into(), ..pair })?;
-    (counting.round_up(prices(&counting, budget).bound) > 0).then_some(())?;
+    (counting.round_up(lp::prices(&counting, budget).bound) > 0).then_some(())?;
     let ticks = (TICKS_PER_PAIR * instance.pair_count() as u64).min(MOST_TICKS);
     let (counted, count) = incumbent.aside(counting, ticks, &method);
     incumbent.offer(counted.as_ref().and_then(|counted| instance.check(counted.agents().to_vec())));
@@ -39,7 +38,7 @@ pub(super) fn solve(incumbent: &mut Incumbent, method: impl Fn(&mut Incumbent)) 
             count,
             |pair, is_out| if is_out { Pair { cost: 0, weight: 1, ..pair } } else { pair },
         )?;
-    let lp = prices(&limited, budget);
+    let lp = lp::prices(&limited, budget);
     let surcharge =
         Some(penalty.saturating_sub(lp.prices[nobody].ceil() as i64)).filter(|&surcharge| surcharge > 0)?;
     let least = (lp.bound.floor() as i64).saturating_add(count * penalty);
@@ -78,8 +77,4 @@ fn rewritten(instance: &Instance, room: i64, pair: impl Fn(Pair, bool) -> Pair +
         pairs.extend(instance.pairs(job).map(|own| pair(own, own.agent as usize == nobody)))
     };
     Instance::from_rows([&instance.capacities()[..nobody], &[room]].concat(), instance.jobs(), row).ok()
-}
-
-fn prices(instance: &Instance, budget: &Budget) -> Prices {
-    lp::solve(instance, lp::first_prices(instance, budget).0, Tolerance::Search, budget)
 }

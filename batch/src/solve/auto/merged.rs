@@ -1,23 +1,42 @@
 //! A shortcut for agents of a few types: choose each job's type first, then pack each type's machines.
 //! The first step is a surrogate relaxation, in which the capacities of identical agents are added up.
+//! Its solutions are tried from the best on, and each that cannot be packed raises the bound.
 
-use lagsur_exact::Twins;
-use lagsur_heuristics::Packing;
+use std::ops::ControlFlow;
+
+use lagsur_exact::{Found, Root, Search, Twins};
 use lagsur_instance::Instance;
-use lagsur_relax::Meter;
+use lagsur_relax::lp::{self, Prices};
 
+use super::packer::{Fit, Packer};
 use crate::solve::incumbent::Incumbent;
 
-/// The ticks that each step gets, roughly: for each pair, and at most.
+/// The ticks for the merged instance: for each pair, and at most.
 const TICKS_PER_PAIR: u64 = 30_000;
 const MOST_TICKS: u64 = 150_000_000;
+
+/// Packing the best solution gets this many times as much, and so do the next. Both end with this part of the budget.
+const PACKING_FACTOR: u64 = 2;
+const PACKING_PORTION: f64 = 0.5;
+
+/// Where more solutions than this are as good as the best, trying them one by one is hopeless.
+const MOST_SOLUTIONS: usize = 500;
+
+/// With fewer, the first solution that can be packed is far from the best.
+const FEWEST_JOBS_PER_AGENT: f64 = 3.5;
 
 /// Larger instances would spend the ticks before the steps get anywhere.
 const MOST_PAIRS: usize = 500_000;
 
-/// Raises the bound to that of the merged instance, and offers its solution if that can be packed.
+struct Trials<'a, 'b> {
+    incumbent: &'a mut Incumbent<'b>,
+    twins: &'a Twins,
+    last_tick: u64,
+}
+
+/// Raises the bound by the merged instance, and offers a solution of it that can be packed.
 ///
-/// Otherwise returns a packing with some overloads, as a guess to repair.
+/// Otherwise it may return a packing with some overloads, as a guess to repair.
 pub(super) fn solve(
     incumbent: &mut Incumbent,
     twins: &Twins,
@@ -32,41 +51,74 @@ pub(super) fn solve(
     }
     let ticks = (TICKS_PER_PAIR * instance.pair_count() as u64).min(MOST_TICKS);
     let merged = twins.merge(instance, &mut budget.meter())?;
-    let (types, bound) = incumbent.aside(merged, ticks, |incumbent| method(incumbent, Twins::default()));
+    let (best, bound) =
+        incumbent.aside(merged.clone(), ticks, |incumbent| method(incumbent, Twins::default()));
     incumbent.raise(bound.unwrap_or(i64::MAX));
-    let types = types?;
-    let guess = pack(instance, twins, types.agents(), ticks / 2, &mut budget.meter());
-    let solution = instance.check(guess.clone()).or_else(|| {
-        // With two or three jobs on an agent few sets fit, and an exact search finds them sooner than annealing.
-        let row = |job, pairs: &mut Vec<_>| {
-            pairs.extend(instance.pairs(job).filter(|pair| twins.group(pair.agent) == types.agents()[job]))
-        };
-        let packing = Instance::from_rows(instance.capacities().to_vec(), instance.jobs(), row).ok()?;
-        let (packed, _) = incumbent.aside(packing, 2 * ticks, |incumbent| method(incumbent, twins.clone()));
-        instance.check(packed?.agents().to_vec())
-    });
-    let guess = solution.is_none().then_some(guess);
-    incumbent.offer(solution);
-    guess
+    let (best, mut trials) =
+        (best?, Trials { incumbent, twins, last_tick: budget.ticks() + PACKING_FACTOR * ticks });
+    if let ControlFlow::Break(guess) = trials.pack(best.agents()) {
+        return guess;
+    }
+    if (instance.jobs() as f64) < FEWEST_JOBS_PER_AGENT * instance.agents() as f64 {
+        return None;
+    }
+    trials.last_tick += PACKING_FACTOR * ticks;
+    trials.pack_the_next(&merged, bound?).break_value().flatten()
 }
 
-/// Spreads the jobs of each type over its agents.
-fn pack(instance: &Instance, twins: &Twins, types: &[u32], ticks: u64, meter: &mut Meter) -> Vec<u32> {
-    let (mut agents, mut jobs) = (types.to_vec(), (0..types.len()).collect::<Vec<_>>());
-    jobs.sort_by_key(|&job| types[job]);
-    for jobs in jobs.chunk_by(|&a, &b| types[a] == types[b]) {
-        let group = types[jobs[0]];
-        let members: Vec<_> =
-            (0..instance.agents() as u32).filter(|&agent| twins.group(agent) == group).collect();
-        let weights =
-            jobs.iter().map(|&job| instance.pair(job, group).map_or(0, |pair| pair.weight)).collect();
-        let mut packing = Packing::new(
-            weights,
-            members.iter().map(|&agent| instance.capacities()[agent as usize]).collect(),
-            group.into(),
-        );
-        packing.improve(ticks * jobs.len() as u64 / types.len() as u64, meter);
-        packing.places().for_each(|(item, bin)| agents[jobs[item]] = members[bin]);
+impl Trials<'_, '_> {
+    fn has_time(&self) -> bool {
+        let budget = self.incumbent.budget;
+        budget.ticks() < self.last_tick && budget.used() < PACKING_PORTION && self.incumbent.stop().is_none()
     }
-    agents
+
+    /// Goes on only if it is proven that the jobs do not fit these types.
+    fn pack(&mut self, types: &[u32]) -> ControlFlow<Option<Vec<u32>>> {
+        let (instance, budget) = (self.incumbent.instance(), self.incumbent.budget);
+        let mut packer = Packer::new(instance, self.twins, types);
+        loop {
+            let fit = packer.advance(&mut budget.meter());
+            match fit {
+                Fit::Yes(agents) => {
+                    self.incumbent.offer(instance.check(agents));
+                    return ControlFlow::Break(None);
+                }
+                Fit::No => return ControlFlow::Continue(()),
+                Fit::Open if self.has_time() => self.incumbent.report_change(),
+                Fit::Open => return ControlFlow::Break(Some(packer.guess())),
+            }
+        }
+    }
+
+    /// Tries all solutions of `merged` by rising cost from `least` on, in windows that double.
+    fn pack_the_next(&mut self, merged: &Instance, mut least: i64) -> ControlFlow<Option<Vec<u32>>> {
+        let (lp, mut width) = (lp::prices(merged, self.incumbent.budget), merged.cost_step());
+        while let Some(solutions) = self.list(merged, &lp, (least + width).min(merged.dearest_total())) {
+            for solution in solutions.iter().filter(|solution| solution.cost >= least) {
+                self.incumbent.raise(solution.cost);
+                if !self.has_time() {
+                    return ControlFlow::Break(None);
+                }
+                self.pack(&solution.agents())?;
+            }
+            (least, width) = (least + width + 1, 2 * width);
+            self.incumbent.raise(least);
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// All solutions up to `ceiling` by rising cost, unless they are too many or the time is over.
+    fn list(&self, merged: &Instance, lp: &Prices, ceiling: i64) -> Option<Vec<Found>> {
+        let (budget, mut solutions) = (self.incumbent.budget, Vec::new());
+        let mut search = Search::listing(&Root::new(merged, lp, ceiling, &mut budget.meter()).ok()?, ceiling);
+        while self.has_time() && solutions.len() <= MOST_SOLUTIONS {
+            let has_more = search.step(&mut budget.meter());
+            solutions.extend(search.found.take());
+            if !has_more {
+                solutions.sort_by_key(|solution| solution.cost);
+                return (!search.is_incomplete()).then_some(solutions);
+            }
+        }
+        None
+    }
 }

@@ -5,6 +5,7 @@ mod feasibility;
 mod finders;
 mod left_out;
 mod merged;
+mod packer;
 mod prover;
 mod share;
 mod turns;

@@ -71,6 +71,9 @@ impl Model {
     /// An instance with more pairs is not worth looking at.
     pub const MOST_PAIRS: usize = 500_000;
 
+    /// About what it takes to build one.
+    pub const TICKS_PER_PAIR: usize = 150;
+
     /// `None` if the instance plainly has no solution.
     pub fn new(Wide { mut rooms, rows }: Wide) -> Option<Self> {
         let (mut kinds, mut numbers) = (Vec::<Kind>::new(), HashMap::new());

@@ -64,6 +64,11 @@ pub fn first_prices(instance: &Instance, budget: &Budget) -> (Vec<f64>, f64) {
     (lambda.iter().map(|lambda| t * lambda).collect(), t)
 }
 
+/// Prices that are good enough to search with, from nothing.
+pub fn prices(instance: &Instance, budget: &Budget) -> Prices {
+    solve(instance, first_prices(instance, budget).0, Tolerance::Search, budget)
+}
+
 /// Maximises L from `prices` on, until the fractional solution costs little more than L.
 ///
 /// Every job must have an allowed pair.
