@@ -4,7 +4,7 @@
 
 use std::ops::ControlFlow;
 
-use lagsur_exact::{Found, Root, Search, Twins};
+use lagsur_exact::{Found, Model, Root, Search, Twins};
 use lagsur_instance::Instance;
 use lagsur_relax::lp::{self, Prices};
 
@@ -14,6 +14,9 @@ use crate::solve::incumbent::Incumbent;
 /// The ticks for the merged instance: for each pair, and at most.
 const TICKS_PER_PAIR: u64 = 30_000;
 const MOST_TICKS: u64 = 150_000_000;
+
+/// What is left of them however often jobs repeat.
+const FEW_TICKS: u64 = 12_000_000;
 
 /// Packing the best solution gets this many times as much, and so do the next. Both end with this part of the budget.
 const PACKING_FACTOR: u64 = 2;
@@ -49,7 +52,10 @@ pub(super) fn solve(
     {
         return None;
     }
-    let ticks = (TICKS_PER_PAIR * instance.pair_count() as u64).min(MOST_TICKS);
+    // Branch and price sees each kind of job once, so the more they repeat, the sooner it should take over.
+    let ticks = TICKS_PER_PAIR * instance.pair_count() as u64;
+    let ticks = ((ticks as f64 * Model::variety(instance, usize::MAX)) as u64)
+        .clamp(ticks.min(FEW_TICKS), MOST_TICKS);
     let merged = twins.merge(instance, &mut budget.meter())?;
     let (best, bound) =
         incumbent.aside(merged.clone(), ticks, |incumbent| method(incumbent, Twins::default()));

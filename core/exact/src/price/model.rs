@@ -19,6 +19,9 @@ const MOST_LINKS: usize = 100_000;
 /// The jobs that are enough to guess whether many repeat.
 const SAMPLE: usize = 48;
 
+/// With fewer kinds for each job, many jobs repeat.
+const TIED_VARIETY: f64 = 0.9;
+
 /// A kind of job on an agent.
 #[derive(Clone, Copy)]
 pub(super) struct Link {
@@ -165,13 +168,17 @@ impl Model {
 
     /// A quick guess at [`Self::has_ties`] from the first jobs, without a look for identical agents.
     pub fn may_have_ties(instance: &Instance) -> bool {
-        let (sample, mut rooms) =
-            (instance.jobs().min(SAMPLE), instance.demand().iter().zip(instance.capacities()));
+        let mut rooms = instance.demand().iter().zip(instance.capacities());
+        rooms.any(|(demand, room)| demand <= room) || Self::variety(instance, SAMPLE) < TIED_VARIETY
+    }
+
+    /// About how many kinds there are for each job, among so many of the first.
+    pub fn variety(instance: &Instance, jobs: usize) -> f64 {
         let print = |job| {
-            instance.pairs(job).fold(0, |print, pair| mix(print ^ pair.cost as u64) ^ pair.weight as u64)
+            instance.pairs(job).fold(0, |print, pair| mix(mix(print ^ pair.cost as u64) ^ pair.weight as u64))
         };
-        rooms.any(|(demand, room)| demand <= room)
-            || 10 * (0..sample).map(print).collect::<HashSet<_>>().len() < 9 * sample
+        let jobs = jobs.min(instance.jobs());
+        (0..jobs).map(print).collect::<HashSet<_>>().len() as f64 / jobs as f64
     }
 
     /// Whether many jobs or agents repeat, or some agent takes what the others leave.
@@ -181,7 +188,9 @@ impl Model {
             .filter(|(number, agent)| agent.class == *number || agent.links.is_empty())
             .count();
         let has_refuge = self.agents.iter().any(|agent| agent.row.is_none() && !agent.links.is_empty());
-        10 * self.kinds.len() < 9 * self.jobs() || classes < self.agents.len() || has_refuge
+        (self.kinds.len() as f64) < TIED_VARIETY * self.jobs() as f64
+            || classes < self.agents.len()
+            || has_refuge
     }
 
     pub(super) fn jobs(&self) -> usize {
