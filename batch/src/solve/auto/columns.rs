@@ -2,8 +2,8 @@
 
 use lagsur_exact::{BranchAndPrice, Choices, Model, Twins};
 use lagsur_instance::{Instance, Wide};
-use lagsur_relax::Meter;
-use lagsur_relax::lp::Prices;
+use lagsur_relax::lp::{self, Prices};
+use lagsur_relax::{Meter, side_by_side};
 
 use super::finders::Finders;
 use super::prover::Prover;
@@ -18,6 +18,12 @@ const PLAIN_SHARE: f64 = 0.02;
 /// With so few rows a node is cheap, whatever the instance is like.
 const FEW_ROWS: usize = 64;
 
+/// It goes first with at most so many kinds for each of so many jobs, for so many ticks, in turns of so many.
+const FIRST_VARIETY: f64 = 0.25;
+const FIRST_JOBS: usize = 100;
+const FIRST_TICKS: u64 = 150_000_000;
+const LONE_TURN: u64 = 1_000_000;
+
 pub(super) struct Columns {
     search: Option<Box<BranchAndPrice>>,
     /// The ticks that it is owed.
@@ -29,6 +35,26 @@ pub(super) struct Columns {
     share: f64,
     /// Whether it has the best bound.
     is_leading: bool,
+}
+
+/// With few kinds of both jobs and agents nearly everything ties. All other methods then take long steps for little.
+pub(super) fn go_first(incumbent: &mut Incumbent, twins: &Twins) {
+    let (instance, budget) = (incumbent.instance(), incumbent.budget);
+    let is_apt = twins.exist() && instance.jobs() >= FIRST_JOBS && instance.pair_count() <= Model::MOST_PAIRS;
+    if !is_apt || Model::variety(instance, FIRST_JOBS) > FIRST_VARIETY || incumbent.stop().is_some() {
+        return;
+    }
+    let (lp, last_tick, mut columns) =
+        (lp::prices(instance, budget), budget.ticks() + FIRST_TICKS, Columns::new(instance, twins));
+    columns.build(incumbent, &lp, &Prover::default());
+    while columns.search.is_some()
+        && budget.ticks() < last_tick
+        && budget.used() < 0.5
+        && incumbent.stop().is_none()
+    {
+        columns.advance(incumbent, &lp, &Prover::default(), None);
+        incumbent.report_change();
+    }
 }
 
 impl Columns {
@@ -60,7 +86,7 @@ impl Columns {
         incumbent: &mut Incumbent,
         lp: &Prices,
         prover: &Prover,
-        finders: &mut Finders,
+        finders: Option<&mut Finders>,
     ) {
         let Some(search) = &mut self.search else { return self.build(incumbent, lp, prover) };
         let mut has_more = true;
@@ -69,7 +95,10 @@ impl Columns {
             has_more = search.step(meter);
             has_more && search.found.is_none()
         };
-        finders.advance(Some(Box::new(step)), incumbent.budget);
+        match finders {
+            Some(finders) => _ = finders.advance(Some(Box::new(step)), incumbent.budget),
+            None => _ = side_by_side(vec![Box::new(step)], incumbent.budget, LONE_TURN),
+        }
         if let Some(found) = search.found.take() {
             let solution = incumbent
                 .instance()

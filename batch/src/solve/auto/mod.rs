@@ -56,6 +56,7 @@ pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Optio
 
 fn solve_by_types(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
     let twins = Twins::of(incumbent.instance());
+    columns::go_first(incumbent, &twins);
     let guess =
         merged::solve(incumbent, &twins, |incumbent, twins| solve_with(incumbent, twins, settings, None));
     solve_with(incumbent, twins, settings, start.or(guess));

@@ -128,7 +128,7 @@ impl<'a, 'b> Turns<'a, 'b> {
         let budget = self.incumbent.budget;
         let before = budget.ticks();
         if self.columns.is_due() {
-            self.columns.advance(self.incumbent, self.lp, &self.prover, finders);
+            self.columns.advance(self.incumbent, self.lp, &self.prover, Some(finders));
             self.columns.record(budget.ticks() - before, true);
             return finders.gather();
         }
