@@ -7,7 +7,9 @@ The problem is minimised with a relative gap of 0. Building the model is not tim
 
 import json
 import math
+import os
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -17,6 +19,10 @@ from pathlib import Path
 
 # CP-SAT needs this many workers for its full portfolio, and does better with them even on two cores.
 CP_SAT_WORKERS = 8
+
+# HiGHS can hang far past its limit. After this many times the limit and these seconds, it has no answer.
+OVERRUN = 2
+GRACE = 10
 
 
 @dataclass
@@ -118,10 +124,26 @@ def cp_sat(instance: Instance, seconds: float) -> Result:
     return Result(value, bound, status == cp_model.OPTIMAL, elapsed)
 
 
+def report(results: list[Result]) -> None:
+    print(json.dumps([asdict(result) for result in results]), flush=True)
+
+
+def give_up(results: list[Result], seconds: float) -> None:
+    """Ends the process, since a solver that hangs cannot be stopped. Later instances are not tried."""
+    report([*results, Result(None, None, False, seconds)])
+    os._exit(0)
+
+
 def main() -> None:
-    peer, instances, seconds = sys.argv[1], read(sys.argv[2]), float(sys.argv[3])
-    results = (cp_sat(one, seconds) if peer == "cp-sat" else highs(one, seconds, peer == "highs") for one in instances)
-    print(json.dumps([asdict(result) for result in results]))
+    peer, seconds = sys.argv[1], float(sys.argv[3])
+    results: list[Result] = []
+    for instance in read(sys.argv[2]):
+        watchdog = threading.Timer(OVERRUN * seconds + GRACE, give_up, (results, seconds))
+        watchdog.daemon = True
+        watchdog.start()
+        results.append(cp_sat(instance, seconds) if peer == "cp-sat" else highs(instance, seconds, peer == "highs"))
+        watchdog.cancel()
+    report(results)
 
 
 if __name__ == "__main__":
