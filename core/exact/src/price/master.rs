@@ -10,7 +10,7 @@ use std::sync::Arc;
 use lagsur_relax::{Meter, Simplex, to_float};
 
 use super::model::Model;
-use super::node::{Node, Pattern, Span};
+use super::node::{Needs, Node, Pattern};
 use super::pricing::{Care, Priced, Pricer, profit};
 
 /// A column counts as used from this value on. The simplex method perturbs its rows by far less.
@@ -369,33 +369,5 @@ impl Master {
             refinements: self.refinements,
             ..Self::new(model, self.snapshot(), meter)?
         })
-    }
-}
-
-/// The spans of a node, to check patterns against.
-struct Needs {
-    spans: Vec<Option<Span>>,
-    /// For each agent, the links on which it must have jobs.
-    musts: Vec<usize>,
-}
-
-impl Needs {
-    fn of(model: &Model, node: &Node) -> Self {
-        let mut needs = Self { spans: vec![None; model.links.len()], musts: vec![0; model.agents.len()] };
-        for span in &node.spans {
-            needs.spans[span.link as usize] = Some(*span);
-            needs.musts[model.links[span.link as usize].agent as usize] += usize::from(span.least > 0);
-        }
-        needs
-    }
-
-    fn are_met_by(&self, model: &Model, pattern: &Pattern) -> bool {
-        let spans = || pattern.counts.iter().map(|&(link, count)| (self.spans[link as usize], count));
-        if model.agents[pattern.agent as usize].row.is_none() {
-            return spans().all(|(span, _)| span.is_some());
-        }
-        spans().all(|(span, count)| span.is_some_and(|span| (span.least..=span.most).contains(&count)))
-            && spans().filter(|(span, _)| span.is_some_and(|span| span.least > 0)).count()
-                == self.musts[pattern.agent as usize]
     }
 }

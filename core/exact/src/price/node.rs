@@ -164,3 +164,31 @@ impl Node {
         size_of_val(&*self.spans) + size_of_val(&*self.prices) + 40 * self.patterns.len()
     }
 }
+
+/// The spans of a node, to check patterns against.
+pub(super) struct Needs {
+    spans: Vec<Option<Span>>,
+    /// For each agent, the links on which it must have jobs.
+    musts: Vec<usize>,
+}
+
+impl Needs {
+    pub fn of(model: &Model, node: &Node) -> Self {
+        let mut needs = Self { spans: vec![None; model.links.len()], musts: vec![0; model.agents.len()] };
+        for span in &node.spans {
+            needs.spans[span.link as usize] = Some(*span);
+            needs.musts[model.links[span.link as usize].agent as usize] += usize::from(span.least > 0);
+        }
+        needs
+    }
+
+    pub fn are_met_by(&self, model: &Model, pattern: &Pattern) -> bool {
+        let spans = || pattern.counts.iter().map(|&(link, count)| (self.spans[link as usize], count));
+        if model.agents[pattern.agent as usize].row.is_none() {
+            return spans().all(|(span, _)| span.is_some());
+        }
+        spans().all(|(span, count)| span.is_some_and(|span| (span.least..=span.most).contains(&count)))
+            && spans().filter(|(span, _)| span.is_some_and(|span| span.least > 0)).count()
+                == self.musts[pattern.agent as usize]
+    }
+}

@@ -1,7 +1,12 @@
+//! The state of a solve.
+
+mod helpers;
+mod shown;
+
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use lagsur_instance::{Assignment, Decimal, Instance, Problem, Totals};
+use lagsur_instance::{Assignment, Instance, Problem, Totals};
 use lagsur_relax::{Budget, Limit};
 
 use super::solution::{Progress, Solution, Status, Stop};
@@ -22,7 +27,7 @@ pub(crate) struct Incumbent<'a> {
     /// No solution costs less. Above the instance's dearest total, there is none.
     bound: i64,
     /// The totals of the best solution for the user, and its agents unless they are those of `best`.
-    /// The two differ only where the instance had to round the user's numbers.
+    /// The two differ where the instance had to round the user's numbers, and while all jobs are left out.
     shown: Option<(Totals, Option<Vec<u32>>)>,
     /// Whether `best` fails on the user's own numbers.
     is_best_unsound: bool,
@@ -80,49 +85,6 @@ impl<'a> Incumbent<'a> {
         }
     }
 
-    /// Lets `method` work on a helper instance for at most `ticks`.
-    ///
-    /// Returns its best solution, and its bound unless it is proven to have no solution.
-    pub fn aside(
-        &self,
-        instance: Instance,
-        ticks: u64,
-        method: impl FnOnce(&mut Incumbent),
-    ) -> (Option<Assignment>, Option<i64>) {
-        let (problem, mut silence) = (Problem::from_instance(instance, 0, 0), |_: &Progress| {});
-        let mut incumbent = Incumbent::new(&problem, self.budget, self.portion.1, 0.0, &mut silence);
-        incumbent.last_tick = self.budget.ticks().saturating_add(ticks).min(self.last_tick);
-        incumbent.is_dismissed = self.is_dismissed;
-        method(&mut incumbent);
-        let bound = (!incumbent.is_infeasible()).then_some(incumbent.bound);
-        (incumbent.best, bound)
-    }
-
-    /// Lets `method` work on an instance whose solutions are solutions here too, and takes them as they come.
-    ///
-    /// `relay` gets each of its bounds, and says whether to go on.
-    pub fn delegate(
-        &mut self,
-        part: Instance,
-        mut relay: impl FnMut(&mut Self, i64) -> bool + Send,
-        method: impl FnOnce(&mut Incumbent),
-    ) {
-        let (problem, is_dismissed) = (Problem::from_instance(part, 0, 0), AtomicBool::new(false));
-        let (budget, until, last_tick, iterations) =
-            (self.budget, self.portion.1, self.last_tick, self.iterations);
-        let mut observer = |progress: &Progress| {
-            self.offer(progress.agents.and_then(|agents| self.instance().check(agents.to_vec())));
-            let goes_on = relay(self, progress.bound.map_or(i64::MAX, |bound| bound.rounded(0).0 as i64));
-            self.iterations = iterations + progress.iterations;
-            self.report_change();
-            is_dismissed.fetch_or(!goes_on || self.stop().is_some(), Relaxed);
-        };
-        let mut incumbent = Incumbent::new(&problem, budget, until, 0.0, &mut observer);
-        (incumbent.last_tick, incumbent.is_dismissed) = (last_tick, Some(&is_dismissed));
-        method(&mut incumbent);
-        incumbent.report();
-    }
-
     pub fn problem(&self) -> &'a Problem {
         self.problem
     }
@@ -148,36 +110,6 @@ impl<'a> Incumbent<'a> {
         self.bound
     }
 
-    /// The cost of the solution that is shown, on the user's numbers.
-    pub fn true_cost(&self) -> Option<Decimal> {
-        self.shown.as_ref().map(|(totals, _)| self.problem.cost_of(totals.objective))
-    }
-
-    /// The highest cost in the instance of a solution that beats the one shown.
-    pub fn true_ceiling(&self) -> i64 {
-        let (least, most) = (self.instance().cheapest_total() - 1, self.instance().dearest_total());
-        let below = |cost: Decimal| {
-            cost.rounded(self.problem.cost_places()).1.saturating_sub(1).clamp(least.into(), most.into())
-                as i64
-        };
-        self.true_cost().map_or(most, below)
-    }
-
-    /// Whether only rounding stands between the solve and a proof, and the caller wants that proof.
-    pub fn is_in_band(&self) -> bool {
-        let Progress { objective, bound, .. } = self.progress(self.problem);
-        let is_near_enough = self.progress(self.problem).gap().is_some_and(|gap| gap <= self.gap_limit);
-        self.problem.is_rounded()
-            && self.bound + self.hidden > self.ceiling()
-            && objective != bound
-            && !is_near_enough
-    }
-
-    /// Records that on the user's numbers no solution beats the one shown.
-    pub fn settle(&mut self) {
-        self.is_settled = true;
-    }
-
     /// Whether a solution of this cost would end the solve.
     pub fn is_enough(&self, cost: i64) -> bool {
         (cost - self.bound) as f64 <= self.gap_limit * cost.abs() as f64
@@ -193,30 +125,6 @@ impl<'a> Incumbent<'a> {
         self.hidden = (self.true_ceiling() - solution.cost()).clamp(0, self.instance().jobs() as i64)
             * i64::from(!self.is_best_unsound);
         self.best = Some(solution);
-    }
-
-    /// Makes a solution the user's if it holds for the numbers as given and is better. Returns whether it holds.
-    pub fn show(&mut self, solution: &Assignment) -> bool {
-        let Some(totals) = self.problem.totals(solution) else { return false };
-        if self
-            .shown
-            .as_ref()
-            .is_none_or(|(shown, _)| self.problem.sense().prefers(totals.objective, shown.objective))
-        {
-            self.shown = Some((totals, self.problem.is_rounded().then(|| solution.agents().to_vec())));
-        }
-        true
-    }
-
-    /// Shows a solution that is too poor to search from, until there is a better one.
-    pub fn fall_back_on(&mut self, solution: Option<Assignment>) {
-        self.shown = solution
-            .and_then(|solution| Some((self.problem.totals(&solution)?, Some(solution.agents().to_vec()))));
-    }
-
-    /// Whether the best solution of the instance is feasible only thanks to rounding.
-    pub fn is_best_unsound(&self) -> bool {
-        self.is_best_unsound
     }
 
     /// Takes a proven lower bound on all solutions that are better than the best so far.
@@ -236,15 +144,6 @@ impl<'a> Incumbent<'a> {
         };
         if self.reported.is_none_or(is_stale) {
             self.report();
-        }
-    }
-
-    /// A solve that serves another goes by ticks, so that a work limit repeats whenever it is dismissed.
-    fn now(&self) -> Duration {
-        if self.is_dismissed.is_some() {
-            Duration::from_nanos(4 * self.budget.ticks())
-        } else {
-            self.budget.elapsed()
         }
     }
 
