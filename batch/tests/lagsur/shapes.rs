@@ -1,5 +1,6 @@
 //! Shapes on which a tree over single pairs fails: few kinds of job, jobs left out, and the same weight everywhere.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use lagsur::{Problem, Sense, Solver, Status, Unassigned};
@@ -18,9 +19,10 @@ struct Orders {
 }
 
 impl Orders {
-    fn draw(seed: u64) -> Self {
+    fn draw(seed: u64, products: RangeInclusive<usize>, orders: RangeInclusive<i64>) -> Self {
         let random = &mut Random::seed_from_u64(seed);
-        let counts: Vec<i64> = (0..random.random_range(2..=4)).map(|_| random.random_range(3..=7)).collect();
+        let counts: Vec<i64> =
+            (0..random.random_range(products)).map(|_| random.random_range(orders.clone())).collect();
         let sizes: Vec<i64> = counts.iter().map(|_| random.random_range(20..1000)).collect();
         let (agents, spread, is_rated) =
             (random.random_range(3..=7), *[0, 100].choose(random).unwrap(), random.random_bool(0.5));
@@ -103,7 +105,7 @@ impl Orders {
 #[test]
 fn orders_of_a_few_products_are_proven_at_their_optimum() {
     for seed in 0..300 {
-        let orders = Orders::draw(seed);
+        let orders = Orders::draw(seed, 2..=4, 3..=7);
         let solution =
             Solver::new().threads(1 + seed as usize % 2).work_limit(1_000_000).solve(&orders.problem());
         assert!(matches!(solution.status(), Status::Optimal | Status::Infeasible), "seed {seed}");
@@ -111,9 +113,52 @@ fn orders_of_a_few_products_are_proven_at_their_optimum() {
     }
 }
 
+/// These have enough jobs for the steps before the search.
+#[test]
+fn many_orders_are_proven_and_no_bound_on_the_way_is_wrong() {
+    for seed in 0..60 {
+        let mut orders = Orders::draw(seed, 2..=2, if seed % 4 == 0 { 50..=52 } else { 25..=32 });
+        orders.penalty = orders.penalty.map(|_| [100_000, 2_000_000][seed as usize / 2 % 2]);
+        if let Some(penalty) = orders.penalty.filter(|_| seed % 3 == 0) {
+            // The same problem as a planner of profits would put it.
+            orders.agents.iter_mut().flat_map(|agent| &mut agent.1).for_each(|pair| pair.0 -= penalty);
+            orders.penalty = Some(0);
+        }
+        let (problem, optimum) = (orders.problem(), orders.optimum().map(Into::into));
+        let solution = Solver::new().threads(1).work_limit(3_000_000).solve_with(&problem, |progress| {
+            assert!(
+                optimum.is_none() || progress.bound().is_some_and(|bound| Some(bound) <= optimum),
+                "seed {seed}"
+            );
+        });
+        assert!(matches!(solution.status(), Status::Optimal | Status::Infeasible), "seed {seed}");
+        assert_eq!(solution.objective(), optimum, "seed {seed}");
+    }
+}
+
+/// With so few items in a knapsack, the best sets of the merged instance seldom fit.
+#[test]
+fn multiple_knapsacks_are_proven_at_their_optimum() {
+    for seed in 0..60 {
+        let random = &mut Random::seed_from_u64(seed);
+        let item = |_| random.random_range(100..1000);
+        let weights: Vec<i64> = (0..14).map(item).collect();
+        let terms: Vec<_> =
+            weights.iter().map(|&weight| (-weight - random.random_range(-50..=50), weight)).collect();
+        let agents = (0..3).map(|_| (random.random_range(900..1500), terms.clone())).collect();
+        let orders = Orders { counts: vec![1; 14], agents, penalty: Some(0) };
+        let solution = Solver::new().threads(1).work_limit(1_000_000).solve(&orders.problem());
+        assert_eq!(
+            (solution.status(), solution.objective()),
+            (Status::Optimal, orders.optimum().map(Into::into)),
+            "seed {seed}"
+        );
+    }
+}
+
 #[test]
 fn jobs_that_may_be_left_out_have_a_solution_before_any_work() {
-    let problem = Orders { penalty: Some(7), ..Orders::draw(1) }.problem();
+    let problem = Orders { penalty: Some(7), ..Orders::draw(1, 3..=3, 5..=5) }.problem();
     let solution = Solver::new().work_limit(0).solve(&problem);
     assert_eq!(solution.objective(), Some((7 * problem.jobs() as i64).into()));
 }

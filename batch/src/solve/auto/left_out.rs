@@ -24,7 +24,7 @@ pub(super) fn solve(incumbent: &mut Incumbent, method: impl Fn(&mut Incumbent)) 
     let (instance, budget) = (incumbent.instance(), incumbent.budget);
     let is_wanted =
         instance.jobs() >= FEWEST_JOBS && instance.pair_count() <= MOST_PAIRS && incumbent.stop().is_none();
-    let (penalty, nobody) = (is_wanted.then(|| dominant_penalty(instance))??, instance.agents() - 1);
+    let ((penalty, base), nobody) = (is_wanted.then(|| dominant_penalty(instance))??, instance.agents() - 1);
     let counting = rewritten(instance, 0, |pair, is_out| Pair { cost: is_out.into(), ..pair })?;
     (counting.round_up(lp::prices(&counting, budget).bound) > 0).then_some(())?;
     let ticks = (TICKS_PER_PAIR * instance.pair_count() as u64).min(MOST_TICKS);
@@ -32,12 +32,8 @@ pub(super) fn solve(incumbent: &mut Incumbent, method: impl Fn(&mut Incumbent)) 
     incumbent.offer(counted.as_ref().and_then(|counted| instance.check(counted.agents().to_vec())));
 
     let count = count?;
-    let limited =
-        rewritten(
-            instance,
-            count,
-            |pair, is_out| if is_out { Pair { cost: 0, weight: 1, ..pair } } else { pair },
-        )?;
+    let free = Pair { agent: nobody as u32, cost: base, weight: 1 };
+    let limited = rewritten(instance, count, |pair, is_out| if is_out { free } else { pair })?;
     let lp = lp::prices(&limited, budget);
     let surcharge =
         Some(penalty.saturating_sub(lp.prices[nobody].ceil() as i64)).filter(|&surcharge| surcharge > 0)?;
@@ -57,7 +53,9 @@ pub(super) fn solve(incumbent: &mut Incumbent, method: impl Fn(&mut Incumbent)) 
 }
 
 /// What the last agent asks for any job, if it has room for all and asks far more than the others.
-fn dominant_penalty(instance: &Instance) -> Option<i64> {
+///
+/// It comes in two parts, of which the second is 0 or else the lowest cost: at that, leaving out is never dearer.
+fn dominant_penalty(instance: &Instance) -> Option<(i64, i64)> {
     let nobody = instance.agents() as u32 - 1;
     let penalty = instance.pair(0, nobody).filter(|_| instance.demand()[nobody as usize] == 0)?.cost;
     let (mut least, mut most) = (penalty, i64::MIN);
@@ -67,7 +65,8 @@ fn dominant_penalty(instance: &Instance) -> Option<i64> {
             (least, most) = (least.min(pair.cost), most.max(pair.cost));
         }
     }
-    (least < most && penalty - most >= DOMINANCE * (most - least)).then_some(penalty)
+    (least < most && penalty - most >= DOMINANCE * (most - least))
+        .then(|| (penalty - least.min(0), least.min(0)))
 }
 
 /// The instance with other pairs, and this room for the jobs that are left out.
