@@ -1,0 +1,303 @@
+//! Side constraints: what an instance may ask beyond one capacity for each agent and one agent for each job.
+//!
+//! A *row* is one resource of one agent, and has the number `resource·agents + agent`. So the first rows are the
+//! capacities of a plain instance. A job has one *place* for each agent that it needs. Relaxations also have a row
+//! for each group and agent, after all those.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::{Column, Instance, InstanceError, LANES, Lists, Pair};
+
+/// With more rows for groups than this, relaxations leave them out.
+const MOST_GROUP_ROWS: usize = 2_000_000;
+
+/// The loads that a row allows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// The minimum. There is none unless it is positive.
+    pub least: i64,
+    /// The capacity.
+    pub most: i64,
+}
+
+/// The side constraints of an instance.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Constraints {
+    /// The limits of each row.
+    pub limits: Vec<Limits>,
+    /// For each job, the places up to and with its own.
+    pub place_ends: Vec<u32>,
+    /// Groups of jobs that must go to different agents.
+    pub groups: Lists,
+    /// The agent who takes the places that stay empty. It may take several of one job, or of one group.
+    pub nobody: Option<u32>,
+    /// For each agent that may stay idle, what it costs to use it. Empty if none may.
+    pub fixed_costs: Vec<Option<i64>>,
+}
+
+impl Limits {
+    /// The limit that a price is for: the minimum if it is negative.
+    #[inline]
+    pub fn side(self, price: f64) -> i64 {
+        if price < 0.0 { self.least } else { self.most }
+    }
+
+    /// Whether a load is within them.
+    #[inline]
+    pub fn allow(self, load: i64) -> bool {
+        self.least <= load && load <= self.most
+    }
+
+    /// What is left of them beside a load.
+    #[inline]
+    #[must_use]
+    pub fn less(self, load: i64) -> Self {
+        Self { least: self.least - load, most: self.most - load }
+    }
+}
+
+impl Instance {
+    /// The same pairs under side constraints, with the weights of the `further` resources.
+    pub fn with_constraints(
+        mut self,
+        constraints: Constraints,
+        further: Vec<Column>,
+    ) -> Result<Self, InstanceError> {
+        let agents = self.agents();
+        assert_eq!(constraints.limits.len(), agents * (1 + further.len()));
+        self.capacities = constraints.limits[..agents].iter().map(|limits| limits.most).collect();
+        self.survey.demand.truncate(agents);
+        for column in &further {
+            let (demand, heaviest) = self.sum_up(column);
+            self.survey.demand.extend(demand);
+            self.survey.largest_weight = self.survey.largest_weight.max(heaviest as u64);
+        }
+        let is_priced = constraints.groups.len() * agents <= MOST_GROUP_ROWS;
+        self.priced_groups = if is_priced { constraints.groups.transposed() } else { Lists::default() };
+        let fixed_costs: Vec<_> = constraints.fixed_costs.iter().flatten().copied().collect();
+        (self.storage.further, self.constraints) = (further, Some(Box::new(constraints)));
+        self.survey.largest_cost = fixed_costs.iter().fold(self.largest_cost(), |a, &b| a.max(b)) as u64;
+        self.ensure_sums_fit(self.places() + fixed_costs.len())?;
+        if self.has_several_places() {
+            self.total_places();
+        }
+        self.survey.dearest_total += i128::from(fixed_costs.iter().sum::<i64>());
+        self.cost_step.take();
+        Ok(self)
+    }
+
+    /// The weights of a further resource: `weight(job, pair, cell)` for each pair.
+    pub fn column(&self, weight: impl Fn(usize, Pair, usize) -> i64 + Sync) -> Column {
+        let storage = &self.storage;
+        let piece = |blocks: Range<usize>| {
+            let first = storage.slots(blocks.start).start * LANES;
+            let mut weights = vec![0; storage.slots(blocks.end - 1).end * LANES - first];
+            for job in blocks.start * LANES..self.jobs().min(blocks.end * LANES) {
+                self.cells(job).for_each(|(cell, pair)| weights[cell - first] = weight(job, pair, cell));
+            }
+            Column::from_values(&weights)
+        };
+        Column::concat(&storage.pieces().into_par_iter().map(piece).collect::<Vec<_>>())
+    }
+
+    /// For each agent the sum of a column over its pairs, and the largest number in it.
+    pub fn sum_up(&self, column: &Column) -> (Vec<i64>, i64) {
+        let (mut sums, mut largest) = (vec![0_i64; self.agents()], 0);
+        for job in 0..self.jobs() {
+            self.cells(job).for_each(|(cell, pair)| {
+                let (sum, weight) = (&mut sums[pair.agent as usize], column.get(cell));
+                (*sum, largest) = (sum.saturating_add(weight), weight.max(largest));
+            });
+        }
+        (sums, largest)
+    }
+
+    fn total_places(&mut self) {
+        let (mut cheapest, mut dearest, mut lacking, mut costs) = (0, 0, 0, Vec::new());
+        let mut repeats = vec![0; self.agents()];
+        for job in 0..self.jobs() {
+            costs.clear();
+            costs.extend(self.options(job).map(|(_, pair)| i128::from(pair.cost)));
+            let need = self.need(job);
+            let Some(spare) = costs.len().checked_sub(need) else {
+                lacking += 1;
+                continue;
+            };
+            costs.select_nth_unstable(need - 1);
+            cheapest += costs[..need].iter().sum::<i128>();
+            costs.select_nth_unstable(spare);
+            dearest += costs[spare..].iter().sum::<i128>();
+            if let Some(pair) = self.nobody().and_then(|nobody| self.pair(job, nobody)) {
+                repeats[pair.agent as usize] += pair.weight * (need as i64 - 1);
+            }
+        }
+        let survey = &mut self.survey;
+        (survey.cheapest_total, survey.dearest_total, survey.jobs_without_agent) =
+            (cheapest, dearest, lacking);
+        survey.demand.iter_mut().zip(repeats).for_each(|(demand, more)| *demand += more);
+    }
+
+    /// The side constraints, unless the instance is plain.
+    #[inline]
+    pub fn constraints(&self) -> Option<&Constraints> {
+        self.constraints.as_deref()
+    }
+
+    /// The number of resources.
+    #[inline]
+    pub fn resources(&self) -> usize {
+        1 + self.storage.further.len()
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.resources() * self.agents()
+    }
+
+    /// The number of rows with those of the groups: a relaxation has a price for each.
+    pub fn priced_rows(&self) -> usize {
+        let groups =
+            self.constraints().filter(|_| !self.priced_groups.is_empty()).map_or(0, |all| all.groups.len());
+        self.rows() + groups * self.agents()
+    }
+
+    /// Whether each job takes one agent, whose rows alone say what it pays there. Only then do the vector kernels serve.
+    #[inline]
+    pub fn is_regular(&self) -> bool {
+        self.priced_groups.is_empty() && !self.has_several_places()
+    }
+
+    /// The loads that a row allows.
+    #[inline]
+    pub fn limits(&self, row: usize) -> Limits {
+        self.constraints().map_or_else(
+            || Limits { least: 0, most: self.capacities[row] },
+            |all| all.limits.get(row).copied().unwrap_or(Limits { least: 0, most: 1 }),
+        )
+    }
+
+    /// The rows that the pair in a cell takes part in, each with its weight there.
+    #[inline]
+    pub fn usage(&self, cell: usize, agent: u32) -> impl Iterator<Item = (usize, i64)> + Clone + '_ {
+        let columns = [&self.storage.weights].into_iter().chain(&self.storage.further);
+        (agent as usize..).step_by(self.agents()).zip(columns.map(move |column| column.get(cell)))
+    }
+
+    /// The same with the rows of the job's groups, in each of which it weighs 1.
+    #[inline]
+    pub fn whole_usage(
+        &self,
+        job: usize,
+        cell: usize,
+        agent: u32,
+    ) -> impl Iterator<Item = (usize, i64)> + '_ {
+        let groups = if Some(agent) == self.nobody() { &[] } else { self.priced_groups.get(job) };
+        self.usage(cell, agent).chain(
+            groups
+                .iter()
+                .map(move |&group| (self.rows() + group as usize * self.agents() + agent as usize, 1)),
+        )
+    }
+
+    /// Σ price·weight over those rows.
+    #[inline]
+    pub fn whole_price(&self, job: usize, cell: usize, agent: u32, prices: &[f64]) -> f64 {
+        self.whole_usage(job, cell, agent).fold(0.0, |sum, (row, weight)| sum + prices[row] * weight as f64)
+    }
+
+    /// Σ price·weight over the resources of the pair in a cell.
+    #[inline]
+    pub fn priced_usage(&self, cell: usize, agent: u32, prices: &[f64]) -> f64 {
+        self.usage(cell, agent).fold(0.0, |sum, (row, weight)| sum + prices[row] * weight as f64)
+    }
+
+    /// The places of all jobs.
+    pub fn places(&self) -> usize {
+        self.places_of(self.jobs() - 1).end
+    }
+
+    /// Whether some job needs more than one agent.
+    pub fn has_several_places(&self) -> bool {
+        self.places() > self.jobs()
+    }
+
+    /// The places of a job.
+    #[inline]
+    pub fn places_of(&self, job: usize) -> Range<usize> {
+        let Some(Constraints { place_ends: ends, .. }) = self.constraints() else { return job..job + 1 };
+        job.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[job] as usize
+    }
+
+    /// The number of agents that a job needs (k_j).
+    #[inline]
+    pub fn need(&self, job: usize) -> usize {
+        self.places_of(job).len()
+    }
+
+    /// The agent who takes the places that stay empty, where side constraints make it special.
+    #[inline]
+    pub fn nobody(&self) -> Option<u32> {
+        self.constraints()?.nobody
+    }
+
+    /// What it costs to use an agent, if it may stay idle.
+    #[inline]
+    pub fn fixed_cost(&self, agent: usize) -> Option<i64> {
+        *self.constraints()?.fixed_costs.get(agent)?
+    }
+
+    /// A job's pairs with their cells, each as often as it can be chosen: nobody's once for each place.
+    #[inline]
+    pub fn options(&self, job: usize) -> impl Iterator<Item = (usize, Pair)> + '_ {
+        let (nobody, need) = (self.nobody().filter(|_| self.need(job) > 1), self.need(job));
+        let repeated = nobody.and_then(|nobody| self.cell(job, nobody));
+        self.cells(job)
+            .chain(repeated.into_iter().flat_map(move |option| std::iter::repeat_n(option, need - 1)))
+    }
+
+    /// The instance without fixed costs in which each agent that has one is used, is idle, or for `None` is free of minimums.
+    #[must_use]
+    pub fn settled(&self, is_used: impl Fn(usize) -> Option<bool> + Sync) -> Self {
+        let Some(mut constraints) = self.constraints().cloned() else { return self.clone() };
+        let state = |agent: usize| self.fixed_cost(agent).map_or(Some(true), |_| is_used(agent));
+        for (row, limits) in constraints.limits.iter_mut().enumerate() {
+            limits.least *= i64::from(state(row % self.agents()) == Some(true));
+        }
+        constraints.fixed_costs.clear();
+        let constraints = Some(constraints).filter(|constraints| !constraints.are_vacuous(self.agents()));
+        let kept = |_, pair: Pair, _| (state(pair.agent as usize) != Some(false)).then_some(pair);
+        self.rewritten(constraints, kept).expect("a part of an instance is one")
+    }
+
+    /// The instance of the pairs that `change(job, pair, cell)` returns, with the same agents and other constraints.
+    pub fn rewritten(
+        &self,
+        constraints: Option<Constraints>,
+        change: impl Fn(usize, Pair, usize) -> Option<Pair> + Sync,
+    ) -> Result<Self, InstanceError> {
+        let row = |job, pairs: &mut Vec<_>| {
+            pairs.extend(self.cells(job).filter_map(|(cell, pair)| change(job, pair, cell)))
+        };
+        let plain = Self::from_rows(self.capacities.clone(), self.jobs(), row)?;
+        let Some(constraints) = constraints else { return Ok(plain) };
+        let copy = |old: &Column| {
+            plain.column(|job, pair, _| self.cell(job, pair.agent).map_or(0, |(cell, _)| old.get(cell)))
+        };
+        let further = self.storage.further.iter().map(copy).collect();
+        plain.with_constraints(constraints, further)
+    }
+}
+
+impl Constraints {
+    /// Whether a plain instance with these capacities asks the same.
+    pub fn are_vacuous(&self, agents: usize) -> bool {
+        self.limits.len() == agents
+            && self.limits.iter().all(|limits| limits.least <= 0)
+            && self.place_ends.last().is_none_or(|&places| places as usize == self.place_ends.len())
+            && self.groups.is_empty()
+            && self.fixed_costs.is_empty()
+    }
+}
