@@ -1,0 +1,258 @@
+//! The solver's form of a problem with rules.
+//!
+//! Jobs that go together, pins, own penalties and the cost of moves are mapped away here. The other rules become
+//! side constraints. If none is left, the instance is a plain one.
+
+use std::sync::Arc;
+
+use super::rounding::{self, Direction, Leaving, Numbers, Scaled};
+use super::table::Entry;
+use super::{Allocation, Problem, Unassigned};
+use crate::{Column, Constraints, Decimal, Instance, InstanceError, Limits, Lists};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Form {
+    pub scaled: Scaled,
+    pub is_exact: bool,
+    pub units: Arc<[Unit]>,
+}
+
+/// One job of the instance: some jobs that go together, with either one of their pins or all their other places.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Unit {
+    jobs: Box<[u32]>,
+    need: usize,
+    pin: Option<usize>,
+    /// The agents that other units of the same jobs are pinned to.
+    barred: Box<[usize]>,
+}
+
+impl Problem {
+    /// The jobs, in groups that go to the same agents.
+    #[doc(hidden)]
+    pub fn teams(&self) -> Lists {
+        fn leader(leaders: &mut [usize], mut job: usize) -> usize {
+            while leaders[job] != job {
+                leaders[job] = leaders[leaders[job]];
+                job = leaders[job];
+            }
+            job
+        }
+        let mut leaders = Vec::from_iter(0..self.jobs());
+        for (&job, &next) in
+            self.rules.together.values().flat_map(|jobs| jobs.iter().zip(jobs.iter().skip(1)))
+        {
+            let (one, other) = (leader(&mut leaders, job), leader(&mut leaders, next));
+            leaders[one.max(other)] = one.min(other);
+        }
+        let mut order: Vec<_> = (0..self.jobs()).map(|job| (leader(&mut leaders, job), job as u32)).collect();
+        order.sort_unstable();
+        order.chunk_by(|a, b| a.0 == b.0).map(|team| team.iter().map(|member| member.1)).collect()
+    }
+
+    fn units(&self) -> Arc<[Unit]> {
+        let mut units = Vec::new();
+        for jobs in self.teams().iter() {
+            let mut pins: Vec<_> = jobs.iter().flat_map(|&job| self.rules.pins_of(job as usize)).collect();
+            pins.sort_unstable();
+            pins.dedup();
+            let pinned = |&agent| Unit { jobs: jobs.into(), need: 1, pin: Some(agent), barred: [].into() };
+            units.extend(pins.iter().map(pinned));
+            let need = self.agents_needed(jobs[0] as usize) - pins.len();
+            units.extend((need > 0).then(|| Unit {
+                jobs: jobs.into(),
+                need,
+                pin: None,
+                barred: pins.into(),
+            }));
+        }
+        units.into()
+    }
+
+    /// The problem with a form for its present rules, sense and terms.
+    pub(super) fn reformed(self) -> Result<Self, InstanceError> {
+        let form = self.form_of(self.units(), Direction::Relax)?;
+        Ok(Self { form: Some(form), ..self })
+    }
+
+    /// The pairs of a unit, with the numbers of its jobs added up.
+    pub(super) fn pairs_of<'a>(&'a self, unit: &'a Unit) -> impl Iterator<Item = Entry> + 'a {
+        let leader = unit.jobs[0] as usize;
+        self.pairs(leader).filter_map(move |(agent, value, weight)| {
+            (unit.pin.is_none_or(|pin| pin == agent) && !unit.barred.contains(&agent)).then_some(())?;
+            let first =
+                Entry { agent: agent as u32, value: self.value_with_move(leader, agent, value), weight };
+            unit.jobs[1..].iter().try_fold(first, |sum, &job| {
+                let (value, weight) = self.pair(job as usize, agent)?;
+                let value = sum.value.plus(self.value_with_move(job as usize, agent, value));
+                Some(Entry { value, weight: sum.weight.plus(weight), ..sum })
+            })
+        })
+    }
+
+    pub(super) fn leaving_of(&self, unit: &Unit) -> Option<Leaving> {
+        unit.pin.is_none().then_some(())?;
+        unit.jobs.iter().try_fold(Leaving::default(), |sum, &job| {
+            let own = self.leaving(job as usize)?.leaving();
+            Some(Leaving { penalty: sum.penalty.plus(own.penalty), count: sum.count + own.count })
+        })
+    }
+
+    pub(super) fn form_of(&self, units: Arc<[Unit]>, direction: Direction) -> Result<Form, InstanceError> {
+        let place_ends = units.iter().scan(0_u32, |end, unit| {
+            *end = end.saturating_add(unit.need as u32);
+            Some(*end)
+        });
+        let mut constraints = Constraints {
+            place_ends: place_ends.collect(),
+            groups: self.groups(&units),
+            ..Constraints::default()
+        };
+        let places = constraints.place_ends.last().map_or(0, |&places| places as usize);
+        if places > i32::MAX as usize {
+            return Err(InstanceError::TooMany { agents: self.agents(), jobs: places });
+        }
+        let terms = places + self.rules.fixed_costs.len();
+        let (mut scaled, mut is_exact) = self.scale_pairs(&units, terms, direction)?;
+        let instance = &scaled.instance;
+        constraints.nobody = (instance.agents() > self.agents()).then_some(self.agents() as u32);
+        // Where weights were rounded, a load is off by less than one unit for each job.
+        let slip = if scaled.has_whole_weights { 0 } else { units.len() as i64 };
+        for (agent, &most) in instance.capacities().iter().enumerate() {
+            let least =
+                rounding::least(self.rules.minimums.get(&agent), scaled.weight_places, slip, direction);
+            constraints.limits.push(Limits { least, most });
+        }
+        if let Some(limits) =
+            constraints.limits.get_mut(self.agents()).filter(|_| self.unassigned == Some(Unassigned::Fewest))
+        {
+            limits.most = (0..self.jobs()).map(|job| self.agents_needed(job) as i64).sum();
+        }
+        let mut further = Vec::new();
+        for resource in 1..self.resources() {
+            let (column, limits, is_whole) =
+                self.scale_resource(&units, instance, resource, terms, direction)?;
+            let (demand, _) = instance.sum_up(&column);
+            if limits.iter().zip(&demand).any(|(limits, &demand)| limits.least > 0 || limits.most < demand) {
+                let within =
+                    |(limits, demand): (Limits, i64)| Limits { most: limits.most.min(demand), ..limits };
+                constraints.limits.extend(limits.into_iter().zip(demand).map(within));
+                further.push(column);
+            }
+            is_exact &= is_whole;
+        }
+        if !self.rules.fixed_costs.is_empty() {
+            let cost = |agent| self.rules.fixed_costs.get(&agent).map(|&cost| scaled.cost(cost));
+            constraints.fixed_costs = (0..instance.agents()).map(cost).collect();
+        }
+        if constraints.are_vacuous(instance.agents()) {
+            scaled.instance.set_capacities(constraints.limits.iter().map(|limits| limits.most).collect());
+        } else {
+            scaled.instance = scaled.instance.with_constraints(constraints, further)?;
+        }
+        Ok(Form { scaled, is_exact, units })
+    }
+
+    /// The units of each group that is kept apart.
+    fn groups(&self, units: &[Unit]) -> Lists {
+        if self.rules.apart.is_empty() {
+            return Lists::default();
+        }
+        let units_of = units.iter().map(|unit| unit.jobs.iter().copied()).collect::<Lists>().transposed();
+        let group = |jobs: &std::collections::BTreeSet<usize>| {
+            let mut group: Vec<_> = jobs.iter().flat_map(|&job| units_of.get(job)).copied().collect();
+            group.sort_unstable();
+            Some(group).filter(|group| group.len() > 1)
+        };
+        self.rules.apart.values().filter_map(group).collect()
+    }
+
+    /// The costs and the first resource. Also returns whether nothing was rounded.
+    fn scale_pairs(
+        &self,
+        units: &[Unit],
+        terms: usize,
+        direction: Direction,
+    ) -> Result<(Scaled, bool), InstanceError> {
+        let (rules, plain) = (&self.rules, &self.scaled.instance);
+        let keeps_pairs = self.original.is_none()
+            && units.len() == self.jobs()
+            && units.iter().all(|unit| unit.pin.is_none() && unit.jobs.len() == 1)
+            && (plain.agents(), self.unassigned) == (self.agents(), None)
+            && rules.penalties.is_empty()
+            && rules.fixed_costs.is_empty()
+            && rules.moves.is_none();
+        if keeps_pairs && plain.ensure_sums_fit(terms).is_ok() {
+            return Ok((self.scaled.clone(), true));
+        }
+        let leaving = |unit: usize| self.leaving_of(&units[unit]);
+        let numbers = Numbers {
+            capacities: &(0..self.agents()).map(|agent| self.capacity(agent)).collect::<Vec<_>>(),
+            jobs: units.len(),
+            row: &|unit: usize| self.pairs_of(&units[unit]),
+            sense: self.sense,
+            leaving: (self.unassigned.is_some() || !rules.penalties.is_empty()).then_some(&leaving),
+            further_costs: &rules.fixed_costs.values().copied().collect::<Vec<_>>(),
+            terms,
+        };
+        numbers.scaled(direction)
+    }
+
+    /// The weights and the limits of a further resource, and whether nothing was rounded.
+    fn scale_resource(
+        &self,
+        units: &[Unit],
+        instance: &Instance,
+        resource: usize,
+        terms: usize,
+        direction: Direction,
+    ) -> Result<(Column, Vec<Limits>, bool), InstanceError> {
+        let own = &self.rules.resources[resource - 1];
+        let weight = |unit: usize, agent: usize| {
+            let jobs = &units[unit].jobs[..if agent < self.agents() { units[unit].jobs.len() } else { 0 }];
+            jobs.iter()
+                .map(|&job| own.usage.get(job as usize, agent))
+                .reduce(Decimal::plus)
+                .unwrap_or_default()
+        };
+        let negative = |unit: &Unit| {
+            let mut pairs = unit
+                .jobs
+                .iter()
+                .flat_map(|&job| self.pairs(job as usize).map(move |pair| (job as usize, pair.0)));
+            pairs.find(|&(job, agent)| own.usage.get(job, agent).parts().0 < 0)
+        };
+        if let Some((job, agent)) = units.iter().filter(|_| own.usage.has_negative()).find_map(negative) {
+            let reason =
+                format!("the {} of {} on {} is negative", own.name, self.the_job(job), self.the_agent(agent));
+            return Err(InstanceError::BadJobRule { job, rule: own.name.clone(), reason });
+        }
+        let limits = |agent| (own.minimums.get(&agent).copied(), own.capacities.get(&agent).copied());
+        let limits: Vec<_> = (0..instance.agents()).map(limits).collect();
+        Ok(rounding::further(instance, weight, &limits, terms, direction))
+    }
+}
+
+impl Form {
+    pub fn allocation_of(&self, problem: &Problem, agents: &[u32]) -> Allocation {
+        let pairs = self.units.iter().enumerate().flat_map(|(number, unit)| {
+            let agents = agents[self.scaled.instance.places_of(number)].iter().map(|&agent| agent as usize);
+            let real = agents.filter(|&agent| agent < problem.agents());
+            real.flat_map(|agent| unit.jobs.iter().map(move |&job| (job as usize, agent)))
+        });
+        Allocation::from_pairs(problem.jobs(), pairs)
+    }
+
+    pub fn agents_of(&self, problem: &Problem, allocation: &Allocation) -> Vec<u32> {
+        let mut agents = Vec::new();
+        for unit in self.units.iter() {
+            let mut jobs = unit.jobs.iter().map(|&job| job as usize);
+            let placed = jobs.find(|&job| allocation.agents_of(job).next().is_some());
+            let held = placed.into_iter().flat_map(|job| allocation.agents_of(job));
+            let held = held.filter(|agent| *agent < problem.agents() && !unit.barred.contains(agent));
+            let all = unit.pin.into_iter().chain(held).chain(std::iter::repeat(problem.agents()));
+            agents.extend(all.take(unit.need).map(|agent| agent as u32));
+        }
+        agents
+    }
+}
