@@ -1,0 +1,222 @@
+//! One agent's knapsack under side constraints: several rows, minimums, and groups of which it takes one item at most.
+//!
+//! With a price λ on each row and μ on each group, let r = profit − Σ λ·weight − Σ μ. The *base* is the set of the
+//! items with r > 0, and any other set *flips* some items. As with one row, a feasible set is worth an ideal value less
+//!
+//! ```text
+//! Σ |r| over its flips  +  Σ |λ|·(distance from the priced limit)  +  Σ μ over the groups that it leaves out
+//! ```
+//!
+//! A [`search`] over the flips finds the least such loss. If it is cut short, the value is still never too low.
+
+mod base;
+mod prices;
+mod search;
+#[cfg(test)]
+mod tests;
+mod ties;
+
+use fearless_simd::Simd;
+use lagsur_instance::{Limits, Lists};
+
+use self::base::Base;
+use self::prices::DualSimplex;
+use self::search::Search;
+use super::{Knapsack, Offer};
+use crate::assignment::Item;
+
+/// The value of a knapsack that has no feasible set.
+const NO_VALUE: i64 = -(1 << 62);
+
+/// The flips that one search may try, and one that lists sets for penalties.
+const MOST_TRIES: usize = 6000;
+const MOST_TRIES_TO_LIST: usize = 12_000;
+
+/// Prices are set again once a search has tried so many flips for each weight. That is what setting them costs.
+const TRIES_TO_REPRICE: usize = 2;
+
+/// The factor by which the loss searched for grows while no set is found, and falls while too many are.
+const REACH_FACTOR: i64 = 4;
+
+/// The constraints of one sack, and what its knapsack remembers between calls.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rows {
+    /// Those that can bind. No minimum is negative, and no capacity above the sum of the weights.
+    pub limits: Vec<Limits>,
+    /// The scaled price of each row.
+    pub prices: Vec<i64>,
+    /// The weights, item by item.
+    pub weights: Vec<i64>,
+    /// Items, by their place in the sack.
+    pub groups: Lists,
+    /// Whether the marked items keep all constraints.
+    pub holds: bool,
+    /// The loss and the tries of the last search.
+    pub last: (i64, usize),
+}
+
+impl Rows {
+    #[inline(always)]
+    pub fn weights_of(&self, item: usize) -> &[i64] {
+        &self.weights[item * self.limits.len()..][..self.limits.len()]
+    }
+
+    /// Whether this is a plain knapsack after all.
+    pub fn is_plain(&self) -> bool {
+        self.groups.is_empty() && matches!(self.limits[..], [] | [Limits { least: 0, .. }])
+    }
+
+    #[inline(always)]
+    fn priced(&self, item: usize) -> i64 {
+        self.weights_of(item).iter().zip(&self.prices).map(|(weight, price)| weight * price).sum()
+    }
+
+    fn load(&self, row: usize, is_in: impl Iterator<Item = bool>) -> i64 {
+        self.weights[row..]
+            .iter()
+            .step_by(self.limits.len())
+            .zip(is_in)
+            .map(|(weight, is_in)| weight & -i64::from(is_in))
+            .sum()
+    }
+
+    fn allow(&self, items: &[Item]) -> bool {
+        let mut limits = self.limits.iter().enumerate();
+        limits.all(|(row, limits)| limits.allow(self.load(row, items.iter().map(|item| item.taken))))
+            && self
+                .groups
+                .iter()
+                .all(|group| group.iter().filter(|&&item| items[item as usize].taken).count() <= 1)
+    }
+}
+
+/// Memory that is reused from call to call.
+#[derive(Default)]
+pub(crate) struct RowKnapsack {
+    plain: Knapsack,
+    plain_items: Vec<Item>,
+    simplex: DualSimplex,
+    search: Search,
+    base: Base,
+    ungrouped: Rows,
+    ticks: usize,
+}
+
+impl RowKnapsack {
+    /// The work done since the last call.
+    pub fn take_ticks(&mut self) -> usize {
+        std::mem::take(&mut self.ticks) + self.plain.take_ticks() + self.search.take_ticks()
+    }
+
+    /// Marks the best set that it finds, and returns a value that no feasible set exceeds.
+    #[inline(always)]
+    pub fn solve<S: Simd>(
+        &mut self,
+        simd: S,
+        job_prices: &[i64],
+        rows: &mut Rows,
+        items: &mut [Item],
+        reprice: bool,
+    ) -> i64 {
+        if rows.is_plain() {
+            let mut offer = self.as_plain(job_prices, rows, items);
+            if let Some(price) = rows.prices.first_mut().filter(|_| reprice) {
+                *price = self.plain.best_price(offer, &self.plain_items);
+                offer.price = *price;
+            }
+            let value = self.plain.solve(simd, offer, &mut self.plain_items);
+            items.iter_mut().zip(&self.plain_items).for_each(|(item, plain)| item.taken = plain.taken);
+            rows.holds = true;
+            return value;
+        }
+        self.base.take_profits(job_prices, items);
+        if reprice || rows.last.1 > TRIES_TO_REPRICE * rows.weights.len() {
+            self.reprice(rows);
+        }
+        self.ticks += self.base.measure(rows);
+        rows.holds = rows.allow(items);
+        let base @ &Base { ideal, .. } = &self.base;
+        let held = items.iter().zip(&base.profits).map(|(item, profit)| profit & -i64::from(item.taken));
+        let held = rows.holds.then(|| ideal - held.sum::<i64>());
+        // A set that loses more than this would be worth less than any.
+        let worst = ideal - base.profits.iter().map(|&profit| profit.min(0)).sum::<i64>();
+        let mean = base.margins.iter().map(|margin| margin.abs()).sum::<i64>() / items.len() as i64;
+        let (most, mut reach) = (
+            held.unwrap_or(worst + worst / 256 + 1),
+            rows.last.0.saturating_mul(2).saturating_add(mean / 8 + 1),
+        );
+        loop {
+            let limit = reach.min(most).max(0);
+            self.search.prepare(simd, rows, base, limit);
+            let loss = self.search.find_best(MOST_TRIES);
+            if self.search.mark_best(items, base) {
+                rows.holds = true;
+            } else if loss >= limit - limit / 512 && limit < most {
+                reach = reach.saturating_mul(REACH_FACTOR);
+                continue;
+            } else if !rows.holds {
+                base.mark(items);
+            }
+            rows.last = (loss, self.search.tries);
+            return if loss > worst { NO_VALUE } else { ideal - loss };
+        }
+    }
+
+    /// For each item, how far below `value` every set lies that decides the item against its `taken` mark.
+    ///
+    /// Penalties are never too high, and they are accurate only up to `cap`.
+    #[inline(always)]
+    pub fn penalties<S: Simd>(
+        &mut self,
+        simd: S,
+        job_prices: &[i64],
+        rows: &Rows,
+        items: &[Item],
+        (value, cap): (i64, i64),
+        penalties: &mut [i64],
+    ) {
+        if rows.is_plain() {
+            let offer = self.as_plain(job_prices, rows, items);
+            return self.plain.penalties(simd, offer, &self.plain_items, value, cap, penalties);
+        } else if value == NO_VALUE {
+            return;
+        }
+        self.base.take_profits(job_prices, items);
+        self.ticks += self.base.measure(rows);
+        let (base, loss, mut reach) = (&self.base, self.base.ideal - value, cap);
+        let mut raise = |item: usize, flipped: i64| {
+            penalties[item] = flipped.saturating_sub(loss).min(cap).max(penalties[item])
+        };
+        for attempt in 0..3 {
+            self.search.prepare(simd, rows, base, loss.saturating_add(reach));
+            if attempt == 0 {
+                self.search.bound_flips(simd, items, base, &mut raise);
+            }
+            let is_worthwhile = !self.search.is_table_exact && rows.last.1 < MOST_TRIES;
+            if !is_worthwhile || self.search.list_flips(items, base, MOST_TRIES_TO_LIST, &mut raise) {
+                return;
+            }
+            reach /= REACH_FACTOR;
+        }
+    }
+
+    fn as_plain<'a>(&mut self, job_prices: &'a [i64], rows: &Rows, items: &[Item]) -> Offer<'a> {
+        let weights = rows.weights.iter().copied().chain(std::iter::repeat(0));
+        self.plain_items.clear();
+        self.plain_items.extend(items.iter().zip(weights).map(|(item, weight)| Item { weight, ..*item }));
+        let (room, price) = rows.limits.first().map_or((0, 0), |limits| (limits.most, rows.prices[0]));
+        Offer { job_prices, room, price }
+    }
+
+    /// Sets the rows' prices to those of the linear relaxation, with the groups as they are near the present base.
+    fn reprice(&mut self, rows: &mut Rows) {
+        if rows.groups.is_empty() {
+            self.ticks += self.simplex.solve(rows, &self.base.profits);
+        } else {
+            self.ticks += self.base.measure(rows);
+            let profits = self.base.without_groups(rows, &mut self.ungrouped);
+            self.ticks += self.simplex.solve(&self.ungrouped, &profits);
+        }
+        self.simplex.set_prices(rows);
+    }
+}

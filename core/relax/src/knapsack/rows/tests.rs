@@ -1,0 +1,60 @@
+use fearless_simd::{Level, dispatch};
+use lagsur_instance::{Limits, mix};
+
+use super::{RowKnapsack, Rows};
+use crate::assignment::Item;
+
+#[test]
+fn values_and_penalties_agree_with_all_subsets() {
+    let (mut knapsack, mut tight, mut infeasible) = (RowKnapsack::default(), 0, 0);
+    for seed in 0..3000 {
+        let mut state = mix(seed);
+        let mut draw = |range: i64| {
+            state = mix(state);
+            (state % range as u64) as i64
+        };
+        let (count, heaviest) = (1 + draw(11) as usize, [3, 40, 1_000_000][draw(3) as usize]);
+        let mut rows =
+            Rows { limits: vec![Limits { least: 0, most: 0 }; 1 + draw(6) as usize], ..Rows::default() };
+        rows.weights = (0..count * rows.limits.len()).map(|_| draw(heaviest)).collect();
+        rows.prices = vec![0; rows.limits.len()];
+        for row in 0..rows.limits.len() {
+            let total = rows.load(row, std::iter::repeat(true));
+            let most = (total / 3 + draw(total / 2 + 1)).max(heaviest).min(total);
+            rows.limits[row] = Limits { least: if draw(3) == 0 { draw(most + 1) } else { 0 }, most };
+        }
+        for _ in 0..draw(4) {
+            rows.groups.push((0..count as u32).filter(|_| draw(3) == 0));
+        }
+        let mut items: Vec<_> =
+            (0..count).map(|_| Item { cost: (draw(60) - 40) << 30, ..Item::default() }).collect();
+        let set = |bits: usize| {
+            (0..count).map(|item| Item { taken: bits >> item & 1 == 1, ..items[item] }).collect::<Vec<_>>()
+        };
+        let worth =
+            |items: &[Item]| items.iter().filter(|item| item.taken).map(|item| -item.cost).sum::<i64>();
+        let feasible: Vec<_> = (0..1 << count)
+            .filter(|&bits| rows.allow(&set(bits)))
+            .map(|bits| (bits, worth(&set(bits))))
+            .collect();
+
+        let (reprice, cap, mut penalties) = (draw(4) > 0, draw(30) << 30, vec![0; count]);
+        let value =
+            dispatch!(Level::new(), simd => knapsack.solve(simd, &[0], &mut rows, &mut items, reprice));
+        dispatch!(Level::new(), simd => knapsack.penalties(simd, &[0], &rows, &items, (value, cap), &mut penalties));
+        let Some(best) = feasible.iter().map(|set| set.1).max() else {
+            assert!(!rows.holds && value < -(1 << 50), "seed {seed}");
+            infeasible += 1;
+            continue;
+        };
+        assert!(rows.holds && rows.allow(&items) && worth(&items) == best, "seed {seed}");
+        assert!((best..best + (1 << 29)).contains(&value), "seed {seed}");
+        for (index, item) in items.iter().enumerate() {
+            let others = feasible.iter().filter(|set| (set.0 >> index & 1 == 1) != item.taken);
+            let true_penalty = others.map(|set| value - set.1).min().unwrap_or(i64::MAX);
+            assert!(penalties[index] <= true_penalty, "seed {seed}");
+            tight += usize::from(penalties[index] > true_penalty.min(cap) - (1 << 29));
+        }
+    }
+    assert!(tight > 12_000 && infeasible > 50, "{tight} {infeasible}");
+}
