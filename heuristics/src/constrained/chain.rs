@@ -1,0 +1,128 @@
+//! Ejection chains, as for plain instances, with a loss for each lane and fines for clashes.
+
+use lagsur_relax::Meter;
+
+use super::state::{NONE, State, loss_at};
+
+/// Longer chains seldom pay.
+const MOST_LINKS: usize = 6;
+
+/// The jobs of an agent that one link looks at. More would make a sweep quadratic in the jobs.
+const WINDOW: usize = 128;
+
+/// A gain must exceed this share of the losses involved, so that rounding errors cannot make moves cycle.
+const TOLERANCE: f32 = 1e-4;
+
+/// A job and the candidate that it moves to.
+pub(super) type Link = (usize, usize);
+
+impl State<'_> {
+    /// Looks for a chain from `job` that lowers the loss, among agents changed since `since`.
+    pub fn find_chain(&self, job: usize, since: u64, chain: &mut Vec<Link>, meter: &mut Meter) -> bool {
+        let (seat, home) = (self.seat(job), self.agent_of[job] as usize);
+        let (origin, freed) = (&self.agents[home], self.lanes.rough(seat.choice as usize));
+        let credit = seat.credit + origin.loss;
+        meter.add(10 + 3 * self.candidates.range(job).len());
+        for (choice, pair) in self.candidates.range(job).zip(self.candidates.of(job)) {
+            let target = &self.agents[pair.agent as usize];
+            let balance = pair.loss as f32 - credit - target.loss;
+            if balance >= 0.0
+                || origin.changed.max(target.changed) <= since
+                || !self.is_free_for(job, pair.agent)
+            {
+                continue;
+            }
+            let balance = balance + TOLERANCE * (credit.abs() + target.loss + (pair.loss as f32).abs());
+            let (added, clash) = (self.lanes.rough(choice), self.ties(job, pair.agent, NONE));
+            let left_open =
+                seat.credit - seat.loss + loss_at(self.rooms_of(home), |vector, lane| freed[vector][lane]);
+            let shift =
+                left_open + loss_at(self.rooms_of(pair.agent as usize), |vector, lane| -added[vector][lane]);
+            chain.clear();
+            chain.push((job, choice));
+            if balance + clash.0 + shift < 0.0 || self.extend(chain, balance, (left_open, clash), meter) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Adds links until the chain can be closed at a gain.
+    ///
+    /// `balance` is the change in loss so far, as if the first and the last agent ended with no loss at all. The first
+    /// loses `left_open` if it gets no job back. The last arrival has the ties `clash` unless a mate leaves.
+    fn extend(
+        &self,
+        chain: &mut Vec<Link>,
+        mut balance: f32,
+        (left_open, mut clash): (f32, (f32, bool)),
+        meter: &mut Meter,
+    ) -> bool {
+        let (choices, first, vectors) = (&self.candidates.choices, chain[0].0, self.lanes.vectors);
+        let (home, freed) = (self.agent_of[first], self.lanes.rough(self.seat(first).choice as usize));
+        let vacated = self.seat(first).credit - self.seat(first).loss;
+        while chain.len() < MOST_LINKS {
+            let (arrived, arrival) = chain[chain.len() - 1];
+            let (host, added) = (choices[arrival].agent, self.lanes.rough(arrival));
+            let (seats, rooms) = (&self.agents[host as usize].seats, self.rooms_of(host as usize));
+            let (mut closing, mut next, mut ticks) = ((0.0, None), (0.0, None), 20 + seats.len().min(WINDOW));
+            let spare = seats.len().saturating_sub(WINDOW);
+            let skip = if spare == 0 { 0 } else { (arrived + self.clock as usize) % (spare + 1) };
+            for seat in seats[skip..].iter().take(WINDOW).filter(|seat| balance + seat.exit < 0.0) {
+                let (job, gone) = (seat.job as usize, self.lanes.rough(seat.choice as usize));
+                let mut ejected =
+                    balance + loss_at(rooms, |vector, lane| gone[vector][lane] - added[vector][lane]);
+                ticks += 3 + vectors;
+                if ejected + seat.exit >= 0.0 {
+                    continue;
+                }
+                ejected += if clash.1 { self.ties(arrived, host, job).0 } else { clash.0 } - seat.loss;
+                for (choice, pair) in self.candidates.range(job).zip(self.candidates.of(job)) {
+                    let moved = ejected + pair.loss as f32;
+                    if moved >= 0.0 {
+                        break;
+                    }
+                    ticks += 6 + vectors;
+                    if chain.iter().any(|link| choices[link.1].agent == pair.agent)
+                        || !self.is_free_for(job, pair.agent)
+                    {
+                        continue;
+                    }
+                    let (agent, coming, clash) =
+                        (pair.agent as usize, self.lanes.rough(choice), self.ties(job, pair.agent, first));
+                    let total = if pair.agent == home {
+                        moved
+                            + clash.0
+                            + vacated
+                            + loss_at(self.rooms_of(agent), |vector, lane| {
+                                freed[vector][lane] - coming[vector][lane]
+                            })
+                    } else {
+                        if moved < next.0 {
+                            next = (moved, Some((job, choice, clash)));
+                        }
+                        moved + clash.0 + left_open - self.agents[agent].loss
+                            + loss_at(self.rooms_of(agent), |vector, lane| -coming[vector][lane])
+                    };
+                    if total < closing.0 {
+                        closing = (total, Some((job, choice, clash)));
+                    }
+                }
+            }
+            meter.add(ticks);
+            let Some((job, choice, fine)) = closing.1.or(next.1) else { break };
+            chain.push((job, choice));
+            if closing.1.is_some() {
+                return true;
+            }
+            (balance, clash) = (next.0 - self.agents[choices[choice].agent as usize].loss, fine);
+        }
+        false
+    }
+
+    pub fn apply(&mut self, chain: &[Link], meter: &mut Meter) {
+        meter.add(chain.len() * (60 + 10 * self.lanes.count()));
+        chain.iter().for_each(|&(job, _)| self.lift(job));
+        chain.iter().for_each(|&(job, choice)| self.place(job, choice));
+    }
+}

@@ -1,0 +1,245 @@
+//! An assignment that may break limits and keep jobs together that should be apart, at fines.
+
+use lagsur_instance::Assignment;
+
+use super::lanes::{Lanes, Vector, WIDTH};
+use crate::Candidates;
+
+/// The first fine for a clash, in typical regrets.
+const FIRST_GROUP_FINE: f64 = 4.0;
+
+/// No job.
+pub(super) const NONE: usize = usize::MAX;
+
+/// A job on its agent.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Seat {
+    pub job: u32,
+    pub choice: u32,
+    /// The loss of its pair, with what its groups add.
+    pub loss: f32,
+    /// The same if a mate takes its place.
+    pub credit: f32,
+    /// By how much that rises at least if it moves.
+    pub exit: f32,
+}
+
+/// A vector of an agent's lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Rooms {
+    /// Limit less load: negative when overloaded.
+    pub room: Vector,
+    pub price: Vector,
+    pub fine: Vector,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Agent {
+    pub seats: Vec<Seat>,
+    /// What its unused room and its overloads lose.
+    pub loss: f32,
+    /// The lanes that are overloaded.
+    pub overloads: usize,
+    /// The [`State::clock`] when its jobs or fines last changed.
+    pub changed: u64,
+}
+
+pub(super) struct State<'a> {
+    pub candidates: &'a Candidates<'a>,
+    pub lanes: &'a Lanes,
+    pub agents: Vec<Agent>,
+    /// Agent by agent.
+    pub rooms: Vec<Rooms>,
+    pub exact_rooms: Vec<i64>,
+    /// Each job's agent, and its place among that agent's seats.
+    pub agent_of: Vec<u32>,
+    position: Vec<u32>,
+    /// For each group, the fine for two of its jobs on one agent.
+    pub group_fines: Vec<f32>,
+    /// The overloaded lanes and the clashes.
+    faults: usize,
+    pub clock: u64,
+    pub cost: i64,
+}
+
+impl<'a> State<'a> {
+    /// Puts each job on the agent given, or on its best candidate where that one is not among them.
+    pub fn new(candidates: &'a Candidates<'a>, lanes: &'a Lanes, agents: &[u32]) -> Self {
+        let rooms = lanes.prices.iter().zip(&lanes.fines).map(|(&price, &fine)| Rooms {
+            room: [0.0; WIDTH],
+            price,
+            fine,
+        });
+        let groups = candidates.instance.constraints().map_or(0, |all| all.groups.len());
+        let mut state = Self {
+            candidates,
+            lanes,
+            agents: vec![Agent::default(); candidates.instance.agents()],
+            rooms: rooms.collect(),
+            exact_rooms: lanes.limits.clone(),
+            agent_of: vec![u32::MAX; agents.len()],
+            position: vec![0; agents.len()],
+            group_fines: vec![(FIRST_GROUP_FINE * candidates.typical_regret()) as f32; groups],
+            faults: 0,
+            clock: 1,
+            cost: 0,
+        };
+        (0..state.agents.len()).for_each(|agent| state.refresh(agent));
+        for is_given in [true, false] {
+            for (job, &agent) in agents.iter().enumerate() {
+                let is_wanted = |&choice: &usize| {
+                    let own = candidates.choices[choice].agent;
+                    (own == agent || !is_given) && state.is_free_for(job, own)
+                };
+                if let Some(choice) =
+                    candidates.range(job).filter(|_| state.agent_of[job] == u32::MAX).find(is_wanted)
+                {
+                    state.place(job, choice);
+                }
+            }
+        }
+        state
+    }
+
+    #[inline]
+    pub fn seat(&self, job: usize) -> &Seat {
+        &self.agents[self.agent_of[job] as usize].seats[self.position[job] as usize]
+    }
+
+    #[inline]
+    pub fn rooms_of(&self, agent: usize) -> &[Rooms] {
+        &self.rooms[agent * self.lanes.vectors..][..self.lanes.vectors]
+    }
+
+    /// Whether no place of the same job is on this agent.
+    #[inline]
+    pub fn is_free_for(&self, job: usize, agent: u32) -> bool {
+        let instance = self.candidates.instance;
+        !self.agent_of[instance.places_of(self.candidates.owners[job] as usize)].contains(&agent)
+            || (Some(agent) == instance.nobody() && self.agent_of[job] != agent)
+    }
+
+    /// Calls `visit(group, other)` for each job on `agent` that should be apart from `job`.
+    #[inline]
+    pub fn each_clash(&self, job: usize, agent: u32, mut visit: impl FnMut(usize, usize)) {
+        let (instance, owner) = (self.candidates.instance, self.candidates.owners[job]);
+        let Some(all) = instance.constraints().filter(|all| Some(agent) != all.nobody) else { return };
+        for &group in self.lanes.groups.get(owner as usize) {
+            for &mate in all.groups.get(group as usize).iter().filter(|&&mate| mate != owner) {
+                instance
+                    .places_of(mate as usize)
+                    .filter(|&other| self.agent_of[other] == agent)
+                    .for_each(|other| visit(group as usize, other));
+            }
+        }
+    }
+
+    /// What a job's groups add to its loss on an agent that `leaving` has left, and whether it has mates there.
+    ///
+    /// Each mate costs the group's price and its fine. The price is in the pair's loss already, and is due only then.
+    #[inline]
+    pub fn ties(&self, job: usize, agent: u32, leaving: usize) -> (f32, bool) {
+        let (instance, mut sum, mut has_mates) = (self.candidates.instance, 0.0, false);
+        if !self.group_fines.is_empty() && Some(agent) != instance.nobody() {
+            let prices = &self.candidates.prices[instance.rows()..];
+            let price = |group: usize| {
+                prices.get(group * instance.agents() + agent as usize).map_or(0.0, |&price| price as f32)
+            };
+            self.lanes
+                .groups
+                .get(self.candidates.owners[job] as usize)
+                .iter()
+                .for_each(|&group| sum -= price(group as usize));
+            self.each_clash(job, agent, |group, other| {
+                if other != leaving {
+                    (sum, has_mates) = (sum + price(group) + self.group_fines[group], true);
+                }
+            });
+        }
+        (sum, has_mates)
+    }
+
+    /// Takes a job off its agent. It must be placed again.
+    pub fn lift(&mut self, job: usize) {
+        let (agent, position, choice) = (self.agent_of[job], self.position[job], self.seat(job).choice);
+        let seats = &mut self.agents[agent as usize].seats;
+        seats.swap_remove(position as usize);
+        if let Some(moved) = seats.get(position as usize) {
+            self.position[moved.job as usize] = position;
+        }
+        self.agent_of[job] = u32::MAX;
+        self.book(job, choice as usize, -1);
+    }
+
+    pub fn place(&mut self, job: usize, choice: usize) {
+        let agent = self.candidates.choices[choice].agent;
+        let seats = &mut self.agents[agent as usize].seats;
+        (self.agent_of[job], self.position[job]) = (agent, seats.len() as u32);
+        seats.push(Seat { job: job as u32, choice: choice as u32, ..Seat::default() });
+        self.reseat(job);
+        self.book(job, choice, 1);
+    }
+
+    /// Adds a job's pair to the totals, or with a negative sign takes it out.
+    fn book(&mut self, job: usize, choice: usize, sign: i64) {
+        let (pair, weights) = (self.candidates.choices[choice], self.lanes.exact(choice));
+        let rooms = &mut self.exact_rooms[pair.agent as usize * weights.len()..];
+        rooms.iter_mut().zip(weights).for_each(|(room, weight)| *room -= sign * weight);
+        self.cost += sign * pair.cost;
+        self.refresh(pair.agent as usize);
+        let mut mates = Vec::new();
+        self.each_clash(job, pair.agent, |_, mate| mates.push(mate));
+        self.faults = self.faults.wrapping_add_signed(sign as isize * mates.len() as isize);
+        mates.into_iter().for_each(|mate| self.reseat(mate));
+    }
+
+    /// Brings a job's seat up to date with its clashes and their fines.
+    pub fn reseat(&mut self, job: usize) {
+        let (agent, choices) = (self.agent_of[job], &self.candidates.choices);
+        let (own, (ties, _)) =
+            (choices[self.seat(job).choice as usize].loss as f32, self.ties(job, agent, NONE));
+        let (loss, credit) = (own + ties, own + ties.max(0.0));
+        let mut others = self.candidates.of(job).iter().filter(|other| other.agent != agent);
+        let exit = others.next().map_or(f32::MAX, |other| other.loss as f32 - credit);
+        let seat = &mut self.agents[agent as usize].seats[self.position[job] as usize];
+        (seat.loss, seat.credit, seat.exit) = (loss, credit, exit);
+    }
+
+    /// Brings an agent up to date with its rooms and fines. The moves that involve it will be examined again.
+    pub fn refresh(&mut self, agent: usize) {
+        let exact = &self.exact_rooms[agent * self.lanes.count()..][..self.lanes.count()];
+        let rooms = &mut self.rooms[agent * self.lanes.vectors..][..self.lanes.vectors];
+        for (rooms, exact) in rooms.iter_mut().zip(exact.chunks(WIDTH)) {
+            rooms.room.iter_mut().zip(exact).for_each(|(room, &exact)| *room = exact as f32);
+        }
+        let (own, overloads) = (&mut self.agents[agent], exact.iter().filter(|&&room| room < 0).count());
+        self.faults = self.faults + overloads - own.overloads;
+        self.clock += 1;
+        (own.overloads, own.changed, own.loss) = (overloads, self.clock, loss_at(rooms, |_, _| 0.0));
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.faults == 0
+    }
+
+    /// The state as a checked solution, if it is one.
+    pub fn solution(&self) -> Option<Assignment> {
+        let solution = self.candidates.instance.check(self.agent_of.clone());
+        debug_assert_eq!(solution.as_ref().map(Assignment::cost), self.is_feasible().then_some(self.cost));
+        solution
+    }
+}
+
+/// An agent's loss if each lane gained the room that `gain(vector, lane)` gives.
+#[inline(always)]
+pub(super) fn loss_at(rooms: &[Rooms], gain: impl Fn(usize, usize) -> f32) -> f32 {
+    let mut sums = [0.0; WIDTH];
+    for (vector, rooms) in rooms.iter().enumerate() {
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            let room = rooms.room[lane] + gain(vector, lane);
+            let (unused, over) = (rooms.price[lane] * room, -rooms.fine[lane] * room);
+            *sum += if unused > over { unused } else { over };
+        }
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
+}
