@@ -1,0 +1,14 @@
+//! The heuristics under side constraints: local search that may break them at a fine, and large neighbourhood search.
+//!
+//! Each place is a job here. A minimum is a capacity for negated weights, so that all limits are alike.
+
+mod chain;
+mod improver;
+mod lanes;
+mod part;
+mod state;
+mod walk;
+
+pub(crate) use self::improver::Improver;
+pub(crate) use self::lanes::Lanes;
+pub(crate) use self::walk::repair;
