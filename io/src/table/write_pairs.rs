@@ -1,0 +1,151 @@
+//! A problem as one long table, with a column for each rule that it has.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::io;
+
+use lagsur_instance::{Decimal, Problem, Resource};
+
+use super::cells::{is_missing, truth};
+use super::names::plain;
+use super::rule_words::{self, resource_key};
+use super::vocabulary::{self, Role};
+use super::write::{Field, Table, value_name};
+
+pub(crate) struct Pairs<'a>(pub &'a Problem);
+
+/// The cell of a column for a job and an agent, with the weight of their pair unless it is forbidden.
+type Cells<'a> = Box<dyn Fn(usize, usize, Option<Decimal>) -> Field<'a> + 'a>;
+
+/// A header for each resource: its name, unless a reader would take that for something else.
+pub(crate) fn resource_names(problem: &Problem) -> Vec<String> {
+    let mut keys = HashSet::new();
+    let name = |resource| {
+        let name = problem.resource_name(resource);
+        let is_free = vocabulary::claim(name).is_none_or(|claim| claim.0 == Role::Weight)
+            && !vocabulary::is_rule(name)
+            && rule_words::limit(name).is_none()
+            && name.starts_with(char::is_alphabetic)
+            && name.chars().all(|c| c.is_alphanumeric() || "_ -".contains(c))
+            && name.len() < 40
+            && Role::of(name).is_none_or(|_| !resource_key(name).contains("weight"));
+        match resource {
+            0 => "weight".to_owned(),
+            _ if name == Resource::HEAD_COUNT || (is_free && keys.insert(resource_key(name))) => {
+                name.to_owned()
+            }
+            _ => format!("extra{resource}"),
+        }
+    };
+    (0..problem.resources()).map(name).collect()
+}
+
+/// Each job's cell of labels. They are numbered if a reader would not take them as they are.
+fn label_cells(problem: &Problem, groups: &BTreeMap<String, BTreeSet<usize>>) -> Vec<String> {
+    let jobs: HashSet<_> = (0..problem.jobs()).map(|job| problem.job_name(job)).collect();
+    let mut seen = HashSet::new();
+    let is_sound = |label: &String| {
+        let is_word = !label.contains('|')
+            && label.trim() == label
+            && !is_missing(label)
+            && truth(label) != Some(false);
+        is_word && !jobs.contains(label.as_str()) && seen.insert(plain(label))
+    };
+    let (are_sound, mut cells) = (groups.keys().all(is_sound), vec![String::new(); problem.jobs()]);
+    for (number, (label, jobs)) in (1..).zip(groups) {
+        for &job in jobs {
+            let mark = if cells[job].is_empty() { "" } else { "|" };
+            cells[job] +=
+                &if are_sound { format!("{mark}{label}") } else { format!("{mark}group #{number}") };
+        }
+    }
+    cells
+}
+
+impl<'a> Pairs<'a> {
+    fn rule_columns(&self) -> Vec<(String, Cells<'a>)> {
+        let (problem, rules, mut columns) = (self.0, self.0.rules(), Vec::new());
+        let mut add = |is_wanted: bool, name: &dyn ToString, cells: Cells<'a>| {
+            columns.extend(is_wanted.then(|| (name.to_string(), cells)))
+        };
+        let minimums = |resource| -> Cells<'a> {
+            Box::new(move |_, agent, _| Field::optional(problem.resource_minimum(agent, resource)))
+        };
+        add(!rules.minimums.is_empty(), &Role::Minimum, minimums(0));
+        for ((resource, own), name) in (1..).zip(&rules.resources).zip(&resource_names(problem)[1..]) {
+            let usage = move |job, agent, weight: Option<_>| {
+                Field::optional(weight.map(|weight| problem.usage_beside(job, agent, resource, weight)))
+            };
+            add(name != Resource::HEAD_COUNT, name, Box::new(usage));
+            add(
+                true,
+                &Resource::header(name, false),
+                Box::new(move |_, agent, _| Field::capacity(problem, agent, resource)),
+            );
+            add(!own.minimums.is_empty(), &Resource::header(name, true), minimums(resource));
+        }
+        add(
+            !rules.fixed_costs.is_empty(),
+            &Role::FixedCost,
+            Box::new(|_, agent, _| Field::optional(problem.fixed_cost(agent))),
+        );
+        add(
+            !rules.needs.is_empty(),
+            &Role::Need,
+            Box::new(|job, _, _| Field::Number((problem.agents_needed(job) as u64).into())),
+        );
+        add(
+            !rules.penalties.is_empty(),
+            &Role::Penalty,
+            Box::new(|job, _, _| Field::optional(rules.penalties.get(&job).copied())),
+        );
+        let pins =
+            |job| rules.pins_of(job).map(|agent| problem.agent_name(agent)).collect::<Vec<_>>().join("|");
+        add(!rules.pins.is_empty(), &Role::Pin, Box::new(move |job, _, _| Field::Name(pins(job).into())));
+        for (role, groups) in [(Role::Together, &rules.together), (Role::Apart, &rules.apart)]
+            .into_iter()
+            .filter(|rule| !rule.1.is_empty())
+        {
+            let cells = label_cells(problem, groups);
+            add(true, &role, Box::new(move |job, _, _| Field::Name(cells[job].clone().into())));
+        }
+        columns
+    }
+}
+
+impl Table for Pairs<'_> {
+    fn title(&self) -> &'static str {
+        "pairs"
+    }
+
+    fn header(&self) -> Vec<String> {
+        let plain = ["job", "agent", value_name(self.0), "weight", "capacity"].map(str::to_owned);
+        plain.into_iter().chain(self.rule_columns().into_iter().map(|column| column.0)).collect()
+    }
+
+    /// The first job lists every agent, and every job its first agent, if need be as a forbidden pair. That
+    /// keeps their order, and shows a reader that names which look alike are meant to differ.
+    fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
+        let (problem, rules, mut fields) = (self.0, self.rule_columns(), Vec::new());
+        for job in 0..problem.jobs() {
+            let mut row = |agent, pair: Option<(Decimal, Decimal)>| {
+                let forbidden = || ["NA", "NA"].map(|text| Field::Name(text.into()));
+                fields.clear();
+                fields.extend([Field::Name(problem.job_name(job)), Field::Name(problem.agent_name(agent))]);
+                fields.extend(pair.map_or_else(forbidden, |pair| [pair.0, pair.1].map(Field::Number)));
+                fields.push(Field::capacity(problem, agent, 0));
+                fields.extend(rules.iter().map(|(_, cells)| cells(job, agent, pair.map(|pair| pair.1))));
+                write(&fields)
+            };
+            if job == 0 {
+                (0..problem.agents()).try_for_each(|agent| row(agent, problem.pair(job, agent)))?;
+                continue;
+            } else if problem.pair(job, 0).is_none()
+                && (problem.job_names().is_some() || problem.pairs(job).next().is_none())
+            {
+                row(0, None)?;
+            }
+            problem.pairs(job).try_for_each(|(agent, value, weight)| row(agent, Some((value, weight))))?;
+        }
+        Ok(())
+    }
+}
