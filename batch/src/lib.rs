@@ -41,7 +41,7 @@ pub mod runs;
 mod solve;
 
 pub use lagsur_instance::{
-    Decimal, InstanceError, ParseDecimalError, Problem, ProblemBuilder, Sense, Totals, Unassigned,
+    Allocation, Decimal, InstanceError, ParseDecimalError, Problem, ProblemBuilder, Sense, Totals, Unassigned,
 };
 pub use lagsur_io::{DecimalMark, Error, LayoutSummary, Reader};
 pub use lagsur_relax::Freeze;

@@ -1,8 +1,13 @@
+use std::ops::Range;
+
 use lagsur_instance::{Instance, Pair, mix};
 use lagsur_relax::Meter;
 
 /// Jobs that are enough to tell a typical regret and weight.
 const SAMPLE: usize = 64;
+
+/// A job's price lies this far from its best priced cost towards its second best.
+const MARKUP: f64 = 0.3;
 
 /// A pair, with what it loses against the job's best pair at the prices.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,34 +25,37 @@ impl Choice {
 }
 
 /// For each job, the few pairs that are best at some prices.
+///
+/// To the heuristics each place is a job. The places of one job share its pairs, whose losses count from the k-th best.
 #[derive(Clone, Debug)]
-pub struct Candidates<'a> {
+pub(crate) struct Candidates<'a> {
     pub(crate) instance: &'a Instance,
     pub(crate) prices: Vec<f64>,
     /// Each job's least priced cost.
     least: Vec<f64>,
-    starts: Vec<usize>,
-    choices: Vec<Choice>,
+    ranges: Vec<Range<usize>>,
+    pub(crate) choices: Vec<Choice>,
+    /// The instance's job for each job here.
+    pub(crate) owners: Vec<u32>,
     regret: f64,
 }
 
 impl<'a> Candidates<'a> {
-    /// Keeps about `depth` pairs of each job. `None` if some job fits no agent, or the budget ran out.
+    /// Keeps about `depth` pairs of each job. `None` if some job fits too few agents, or the budget ran out.
     pub fn new(instance: &'a Instance, prices: &[f64], depth: usize, meter: &mut Meter) -> Option<Self> {
         let mut candidates = Self {
             instance,
             prices: prices.to_vec(),
             least: Vec::new(),
-            starts: vec![0],
+            ranges: Vec::new(),
+            owners: Vec::new(),
             choices: Vec::new(),
             regret: 1.0,
         };
         let mut row = Vec::new();
         for job in 0..instance.jobs() {
-            row.clear();
-            let fitting =
-                instance.pairs(job).filter(|pair| pair.weight <= instance.capacities()[pair.agent as usize]);
-            row.extend(fitting.map(|pair| candidates.priced(pair, 0.0)));
+            let (need, depth) = (instance.need(job), depth.saturating_add(instance.need(job) - 1));
+            candidates.list_fitting(job, &mut row);
             meter.add(12 * row.len() + 40);
             // Ties go another way for each job, or identical agents beyond the first few would never be used.
             let lot = |choice: &Choice| mix((job as u64) << 32 | u64::from(choice.agent));
@@ -56,32 +64,82 @@ impl<'a> Candidates<'a> {
                 row.select_nth_unstable_by(depth, order);
                 // An agent that cannot be overloaded is the way out for jobs that do not fit, however dear it is.
                 let is_roomy = |choice: &Choice| {
-                    instance.demand()[choice.agent as usize] <= instance.capacities()[choice.agent as usize]
+                    let mut rows = (choice.agent as usize..instance.rows()).step_by(instance.agents());
+                    rows.all(|row| instance.demand()[row] <= instance.limits(row).most)
                 };
                 let refuge = row[depth..].iter().copied().filter(is_roomy).min_by(order);
+                let nobody =
+                    row[depth..].iter().copied().find(|choice| Some(choice.agent) == instance.nobody());
                 row.truncate(depth);
-                row.extend(refuge.filter(|_| !row.iter().any(is_roomy)));
+                row.extend(nobody.or(refuge.filter(|_| !row.iter().any(is_roomy))));
             }
             row.sort_unstable_by(order);
-            let least = row.first().filter(|_| !meter.is_spent())?.loss;
-            candidates.least.push(least);
+            let is_last = |&(rank, choice): &(usize, &Choice)| {
+                rank + 1 == need || Some(choice.agent) == instance.nobody()
+            };
+            let (least, start) = (
+                row.iter().enumerate().find(is_last).filter(|_| !meter.is_spent())?.1.loss,
+                candidates.choices.len(),
+            );
             candidates
                 .choices
                 .extend(row.iter().map(|choice| Choice { loss: choice.loss - least, ..*choice }));
-            candidates.starts.push(candidates.choices.len());
+            for _ in 0..need {
+                candidates.least.push(least);
+                candidates.ranges.push(start..candidates.choices.len());
+                candidates.owners.push(job as u32);
+            }
         }
         Some(Self { regret: candidates.median_regret(), ..candidates })
+    }
+
+    /// Fills `row` with the pairs of a job that fit, each with its priced cost as its loss.
+    fn list_fitting(&self, job: usize, row: &mut Vec<Choice>) {
+        let instance = self.instance;
+        row.clear();
+        if instance.constraints().is_none() {
+            let fitting =
+                instance.pairs(job).filter(|pair| pair.weight <= instance.capacities()[pair.agent as usize]);
+            return row.extend(fitting.map(|pair| self.priced(pair, 0.0)));
+        }
+        for (cell, Pair { agent, cost, weight }) in
+            instance.cells(job).filter(|(cell, pair)| instance.fits(*cell, pair.agent))
+        {
+            row.push(Choice {
+                agent,
+                cost,
+                weight,
+                loss: cost as f64 + instance.whole_price(job, cell, agent, &self.prices),
+            });
+        }
+    }
+
+    /// Where the candidates of a job lie among all.
+    #[inline]
+    pub(crate) fn range(&self, job: usize) -> Range<usize> {
+        self.ranges[job].clone()
+    }
+
+    /// What a job loses on any agent, candidate or not.
+    pub(crate) fn loss(&self, job: usize, agent: u32) -> f64 {
+        let priced = |(cell, pair): (_, Pair)| {
+            pair.cost as f64 + self.instance.whole_price(self.owners[job] as usize, cell, agent, &self.prices)
+        };
+        self.instance
+            .cell(self.owners[job] as usize, agent)
+            .map_or(0.0, |option| priced(option) - self.least[job])
+    }
+
+    /// A job's price for the assignment relaxation, among these of its candidates: a little above the last that it needs.
+    pub(crate) fn job_price(&self, job: usize, mut losses: impl Iterator<Item = f64>, need: usize) -> f64 {
+        let last = losses.nth(need - 1).unwrap_or(0.0);
+        self.least[job] + last + losses.next().map_or(0.0, |next| MARKUP * (next - last))
     }
 
     /// The candidates of a job, by rising loss.
     #[inline]
     pub(crate) fn of(&self, job: usize) -> &[Choice] {
-        &self.choices[self.starts[job]..self.starts[job + 1]]
-    }
-
-    /// A job's least priced cost.
-    pub(crate) fn least(&self, job: usize) -> f64 {
-        self.least[job]
+        &self.choices[self.range(job)]
     }
 
     /// What a typical job loses on its second-best agent: the scale of all losses.

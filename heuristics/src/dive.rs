@@ -3,9 +3,10 @@
 use lagsur_exact::{Search, Twins};
 use lagsur_instance::{Assignment, Pair};
 use lagsur_relax::Meter;
-use lagsur_relax::assignment::{Pace, Scale, Subproblem};
+use lagsur_relax::assignment::{Scale, Subproblem};
 
 use crate::belief::Beliefs;
+use crate::endgame::Endgame;
 use crate::{Candidates, Random, repair};
 
 /// The agent of a job that has none yet.
@@ -14,30 +15,8 @@ pub(crate) const FREE: u32 = u32::MAX;
 /// A dive that still has open jobs after so many sweeps leaves them to the repair.
 const MOST_SWEEPS: usize = 400;
 
-/// The endgame ends once so many of its rounds have run out of nodes.
-const MOST_ROUNDS_CUT: usize = 2;
-
-/// The factor on the rise of the endgame's target after a round that was searched to its end.
-const RISE_GROWTH: f64 = 1.2;
-
-/// The nodes of one round of the endgame.
-const ROUND_NODES: usize = 70;
-
 /// The jobs left to the tree search. Beliefs err on the last few, and many more are too many for its nodes.
 const ENDGAME_JOBS: usize = 44;
-
-/// The dual steps on the endgame's root, and again at the start of each round.
-const FIRST_ITERATIONS: usize = 40;
-const ROUND_ITERATIONS: usize = 20;
-
-/// A tree search under a target that rises, since a tight target finds good solutions in far fewer nodes.
-struct Endgame {
-    root: Subproblem,
-    target: i64,
-    rise: f64,
-    nodes_left: usize,
-    rounds_cut: usize,
-}
 
 enum Stage {
     Freezing { beliefs: Box<Beliefs>, sweeps: usize },
@@ -112,9 +91,8 @@ impl Dive {
                 self.finish(candidates, &frozen, meter);
             }
             Stage::Searching(endgame) => {
-                endgame.nodes_left -= 1;
-                let is_open = self.search.step(meter);
-                if let Some(found) = self.search.found.take() {
+                let (goes_on, found) = endgame.step(&mut self.search, meter);
+                if let Some(found) = found {
                     let mut agents = self.agents.clone();
                     found.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
                     self.best = candidates.instance.check(agents);
@@ -122,19 +100,9 @@ impl Dive {
                         self.best.as_ref().map(Assignment::cost),
                         Some(self.kept_cost + found.cost)
                     );
-                    self.ceiling = self.kept_cost + found.cost - 1;
                 }
-                if !is_open || endgame.nodes_left == 0 {
-                    let ceiling = self.ceiling - self.kept_cost;
-                    endgame.rounds_cut += usize::from(is_open);
-                    if endgame.target >= ceiling || endgame.rounds_cut >= MOST_ROUNDS_CUT {
-                        self.stage = Stage::Done;
-                    } else {
-                        endgame.rise *= if is_open { 2.0 } else { RISE_GROWTH };
-                        endgame.target = ceiling.min(endgame.target + endgame.rise as i64);
-                        endgame.nodes_left = ROUND_NODES;
-                        self.search.start(endgame.root.clone(), endgame.target, ROUND_ITERATIONS);
-                    }
+                if !goes_on {
+                    self.stage = Stage::Done;
                 }
             }
             Stage::Done => return false,
@@ -172,34 +140,16 @@ impl Dive {
     }
 
     fn begin_search(&mut self, candidates: &Candidates, meter: &mut Meter) {
-        self.stage = Stage::Done;
         let scale = Scale::of(candidates.instance);
         let row = |job: usize, pairs: &mut Vec<Pair>| {
-            let mut fitting =
+            let fitting =
                 candidates.of(job).iter().filter(|choice| choice.weight <= self.rooms[choice.agent as usize]);
             pairs.extend(fitting.clone().map(|choice| choice.pair()));
-            let best = fitting.next().map_or(0.0, |choice| choice.loss);
-            candidates.least(job) + best + fitting.next().map_or(0.0, |second| 0.3 * (second.loss - best))
+            candidates.job_price(job, fitting.map(|choice| choice.loss), 1)
         };
-        let Some(mut part) = Subproblem::new(scale, &self.rooms, self.free.clone(), meter, row) else {
-            return;
-        };
-        let ceiling = self.ceiling - self.kept_cost;
-        let first = self.search.ascent.evaluate(&mut part, meter).bound;
-        let pace =
-            Pace::at_node(FIRST_ITERATIONS, 0.5 * (scale.scaled(ceiling) - first).max(0) as f64, scale);
-        let bound = self.search.ascent.run(&mut part, scale.scaled(ceiling), pace, meter).bound;
-        if bound <= scale.scaled(ceiling) && !meter.is_spent() {
-            let rise = (0.1 * (bound - first) as f64).max(scale.unit()) / scale.factor();
-            let target = ceiling.min(scale.ceil(bound) + rise as i64 - 1);
-            self.search.start(part.clone(), target, ROUND_ITERATIONS);
-            self.stage = Stage::Searching(Box::new(Endgame {
-                root: part,
-                target,
-                rise,
-                nodes_left: ROUND_NODES,
-                rounds_cut: 0,
-            }));
-        }
+        let part = Subproblem::new(scale, &self.rooms, self.free.clone(), meter, row);
+        let endgame = part
+            .and_then(|part| Endgame::begin(&mut self.search, part, self.ceiling - self.kept_cost, meter));
+        self.stage = endgame.map_or(Stage::Done, |endgame| Stage::Searching(Box::new(endgame)));
     }
 }

@@ -7,8 +7,8 @@ use crate::dive::{Dive, FREE};
 use crate::neighbourhood::free_jobs;
 use crate::oscillation::Oscillation;
 use crate::sharpness::Sharpness;
-use crate::tactics::{Tactic, Tactics};
-use crate::{Candidates, Random};
+use crate::tactics::{TACTICS, Tactic, Tactics};
+use crate::{Candidates, Finder, Random};
 
 /// The ticks of one turn of local search.
 const OSCILLATION_TURN: u64 = 1_000_000;
@@ -19,8 +19,8 @@ const HOMING: f64 = 0.05;
 /// The ticks for each job that a gain buys a solution which is not the best.
 const PATIENCE_PER_JOB: i64 = 30_000;
 
-/// One thread's search for better solutions. It moves in short steps and never ends.
-pub struct Improver<'a> {
+/// The search for better solutions of a plain instance.
+pub(crate) struct Improver<'a> {
     candidates: &'a Candidates<'a>,
     random: Random,
     tactics: Tactics,
@@ -34,7 +34,7 @@ pub struct Improver<'a> {
     /// The ticks left to improve it before the best takes its place.
     patience: i64,
     /// A better solution than the caller's, for the caller to take.
-    pub found: Option<Assignment>,
+    found: Option<Assignment>,
 }
 
 impl<'a> Improver<'a> {
@@ -43,7 +43,7 @@ impl<'a> Improver<'a> {
         Self {
             candidates,
             random: Random::seed_from_u64(seed),
-            tactics: Tactics::new(candidates.instance.jobs()),
+            tactics: Tactics::new(&TACTICS, candidates.instance.jobs()),
             turn: None,
             sharpness: Sharpness::default(),
             dive: Dive::new(twins.clone()),
@@ -53,14 +53,18 @@ impl<'a> Improver<'a> {
             found: None,
         }
     }
+}
 
-    /// The relaxations solved.
-    pub fn iterations(&self) -> u64 {
+impl Finder for Improver<'_> {
+    fn iterations(&self) -> u64 {
         self.dive.iterations()
     }
 
-    /// Does a little work towards a solution better than `best`.
-    pub fn step(&mut self, best: Option<&Assignment>, meter: &mut Meter) {
+    fn take_found(&mut self) -> Option<Assignment> {
+        self.found.take()
+    }
+
+    fn step(&mut self, best: Option<&Assignment>, meter: &mut Meter) {
         let before = meter.ticks();
         let record = best.into_iter().chain(&self.found).map(Assignment::cost).min().unwrap_or(i64::MAX);
         let (tactic, ticks) = self.turn.unwrap_or_else(|| (self.begin_turn(best, meter), 0));
@@ -90,7 +94,9 @@ impl<'a> Improver<'a> {
         self.patience -= spent as i64;
         self.tactics.charge(spent);
     }
+}
 
+impl Improver<'_> {
     fn begin_turn(&mut self, best: Option<&Assignment>, meter: &mut Meter) -> Tactic {
         let (candidates, random) = (self.candidates, &mut self.random);
         let (instance, best) = (candidates.instance, self.found.as_ref().or(best));

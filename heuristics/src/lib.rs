@@ -12,12 +12,15 @@
 mod belief;
 mod candidates;
 mod chain;
+mod constrained;
 mod dive;
+mod endgame;
 mod exchange;
 mod improver;
 mod neighbourhood;
 mod oscillation;
 mod packing;
+mod primal;
 mod repair;
 mod residual;
 mod rounding;
@@ -25,10 +28,10 @@ mod sharpness;
 mod state;
 mod tactics;
 
-pub use candidates::Candidates;
-pub use improver::Improver;
+use candidates::Candidates;
 pub use packing::Packing;
-pub use repair::{mend, repair};
+pub use primal::{Finder, Primal};
+use repair::repair;
 pub use residual::Residual;
 pub use rounding::round;
 

@@ -31,15 +31,16 @@ pub(crate) fn free_jobs(
     meter: &mut Meter,
 ) -> Vec<u32> {
     let instance = candidates.instance;
-    meter.add(12 * instance.jobs() + 60 * shape.jobs);
+    meter.add(12 * instance.places() + 60 * shape.jobs);
     let mut agents = solution.agents().to_vec();
     let mut members = vec![Vec::new(); instance.agents()];
-    let rooms = instance.capacities().iter().zip(solution.loads()).map(|(capacity, load)| capacity - load);
-    let mut losses: Vec<f64> =
-        rooms.zip(&candidates.prices).map(|(room, price)| price * room as f64).collect();
+    let mut losses = vec![0.0; instance.agents()];
+    for (row, (&price, load)) in candidates.prices.iter().zip(solution.loads()).enumerate() {
+        losses[row % instance.agents()] += price * (instance.limits(row).side(price) - load) as f64;
+    }
     for (job, &agent) in agents.iter().enumerate() {
-        let loss = instance.pair(job, agent).map_or(0.0, |pair| candidates.choice(job, pair).loss);
-        losses[agent as usize] += loss;
+        let loss = candidates.loss(job, agent);
+        losses[agent as usize] += loss.max(0.0);
         members[agent as usize].push((loss, job));
     }
 

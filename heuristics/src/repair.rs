@@ -20,7 +20,7 @@ const STRICT_ROUNDS: usize = 4;
 ///
 /// Jobs stay where they fit. Overloaded agents give up the jobs that lose least by leaving, these are placed
 /// in order of regret, and ejection chains remove what overload is left. With `random`, both orders are noisy.
-pub fn repair(
+pub(crate) fn repair(
     candidates: &Candidates,
     agents: &[u32],
     random: Option<&mut Random>,
@@ -30,7 +30,7 @@ pub fn repair(
 }
 
 /// The same without a detour through overloads. It keeps what is good in a solution that only just fails.
-pub fn mend(candidates: &Candidates, agents: &[u32], meter: &mut Meter) -> Option<Assignment> {
+pub(crate) fn mend(candidates: &Candidates, agents: &[u32], meter: &mut Meter) -> Option<Assignment> {
     repair_at(candidates, agents, strict_fine(candidates), None, meter)
 }
 

@@ -21,7 +21,7 @@ pub(crate) enum Tactic {
 }
 
 /// Each tactic with its claim on the time while none is paying.
-const TACTICS: [(Tactic, f64); 10] = [
+pub(crate) const TACTICS: [(Tactic, f64); 10] = [
     (Tactic::Restart, 3.0),
     (Tactic::Oscillate, 0.5),
     (Tactic::Exact(Shape { jobs: 30, per_agent: 12 }), 0.3),
@@ -50,9 +50,9 @@ pub(crate) struct Tactics {
 }
 
 impl Tactics {
-    pub fn new(jobs: usize) -> Self {
+    pub fn new(tactics: &[(Tactic, f64)], jobs: usize) -> Self {
         let is_smaller = |tactic| !matches!(tactic, Tactic::Exact(shape) | Tactic::Partial(shape) if 4 * shape.jobs > 3 * jobs);
-        let tactics = TACTICS.into_iter().filter(|&(tactic, _)| is_smaller(tactic));
+        let tactics = tactics.iter().copied().filter(|&(tactic, _)| is_smaller(tactic));
         let accounts =
             tactics.map(|(tactic, claim)| Account { tactic, claim, reward: 0.0, used: 0.0 }).collect();
         Self { accounts, at_work: 0, fade: FADE_PER_JOB * jobs as f64, has_solution: false }

@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use lagsur_instance::Problem;
+use lagsur_instance::{Problem, Unassigned};
 
 use crate::{Dialect, Error, json, lp, orlib, table};
 
@@ -40,10 +40,34 @@ impl Format {
             _ => Self::Text,
         })
     }
+
+    /// Why it cannot hold a problem, if it cannot.
+    pub fn refusal(self, problem: &Problem) -> Option<&'static str> {
+        match (self, problem.unassigned()) {
+            (_, Some(Unassigned::Fewest)) => Some(
+                "no format records that as many jobs as possible are placed; give that flag to `lagsur solve`",
+            ),
+            (Self::Lp, _) => None,
+            (_, Some(_)) => Some(
+                "only .lp records that all jobs may be left out; give that flag to `lagsur solve`, or give --set unassigned_penalty=X",
+            ),
+            _ if problem.rules().moves.is_some() => {
+                Some("only .lp records the cost of moves; give that flag to `lagsur solve`")
+            }
+            (Self::Text, _) if problem.has_rules() => Some(
+                "OR-Library text cannot hold rules or further resources; write .csv, .xlsx, .json or .lp",
+            ),
+            _ => None,
+        }
+    }
 }
 
 /// Writes problems. Only text can hold more than one.
 pub fn write(problems: &[Problem], format: Format, writer: &mut dyn Write) -> io::Result<()> {
+    problems
+        .iter()
+        .find_map(|problem| format.refusal(problem))
+        .map_or(Ok(()), |reason| Err(io::Error::other(reason)))?;
     match (format, problems) {
         (Format::Text, _) => orlib::write(problems, writer),
         (Format::Json, [problem]) => json::write(problem, writer),

@@ -1,58 +1,196 @@
 //! The LP format, for other solvers.
 
+use std::fmt;
 use std::io::{self, Write};
 
-use lagsur_instance::{Decimal, Problem, Sense};
+use lagsur_instance::{Decimal, Problem, Sense, Unassigned};
 
 /// Terms on a line. Some readers limit its length.
 const TERMS_PER_LINE: usize = 5;
 
+#[derive(Clone, Copy)]
+enum Variable {
+    /// A job goes to an agent.
+    Pair(usize, usize),
+    /// The places of a job that stay empty.
+    Empty(usize),
+    /// An agent is used.
+    Used(usize),
+}
+
+type Term = (Decimal, Variable);
+
 /// Writes the binary programme, in which `x3_2` means that job 3 goes to agent 2.
 pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
-    let jobs = 0..problem.jobs();
-    let pairs = || {
-        jobs.clone()
-            .flat_map(|job| problem.pairs(job).map(move |(agent, value, weight)| (job, agent, value, weight)))
+    let (jobs, rules) = (0..problem.jobs(), problem.rules());
+    let pairs =
+        || jobs.clone().flat_map(|job| problem.pairs(job).map(move |(agent, value, _)| (job, agent, value)));
+    let penalty = |job| {
+        if let Some(Unassigned::Penalty(penalty)) = problem.leaving(job) { Some(penalty) } else { None }
     };
+    write_names(problem, writer)?;
+    write!(writer, "{}\n total:", if problem.sense() == Sense::Minimise { "Minimize" } else { "Maximize" })?;
+    let values = pairs()
+        .map(|(job, agent, value)| (problem.value_with_move(job, agent, value), Variable::Pair(job, agent)));
+    let penalties = jobs.clone().filter_map(|job| Some((penalty(job)?, Variable::Empty(job))));
+    let costs =
+        penalties.chain(rules.fixed_costs.iter().map(|(&agent, &cost)| (cost, Variable::Used(agent))));
+    write_sum(writer, values.chain(costs.map(|(cost, variable)| (problem.cost_of(cost), variable))))?;
+    writeln!(writer, "\nSubject To")?;
+    for job in jobs.clone() {
+        let places = problem
+            .pairs(job)
+            .map(|(agent, ..)| Variable::Pair(job, agent))
+            .chain(penalty(job).map(|_| Variable::Empty(job)));
+        write_row(
+            writer,
+            format_args!("job{}", job + 1),
+            ones(places),
+            format_args!("= {}", problem.agents_needed(job)),
+        )?;
+    }
+    let mut members = vec![Vec::new(); problem.agents()];
+    pairs().for_each(|(job, agent, _)| members[agent].push(job as u32));
+    members.iter().enumerate().try_for_each(|(agent, jobs)| write_limits(problem, agent, jobs, writer))?;
+    write_ties(problem, writer)?;
+    writeln!(writer, "Binary")?;
+    let used = rules.fixed_costs.keys().map(|&agent| Variable::Used(agent));
+    pairs()
+        .map(|(job, agent, _)| Variable::Pair(job, agent))
+        .chain(used)
+        .try_for_each(|variable| writeln!(writer, " {variable}"))?;
+    writeln!(writer, "End")
+}
+
+fn write_names(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
     writeln!(writer, "\\ xJ_A = 1 gives job J to agent A, both counted from 1")?;
-    for (kind, names) in [("agent", problem.agent_names()), ("job", problem.job_names())] {
+    if problem.has_rules() || problem.unassigned().is_some() {
+        writeln!(writer, "\\ uJ counts the places of job J that stay empty, and yA = 1 uses agent A")?;
+    }
+    let resources: Vec<_> =
+        (0..problem.resources()).map(|resource| problem.resource_name(resource).to_owned()).collect();
+    let resources = Some(&resources[..]).filter(|names| names.len() > 1);
+    for (kind, names) in
+        [("agent", problem.agent_names()), ("job", problem.job_names()), ("resource", resources)]
+    {
         for (index, name) in names.unwrap_or_default().iter().enumerate() {
             writeln!(writer, "\\ {kind} {}: {}", index + 1, name.replace(char::is_control, " "))?;
         }
     }
-    write!(writer, "{}\n total:", if problem.sense() == Sense::Minimise { "Minimize" } else { "Maximize" })?;
-    write_sum(writer, pairs().map(|(job, agent, value, _)| (value, job, agent)))?;
-    writeln!(writer, "\nSubject To")?;
-    for job in jobs.clone() {
-        write!(writer, " job{}:", job + 1)?;
-        write_sum(writer, problem.pairs(job).map(|(agent, ..)| (1.into(), job, agent)))?;
-        writeln!(writer, " = 1")?;
+    Ok(())
+}
+
+/// The rows of an agent that may do `jobs`. If it may stay idle, its limits are factors of its variable.
+fn write_limits(problem: &Problem, agent: usize, jobs: &[u32], writer: &mut dyn Write) -> io::Result<()> {
+    let (jobs, used) =
+        (jobs.iter().map(|&job| job as usize), problem.fixed_cost(agent).map(|_| Variable::Used(agent)));
+    for resource in 0..problem.resources() {
+        let most = if resource == 0 {
+            Some(problem.capacity(agent))
+        } else {
+            problem.resource_limit(agent, resource)
+        };
+        let suffix = if resource == 0 { String::new() } else { format!("_{}", resource + 1) };
+        for (name, sign, limit) in
+            [("agent", "<=", most), ("least", ">=", problem.resource_minimum(agent, resource))]
+        {
+            let Some(limit) = limit else { continue };
+            let load = jobs
+                .clone()
+                .filter_map(|job| Some((problem.usage(job, agent, resource)?, Variable::Pair(job, agent))));
+            let (terms, side) =
+                (load.chain(used.map(|used| (limit.negated(), used))), used.map_or(limit, |_| 0.into()));
+            write_row(
+                writer,
+                format_args!("{name}{}{suffix}", agent + 1),
+                terms,
+                format_args!("{sign} {side}"),
+            )?;
+        }
     }
-    let mut members = vec![Vec::new(); problem.agents()];
-    pairs().for_each(|(job, agent, ..)| members[agent].push(job as u32));
-    for (agent, jobs) in members.iter().enumerate() {
-        write!(writer, " agent{}:", agent + 1)?;
-        write_sum(
+    for (job, used) in jobs.filter_map(|job| Some((job, used?))) {
+        let terms = [(1.into(), Variable::Pair(job, agent)), ((-1).into(), used)];
+        write_row(
             writer,
-            jobs.iter().filter_map(|&job| Some((problem.pair(job as usize, agent)?.1, job as usize, agent))),
+            format_args!("uses{}_{}", job + 1, agent + 1),
+            terms.into_iter(),
+            format_args!("<= 0"),
         )?;
-        writeln!(writer, " <= {}", problem.capacity(agent))?;
     }
-    writeln!(writer, "Binary")?;
-    pairs().try_for_each(|(job, agent, ..)| writeln!(writer, " x{}_{}", job + 1, agent + 1))?;
-    writeln!(writer, "End")
+    Ok(())
+}
+
+/// Pins, and jobs together and apart.
+fn write_ties(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
+    let (rules, pair) =
+        (problem.rules(), |job, agent| problem.pair(job, agent).map(|_| Variable::Pair(job, agent)));
+    for &(job, agent) in &rules.pins {
+        write_row(
+            writer,
+            format_args!("pin{}_{}", job + 1, agent + 1),
+            ones(pair(job, agent).into_iter()),
+            format_args!("= 1"),
+        )?;
+    }
+    let neighbours = rules.together.values().flat_map(|jobs| jobs.iter().zip(jobs.iter().skip(1)));
+    for (number, (&job, &next)) in (1..).zip(neighbours) {
+        for agent in (0..problem.agents()).filter(|&agent| pair(job, agent).or(pair(next, agent)).is_some()) {
+            let terms =
+                ones(pair(job, agent).into_iter()).chain(pair(next, agent).map(|other| ((-1).into(), other)));
+            write_row(writer, format_args!("together{number}_{}", agent + 1), terms, format_args!("= 0"))?;
+        }
+    }
+    for (number, jobs) in (1..).zip(rules.apart.values()) {
+        for agent in 0..problem.agents() {
+            let members: Vec<_> = jobs.iter().filter_map(|&job| pair(job, agent)).collect();
+            if members.len() > 1 {
+                write_row(
+                    writer,
+                    format_args!("apart{number}_{}", agent + 1),
+                    ones(members.into_iter()),
+                    format_args!("<= 1"),
+                )?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn ones(variables: impl Iterator<Item = Variable>) -> impl Iterator<Item = Term> {
+    variables.map(|variable| (1.into(), variable))
+}
+
+fn write_row(
+    writer: &mut dyn Write,
+    name: fmt::Arguments,
+    terms: impl Iterator<Item = Term>,
+    side: fmt::Arguments,
+) -> io::Result<()> {
+    write!(writer, " {name}:")?;
+    write_sum(writer, terms)?;
+    writeln!(writer, " {side}")
 }
 
 /// An empty sum is not valid, so it gets a variable with the factor 0.
-fn write_sum(writer: &mut dyn Write, terms: impl Iterator<Item = (Decimal, usize, usize)>) -> io::Result<()> {
+fn write_sum(writer: &mut dyn Write, terms: impl Iterator<Item = Term>) -> io::Result<()> {
     let mut count = 0;
-    for (factor, job, agent) in terms {
+    for (factor, variable) in terms {
         let (sign, size) = if factor < Decimal::default() { ('-', factor.negated()) } else { ('+', factor) };
         let start = if count > 0 && count % TERMS_PER_LINE == 0 { "\n  " } else { "" };
-        write!(writer, "{start} {sign} {size} x{}_{}", job + 1, agent + 1)?;
+        write!(writer, "{start} {sign} {size} {variable}")?;
         count += 1;
     }
     if count == 0 { write!(writer, " 0 nothing") } else { Ok(()) }
+}
+
+impl fmt::Display for Variable {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Pair(job, agent) => write!(formatter, "x{}_{}", job + 1, agent + 1),
+            Self::Empty(job) => write!(formatter, "u{}", job + 1),
+            Self::Used(agent) => write!(formatter, "y{}", agent + 1),
+        }
+    }
 }
 
 /// Why other solvers may not take a problem as it is meant, if there is a reason.

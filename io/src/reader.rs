@@ -1,9 +1,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lagsur_instance::{Problem, Sense, Unassigned};
+use lagsur_instance::{Decimal, Problem, Sense, Unassigned};
 
 use crate::kind::Kind;
+use crate::solution::{self, Strictness};
 use crate::source::{Decoding, Source};
 use crate::table::cells::{self, Notation, Sheet};
 use crate::table::{self, Flags, Holds};
@@ -25,6 +26,8 @@ pub struct Reader {
     is_per_unit: bool,
     sense: Option<Sense>,
     unassigned: Option<Unassigned>,
+    /// The solution to stay close to, and the price of a move.
+    moves: Option<(PathBuf, Decimal)>,
     decimal_mark: Option<DecimalMark>,
     decoding: Decoding,
 }
@@ -64,13 +67,20 @@ impl Reader {
     /// Gives the column with this header a role, in whichever table it stands.
     ///
     /// The roles are `job`, `agent`, `cost`, `profit`, `weight`, `capacity`, `allowed`, `forbidden`, `x`, `y`,
-    /// `lat`, `lon`, `choice1`, `choice2` and so on, and `ignore`. Any other is an error when a file is read.
+    /// `lat`, `lon`, `choice1`, `choice2` and so on, `ignore`, and the rules: `minimum`, `max_jobs`, `min_jobs`,
+    /// `NAME_capacity`, `NAME_minimum`, `fixed_cost`, `agents_needed`, `unassigned_penalty`, `pinned_to`, `together`
+    /// and `apart`. Any other is an error when a file is read.
     pub fn column(mut self, role: impl Into<String>, header: impl Into<String>) -> Self {
         self.columns.push((role.into(), header.into()));
         self
     }
 
-    /// Sets the same `cost`, `profit`, `weight` or `capacity` for all. A capacity may be `inf`.
+    /// Makes the column `name` of the pairs or the jobs a resource, whose capacities stand under `header`.
+    pub fn resource(self, name: impl Into<String>, header: impl Into<String>) -> Self {
+        self.column(name.into() + "_capacity", header)
+    }
+
+    /// Sets the same `cost`, `profit`, `weight`, `capacity` or number of a rule for all. A capacity may be `inf`.
     pub fn set(mut self, role: impl Into<String>, value: impl ToString) -> Self {
         self.constants.push((role.into(), value.to_string()));
         self
@@ -100,6 +110,11 @@ impl Reader {
     /// Lets jobs be left out.
     pub fn unassigned(self, terms: Unassigned) -> Self {
         Self { unassigned: Some(terms), ..self }
+    }
+
+    /// Makes each job cost so much more on an agent that it does not have in the solution at `start`.
+    pub fn move_cost(self, start: impl Into<PathBuf>, cost: Decimal) -> Self {
+        Self { moves: Some((start.into(), cost)), ..self }
     }
 
     /// Says how to read `1,234` and `1.234` in a table whose other numbers do not show it.
@@ -165,12 +180,15 @@ impl Reader {
     /// Applies the settings that concern numbers to a problem that does not come from tables.
     #[doc(hidden)]
     pub fn adapt(&self, problem: Problem) -> Result<Problem, Error> {
-        Ok(self.finish(table::amend(problem, &self.flags()?, &self.notation())?))
+        self.finish(table::amend(problem, &self.flags()?, &self.notation())?)
     }
 
-    fn finish(&self, problem: Problem) -> Problem {
+    fn finish(&self, problem: Problem) -> Result<Problem, Error> {
         let problem = self.sense.into_iter().fold(problem, Problem::with_sense);
-        self.unassigned.into_iter().fold(problem, Problem::with_unassigned)
+        let problem = self.unassigned.into_iter().fold(problem, Problem::with_unassigned);
+        let Some((path, cost)) = &self.moves else { return Ok(problem) };
+        let start = solution::read(path, &problem, Strictness::Lenient, self)?;
+        problem.with_move_cost(start, *cost).map_err(|error| Error::new("--move-cost", error))
     }
 
     fn read_source(&self, mut source: Source) -> Result<(Vec<Problem>, Option<LayoutSummary>), Error> {
@@ -178,7 +196,7 @@ impl Reader {
         let needs_table = !self.sides.is_empty() || !self.columns.is_empty() || self.sheet.is_some();
         let problems = match Kind::of(&source)? {
             Kind::Json if needs_table => {
-                let message = "JSON holds the whole problem; leave out --jobs, --agents, --weights, --capacities, --column and --sheet";
+                let message = "JSON holds the whole problem; leave out --jobs, --agents, --weights, --capacities, --column, --resource and --sheet";
                 return Err(Error::new(name, message));
             }
             Kind::Json => vec![json::read(&mut source, &notation)?],
@@ -199,7 +217,7 @@ impl Reader {
             files.push((*holds, sheets));
         }
         let (problem, layout) = table::read(main, &files, &self.flags()?, &self.notation())?;
-        Ok((self.finish(problem), layout))
+        Ok((self.finish(problem)?, layout))
     }
 
     pub(crate) fn open(&self, path: &Path) -> Result<Source<'_>, Error> {

@@ -47,7 +47,12 @@ pub struct Solved<'a> {
     work: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    moves: Option<usize>,
     assignment: Option<Vec<Option<usize>>>,
+    /// Each job with each of its agents, where some job needs several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pairs: Option<Vec<[usize; 2]>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     agent_names: Option<&'a [String]>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -69,6 +74,9 @@ impl<'a> Solved<'a> {
             iterations: solution.iterations(),
             work: solution.work(),
             explanation: solution.explanation().map(str::to_owned),
+            moves: solution.moves(),
+            pairs: (solution.allocation().filter(|_| named.problem.has_several_places()))
+                .map(|allocation| allocation.pairs().map(|(job, agent)| [job + 1, agent + 1]).collect()),
             agent_names: named.problem.agent_names(),
             job_names: named.problem.job_names(),
             assignment: solution

@@ -5,9 +5,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lagsur_instance::Problem;
+use lagsur_instance::{Allocation, Problem};
 use lagsur_io::solution::{self, Strictness};
-use lagsur_io::{Error, Files, Format, Output, Reader, disk};
+use lagsur_io::{Dialect, Error, Files, Format, Output, Reader, disk};
 
 use crate::results::Row;
 
@@ -30,17 +30,18 @@ impl Checkpoints {
         self.folder.join(format!("{}-{run}.txt", self.fingerprint))
     }
 
-    pub fn save(&self, run: u64, problem: &Problem, assignment: &[Option<usize>]) -> Result<(), Error> {
+    pub fn save(&self, run: u64, problem: &Problem, allocation: &Allocation) -> Result<(), Error> {
         disk::create_folder(&self.folder).map_err(|error| Error::new(self.folder.display(), error))?;
         let target = Files::default().permit(&self.path(run))?;
-        Output::write(target, |out| solution::write(problem, assignment, Format::Text, out))
+        let format = if problem.has_several_places() { Format::Csv(Dialect::Comma) } else { Format::Text };
+        Output::write(target, |out| solution::write(problem, allocation, format, out))
     }
 
     /// A file that is missing or damaged only means a fresh start.
-    pub fn load(&self, run: u64, problem: &Problem) -> Option<Vec<Option<usize>>> {
+    pub fn load(&self, run: u64, problem: &Problem) -> Option<Allocation> {
         solution::read(&self.path(run), problem, Strictness::Strict, &Reader::new())
             .ok()
-            .filter(|assignment| assignment.len() == problem.jobs())
+            .filter(|allocation| allocation.assignment().len() == problem.jobs())
     }
 
     /// Drops the file of a run whose row is written.

@@ -36,8 +36,10 @@ pub(super) fn is_leftover(path: &Path) -> bool {
         let largest = text.lines().filter_map(|line| line.parse::<usize>().ok()).max().unwrap_or(0);
         text.ends_with('\n') && text.lines().all(is_agent) && largest <= text.lines().count()
     };
-    matches!(header[..], ["job", "agent", "cost" | "profit", "weight"] | ["time", "iteration", "bound", ..])
-        || lagsur_io::reference::is_header(&header)
+    matches!(
+        header[..],
+        ["job", "agent", "cost" | "profit", "weight", ..] | ["time", "iteration", "bound", ..]
+    ) || lagsur_io::reference::is_header(&header)
         || (head.starts_with("{\"instance\":") && head.contains("\"sense\":"))
         || lagsur_io::is_written_workbook(path)
         || (!head.is_empty() && !head.contains([' ', ',']) && is_numbers())

@@ -29,7 +29,7 @@ use self::checkpoint::Checkpoints;
 use self::earlier::{Earlier, carried_over};
 pub use self::plan::{Limit, Plan};
 pub use self::plan_file::{PlanFile, role_and_value};
-pub use self::reading::Reading;
+pub use self::reading::{Reading, resource_columns};
 use self::runner::Runner;
 use self::schedule::{Done, Schedule};
 pub use self::shard::Shard;

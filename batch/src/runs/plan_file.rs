@@ -7,7 +7,7 @@ use lagsur_instance::{Decimal, Sense, Unassigned};
 use lagsur_io::{DecimalMark, Error, Reader};
 use serde::Deserialize;
 
-use super::reading::Reading;
+use super::reading::{Reading, resource_columns};
 use crate::Method;
 
 /// A plan as a TOML file gives it. What it leaves out comes from flags and defaults.
@@ -49,6 +49,11 @@ struct Keys {
     #[serde(alias = "columns")]
     column: Option<Roles>,
     set: Option<Roles>,
+    #[serde(alias = "resources")]
+    resource: Option<Roles>,
+    start: Option<PathBuf>,
+    #[serde(alias = "move-cost")]
+    move_cost: Option<f64>,
     sheet: Option<String>,
     forbid: Option<Several<Word>>,
     #[serde(default, alias = "per-unit")]
@@ -155,7 +160,16 @@ impl PlanFile {
             weights: keys.weights.map(locate),
             jobs: keys.jobs.map(locate),
             agents: keys.agents.map(locate),
-            columns: roles(keys.column)?,
+            columns: roles(keys.column)?
+                .into_iter()
+                .chain(resource_columns(&roles(keys.resource)?))
+                .collect(),
+            start: keys.start.map(locate),
+            move_cost: keys
+                .move_cost
+                .map(Decimal::try_from)
+                .transpose()
+                .map_err(|error| format!("move_cost is {error}"))?,
             constants: roles(keys.set)?,
             sheet: keys.sheet,
             placeholders: list(keys.forbid).into_iter().map(String::from).collect(),

@@ -1,7 +1,8 @@
 use std::path::{Path, PathBuf};
 
-use lagsur_instance::{Sense, Unassigned};
-use lagsur_io::{DecimalMark, Reader};
+use lagsur_instance::{Allocation, Decimal, Problem, Sense, Unassigned};
+use lagsur_io::solution::{self, Strictness};
+use lagsur_io::{DecimalMark, Error, Reader};
 
 /// What the flags, or the keys of a plan, say about the meaning of an input.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +20,9 @@ pub struct Reading {
     pub sheet: Option<String>,
     pub placeholders: Vec<String>,
     pub is_per_unit: bool,
+    /// The solution that each solve begins from, and the price of each move from it.
+    pub start: Option<PathBuf>,
+    pub move_cost: Option<Decimal>,
     pub decimal_mark: Option<DecimalMark>,
     pub encoding: Option<String>,
 }
@@ -37,8 +41,19 @@ impl Reading {
         let reader = self.sheet.iter().fold(reader, Reader::sheet);
         let reader = self.placeholders.iter().fold(reader, Reader::forbid);
         let reader = if self.is_per_unit { reader.per_unit() } else { reader };
+        let reader = self
+            .start
+            .iter()
+            .zip(self.move_cost)
+            .fold(reader, |reader, (start, cost)| reader.move_cost(start, cost));
         let reader = self.decimal_mark.into_iter().fold(reader, Reader::decimal_mark);
         self.encoding.iter().fold(reader, Reader::encoding)
+    }
+
+    /// The solution to begin from, unless the problem has it for the cost of its moves.
+    pub fn read_start(&self, problem: &Problem, reader: &Reader) -> Result<Option<Allocation>, Error> {
+        let path = self.start.as_ref().filter(|_| self.move_cost.is_none());
+        path.map(|path| solution::read(path, problem, Strictness::Lenient, reader)).transpose()
     }
 
     /// These settings, and those of `other` where these have none.
@@ -59,6 +74,8 @@ impl Reading {
             sheet: self.sheet.or(other.sheet),
             placeholders: if self.placeholders.is_empty() { other.placeholders } else { self.placeholders },
             is_per_unit: self.is_per_unit || other.is_per_unit,
+            start: self.start.or(other.start),
+            move_cost: self.move_cost.or(other.move_cost),
             decimal_mark: self.decimal_mark.or(other.decimal_mark),
             encoding: self.encoding.or(other.encoding),
         }
@@ -83,6 +100,7 @@ impl Reading {
             ("weights", &self.weights),
             ("jobs", &self.jobs),
             ("agents", &self.agents),
+            ("start", &self.start),
         ];
         files.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
     }
@@ -106,9 +124,15 @@ impl Reading {
         flags.extend(self.constants.iter().map(|(role, value)| format!("set={role}={}", word(value))));
         flags.extend(self.sheet.iter().map(|name| format!("sheet={}", word(name))));
         flags.extend(self.placeholders.iter().map(|value| format!("forbid={}", word(value))));
+        flags.extend(self.move_cost.map(|cost| format!("move-cost={cost}")));
         flags.extend(self.is_per_unit.then(|| "per-unit".to_owned()));
         flags
     }
+}
+
+/// What `--resource NAME=HEADER` says, as `--column` would.
+pub fn resource_columns(resources: &[(String, String)]) -> impl Iterator<Item = (String, String)> {
+    resources.iter().map(|(name, header)| (format!("{name}_capacity"), header.clone()))
 }
 
 /// Text as one word of a shell command.

@@ -112,8 +112,9 @@ impl Runner<'_> {
         let start = is_saved.then(|| self.checkpoints.load(task.number, problem)).flatten();
         let resumed = start.is_some();
         let solver = start
+            .or(plan.reading.read_start(problem, &plan.reading.apply(Reader::new()))?)
             .into_iter()
-            .fold(task.limit.apply(solver), Solver::start)
+            .fold(task.limit.apply(solver), Solver::start_from)
             .cancel_on(Arc::clone(self.cancel));
 
         let mut trace = self.site.traces.as_ref().map(|_| Trace::default());
@@ -127,7 +128,7 @@ impl Runner<'_> {
             if is_saved
                 && best.0 != saved
                 && progress.elapsed() >= next_save
-                && let Some(assignment) = progress.assignment()
+                && let Some(assignment) = progress.allocation()
             {
                 let began = Instant::now();
                 // The run is worth finishing even if this fails. A full disk shows when its row is written.
@@ -137,7 +138,7 @@ impl Runner<'_> {
         });
         // A run that was cut short may still have ended in a proof, but not by the path that a work limit promises.
         if solution.stop() == Stop::Interrupted || (!is_saved && self.cancel.load(Relaxed)) {
-            let assignment = solution.assignment().filter(|_| is_saved && solution.objective() != saved);
+            let assignment = solution.allocation().filter(|_| is_saved && solution.objective() != saved);
             return assignment
                 .map(|assignment| self.checkpoints.save(task.number, problem, assignment))
                 .transpose()
@@ -167,12 +168,15 @@ impl Runner<'_> {
     }
 
     fn write_solution(&self, task: &Task, named: &Named, solution: &Solution) -> Result<String, Error> {
-        let Some((folder, assignment)) = self.site.solutions.as_ref().zip(solution.assignment()) else {
+        let Some((folder, assignment)) = self.site.solutions.as_ref().zip(solution.allocation()) else {
             return Ok(String::new());
         };
         let has_names = named.problem.agent_names().or(named.problem.job_names()).is_some();
-        let (extension, format) =
-            if has_names { ("csv", Format::Csv(self.site.dialect)) } else { ("txt", Format::Text) };
+        let (extension, format) = if has_names || named.problem.has_several_places() {
+            ("csv", Format::Csv(self.site.dialect))
+        } else {
+            ("txt", Format::Text)
+        };
         self.write(folder, task, named, extension, |out| {
             solution::write(&named.problem, assignment, format, out)
         })

@@ -91,9 +91,10 @@ fn show(incumbent: &mut Incumbent, agents: Vec<u32>) -> bool {
 }
 
 impl Exact {
-    /// Takes the whole instance if it has ties, since fixing makes identical jobs differ.
+    /// Takes the whole instance if it has ties, since fixing makes identical jobs differ. It knows no side constraints.
     fn new(incumbent: &Incumbent, lp: &Prices, root: &Root) -> Option<Self> {
         let (problem, instance) = (incumbent.problem(), incumbent.instance());
+        instance.constraints().is_none().then_some(())?;
         let whole = (instance.pair_count() <= Model::MOST_PAIRS)
             .then(|| Choices::within(instance, lp, incumbent.true_ceiling()));
         let build = |choices: Choices, needs_ties: bool| {

@@ -34,7 +34,7 @@ pub fn generate(spec: &str) -> Result<Problem, Error> {
 fn draw(spec: &Spec) -> Result<Problem, Error> {
     ensure_fits(spec.agents as u64, spec.jobs as u64, spec.bytes())
         .map_err(|message| Error::new(spec, message))?;
-    Ok(Problem::from_instance(spec.generate().map_err(|error| Error::new(spec, error))?, 0, 0))
+    spec.problem().map_err(|error| Error::new(spec, error))
 }
 
 pub(crate) fn is_spec(argument: &Path) -> bool {

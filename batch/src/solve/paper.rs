@@ -1,6 +1,6 @@
 //! The paper's three methods: a subgradient method whose relaxed solutions are repaired now and then.
 
-use lagsur_heuristics::{Candidates, Random, mend, repair};
+use lagsur_heuristics::{Primal, Random};
 use lagsur_relax::{Freeze, Search, Subgradient};
 use rand::SeedableRng;
 
@@ -25,16 +25,16 @@ pub(crate) fn solve(
     let mut dual = Subgradient::new(instance, search, freeze);
     let mut repair_latest = |incumbent: &mut Incumbent, dual: &Subgradient| {
         let mut meter = budget.meter();
-        if let Some(candidates) = Candidates::new(instance, dual.prices(), DEPTH, &mut meter) {
-            incumbent.offer(start.take().and_then(|start| mend(&candidates, &start, &mut meter)));
-            incumbent.offer(repair(&candidates, &dual.relaxed().agents, random.as_mut(), &mut meter));
+        if let Some(primal) = Primal::new(instance, dual.prices(), DEPTH, &mut meter) {
+            incumbent.offer(start.take().and_then(|start| primal.mend(&start, &mut meter)));
+            incumbent.offer(primal.repair(&dual.relaxed().agents, random.as_mut(), &mut meter));
         }
     };
     while incumbent.stop().is_none() && dual.relax(budget) {
         (incumbent.iterations, incumbent.passes, incumbent.t) =
             (dual.iterations(), dual.passes(), Some(dual.t()));
         incumbent.raise(instance.round_up(dual.best_bound()));
-        if incumbent.stop().is_none() && dual.relaxed().overloads(instance).all(|overload| overload <= 0) {
+        if incumbent.stop().is_none() && dual.relaxed().fits(instance) {
             incumbent.offer(instance.check(dual.relaxed().agents.clone()));
         }
         let is_due = dual.iterations() % REPAIR_PERIOD == 1;

@@ -1,6 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use lagsur_instance::Allocation;
 use lagsur_relax::Freeze;
 
 /// What the methods need to know of a [`Solver`](crate::Solver).
@@ -10,7 +11,7 @@ pub(crate) struct Settings {
     pub gap: f64,
     pub seed: u64,
     pub freeze: Freeze,
-    pub start: Option<Vec<Option<usize>>>,
+    pub start: Option<Allocation>,
     pub skips_exact_t: bool,
 }
 

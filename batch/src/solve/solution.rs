@@ -1,7 +1,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use lagsur_instance::{Decimal, Problem};
+use lagsur_instance::{Allocation, Decimal, Problem, Totals};
 use lagsur_relax::Limit;
 
 /// What is known about a problem after a solve.
@@ -44,8 +44,8 @@ pub struct Solution {
     pub(crate) objective: Option<Decimal>,
     pub(crate) bound: Option<Decimal>,
     pub(crate) gap: Option<f64>,
-    pub(crate) assignment: Option<Vec<Option<usize>>>,
-    pub(crate) loads: Vec<Decimal>,
+    pub(crate) allocation: Option<Allocation>,
+    pub(crate) totals: Totals,
     pub(crate) explanation: Option<String>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
@@ -79,14 +79,29 @@ impl Solution {
         self.gap
     }
 
-    /// For each job its agent, counted from 0, or `None` if the job is left out.
+    /// For each job its agent, counted from 0, or `None` if the job is left out. Of several agents it is the first.
     pub fn assignment(&self) -> Option<&[Option<usize>]> {
-        self.assignment.as_deref()
+        self.allocation.as_ref().map(Allocation::assignment)
+    }
+
+    /// All agents of each job.
+    pub fn allocation(&self) -> Option<&Allocation> {
+        self.allocation.as_ref()
     }
 
     /// Each agent's load. Empty if there is no assignment.
     pub fn loads(&self) -> &[Decimal] {
-        &self.loads
+        &self.totals.loads
+    }
+
+    /// The same in any resource. Panics if there is an assignment but no such resource.
+    pub fn resource_loads(&self, resource: usize) -> &[Decimal] {
+        self.allocation.as_ref().map_or(&[], |_| self.totals.resource_loads(resource))
+    }
+
+    /// The pairs that the start does not have, if moves have a cost and there is an assignment.
+    pub fn moves(&self) -> Option<usize> {
+        self.totals.moves
     }
 
     /// Why there is no solution, in words, if that is the status.
@@ -157,7 +172,12 @@ impl Progress<'_> {
 
     /// The best assignment so far, as in [`Solution::assignment`].
     pub fn assignment(&self) -> Option<Vec<Option<usize>>> {
-        self.agents.map(|agents| self.problem.assignment_of(agents))
+        self.allocation().map(|allocation| allocation.assignment().to_vec())
+    }
+
+    /// The same with all agents of each job.
+    pub fn allocation(&self) -> Option<Allocation> {
+        self.agents.map(|agents| self.problem.allocation_of(agents))
     }
 
     /// The Lagrangean/surrogate multiplier of the latest iteration, where the method has one.

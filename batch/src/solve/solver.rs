@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use lagsur_instance::Problem;
+use lagsur_instance::{Allocation, Problem};
 use lagsur_relax::{Budget, Freeze};
 
 use super::bound::{self, Bound, Relaxation};
@@ -71,7 +71,12 @@ impl Solver {
     ///
     /// If it does not fit, or lists too few jobs, it is repaired. Jobs that the problem lacks are ignored.
     pub fn start(self, assignment: impl Into<Vec<Option<usize>>>) -> Self {
-        Self { settings: Settings { start: Some(assignment.into()), ..self.settings }, ..self }
+        self.start_from(assignment.into().into())
+    }
+
+    /// The same from a solution in which a job may have several agents.
+    pub fn start_from(self, allocation: Allocation) -> Self {
+        Self { settings: Settings { start: Some(allocation), ..self.settings }, ..self }
     }
 
     /// Ends a solve, with the best result so far, soon after `flag` becomes true.
@@ -114,6 +119,11 @@ impl Solver {
         let pool =
             (self.threads > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build());
         match pool {
+            // A thread of another pool would take up that pool's other tasks while it waits, each on top of the last.
+            Some(Ok(pool)) if rayon::current_thread_index().is_some() => {
+                let joined = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+                joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }
             Some(Ok(pool)) => pool.install(work),
             _ => work(),
         }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use lagsur_exact::Crowd;
-use lagsur_instance::{Problem, Unassigned};
+use lagsur_instance::{Allocation, Problem, Unassigned};
 use lagsur_relax::{Budget, Search};
 
 use super::incumbent::{Incumbent, Observer};
@@ -31,8 +31,8 @@ pub(crate) fn solve(
     observer: &mut Observer,
 ) -> Solution {
     let Narrowed { problem, counting } = narrow(settings, problem, budget);
-    let starts =
-        settings.start.as_deref().into_iter().chain(counting.as_ref().and_then(Solution::assignment));
+    let start = settings.start.as_ref().or(problem.rules().moves.as_ref().map(|moves| &moves.start));
+    let starts = start.into_iter().chain(counting.as_ref().and_then(Solution::allocation));
     let mut solution = search(settings, &problem, budget, 1.0, i64::MIN, starts, observer);
     if solution.status == Status::Optimal
         && counting.as_ref().is_some_and(|counting| counting.status != Status::Optimal)
@@ -54,7 +54,7 @@ pub(crate) fn narrow<'a>(settings: &Settings, problem: &'a Problem, budget: &Bud
         return Narrowed { problem: Cow::Borrowed(problem), counting: None };
     }
     let (counter, counted) = (Settings { seed: settings.seed, ..Settings::default() }, problem.counting());
-    let crowd = (counted.instance().pair_count() <= MOST_CROWD_PAIRS)
+    let crowd = (counted.instance().pair_count() <= MOST_CROWD_PAIRS && !problem.has_rules())
         .then(|| Crowd::find(counted.instance(), problem.agents(), &mut budget.meter()))
         .flatten();
     let floor = crowd.map_or(0, |crowd| crowd.excess() as i64 * counted.instance().largest_cost());
@@ -64,12 +64,11 @@ pub(crate) fn narrow<'a>(settings: &Settings, problem: &'a Problem, budget: &Bud
         budget,
         COUNTING_PORTION,
         floor,
-        settings.start.as_deref().into_iter(),
+        settings.start.iter(),
         &mut |_: &Progress| {},
     );
-    let left_out = counting
-        .assignment()
-        .map_or(problem.jobs(), |assignment| assignment.iter().filter(|agent| agent.is_none()).count());
+    let places = || (0..problem.jobs()).map(|job| problem.agents_needed(job)).sum();
+    let left_out = counting.objective().map_or_else(places, |count| count.rounded(0).0 as usize);
     Narrowed { problem: Cow::Owned(problem.leaving_out(left_out)), counting: Some(counting) }
 }
 
@@ -80,20 +79,19 @@ fn search<'a>(
     budget: &Budget,
     until: f64,
     floor: i64,
-    starts: impl Iterator<Item = &'a [Option<usize>]>,
+    starts: impl Iterator<Item = &'a Allocation>,
     observer: &mut Observer,
 ) -> Solution {
     let mut observer = |progress: &Progress| observer(progress);
     let mut incumbent = Incumbent::new(problem, budget, until, settings.gap, &mut observer);
     incumbent.raise(floor);
     if matches!(problem.unassigned(), Some(Unassigned::Penalty(_))) {
-        incumbent.fall_back_on(problem.instance().check(vec![problem.agents() as u32; problem.jobs()]));
+        incumbent
+            .fall_back_on(problem.instance().check(problem.agents_of(&vec![None; problem.jobs()].into())));
     }
     // A start that does not fit waits for the prices that a repair needs.
     let mut unfit = None;
-    for assignment in starts {
-        let mut agents = problem.agents_of(assignment);
-        agents.resize(problem.jobs(), u32::MAX);
+    for agents in starts.map(|start| problem.agents_of(start)) {
         match problem.instance().check(agents.clone()) {
             None => unfit = unfit.or(Some(agents)),
             solution => incumbent.offer(solution),

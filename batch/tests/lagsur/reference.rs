@@ -118,7 +118,7 @@ fn the_solutions_in_the_docs_are_feasible_and_have_the_values_given_there() {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let problem = load(&data, name, Sense::Minimise);
         let plan = solution::read(&path, &problem, Strictness::Strict, &Reader::new()).unwrap();
-        let value = problem.check(&plan).unwrap().objective;
+        let value = problem.check_allocation(&plan).unwrap().objective;
         assert!(page.contains(&format!("[{value}](solutions/{name}.txt)")), "{name}: {value}");
     }
 }

@@ -1,6 +1,6 @@
 //! Splits a node in two: a job goes to one agent, or to one group of twins, or it does not.
 
-use lagsur_relax::assignment::{Item, Sack, Subproblem};
+use lagsur_relax::assignment::{Decisions, Sack, Subproblem};
 
 use crate::Twins;
 use crate::fixing::Fixing;
@@ -15,7 +15,7 @@ const LEAST_DOUBT: f32 = 1e-3;
 const CHOICE_OFFSET: f32 = 4.0;
 
 /// A job, by its number in the instance, and the items that stay in each child, the likelier child first.
-pub(crate) type Split = (u32, [Vec<bool>; 2]);
+pub(crate) type Split = (u32, [Decisions; 2]);
 
 /// The branching rule, with what it has learnt.
 #[derive(Default)]
@@ -46,8 +46,8 @@ impl Brancher {
                 node,
                 fixing,
                 job,
-                |sack| twins.group(sack.agent) != group,
-                |sack| twins.group(sack.agent) == group,
+                |number| twins.group(node.sacks[number].agent) != group,
+                |number| twins.group(node.sacks[number].agent) == group,
             ));
         }
         let (job, chosen) = self.choose_pair(node, fixing)?;
@@ -55,24 +55,35 @@ impl Brancher {
         // Swapping the jobs of two sacks that are exactly alike turns a solution with the job in one into a
         // solution with it in the other. The first child covers both.
         let is_covered =
-            |sack: &Sack| sack.agent == chosen.agent || (twins.exist() && are_alike(node, sack, chosen));
-        Some(children(node, fixing, job, |sack| sack.agent != chosen.agent, is_covered))
+            |number: usize| number == chosen || (twins.exist() && node.are_alike(number, chosen));
+        if node.need(job as usize) == 1 {
+            return Some(children(node, fixing, job, |number| number != chosen, is_covered));
+        }
+        let (number, [mut taking, leaving]) = children(node, fixing, job, |_| false, is_covered);
+        taking.forced.extend(items_of_job(node, &node.sacks[chosen], job).find(|&item| taking.keep[item]));
+        Some((number, [taking, leaving]))
     }
 
     /// A heavy job that the fractional solution splits, for that disturbs the knapsacks most, and its likeliest sack.
-    fn choose_pair<'a>(&self, node: &'a Subproblem, fixing: &Fixing) -> Option<(u32, &'a Sack)> {
+    fn choose_pair(&self, node: &Subproblem, fixing: &Fixing) -> Option<(u32, usize)> {
         let mut jobs = vec![(0.0_f32, -1.0_f32, 0_usize); node.jobs.len()];
+        let has_several = node.has_several_places();
         for (number, sack) in node.sacks.iter().enumerate() {
             let per_room = 1.0 / (sack.room + 1) as f32;
-            for (item, _) in
-                node.items_of(sack).iter().zip(&fixing.keep[sack.items.clone()]).filter(|(_, kept)| **kept)
+            for (item, _) in node
+                .items_of(sack)
+                .iter()
+                .zip(&fixing.decisions.keep[sack.items.clone()])
+                .filter(|(_, kept)| **kept)
             {
                 let (score, share, likeliest) = &mut jobs[item.job as usize];
                 let weight = (item.weight + 1) as f32;
                 *score +=
                     weight * per_room * weight * weight * (item.share * (1.0 - item.share) + LEAST_DOUBT);
-                if item.share > *share {
-                    (*share, *likeliest) = (item.share, number);
+                // Of several agents, those that are sure to get the job decide nothing.
+                let claim = if has_several { item.share * (1.0 - item.share) } else { item.share };
+                if claim > *share {
+                    (*share, *likeliest) = (claim, number);
                 }
             }
         }
@@ -81,10 +92,10 @@ impl Brancher {
             (merit * jobs[job].0 / (fixing.choices[job] as f32 + CHOICE_OFFSET), job)
         };
         let (_, job) = (0..jobs.len())
-            .filter(|&job| fixing.choices[job] > 1)
+            .filter(|&job| fixing.choices[job] > node.need(job))
             .map(score)
             .max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((job as u32, &node.sacks[jobs[job].2]))
+        Some((job as u32, jobs[job].2))
     }
 }
 
@@ -99,7 +110,7 @@ fn choose_group(node: &Subproblem, fixing: &Fixing, twins: &Twins) -> Option<(u3
             members
                 .iter()
                 .flat_map(|sack| sack.items.clone())
-                .filter(|&index| fixing.keep[index])
+                .filter(|&index| fixing.decisions.keep[index])
                 .map(|index| &node.items[index])
         };
         for item in kept() {
@@ -109,7 +120,10 @@ fn choose_group(node: &Subproblem, fixing: &Fixing, twins: &Twins) -> Option<(u3
         for item in kept() {
             let (share, count, weight): (f32, u32, i64) = std::mem::take(&mut totals[item.job as usize]);
             let score = weight as f32 * (share.min(1.0 - share) - DECIDED) * share;
-            if count < fixing.choices[item.job as usize] && score > best.0 {
+            if count < fixing.choices[item.job as usize]
+                && score > best.0
+                && node.need(item.job as usize) == 1
+            {
                 best = (score, Some((item.job, twins.group(members[0].agent))));
             }
         }
@@ -117,24 +131,25 @@ fn choose_group(node: &Subproblem, fixing: &Fixing, twins: &Twins) -> Option<(u3
     best.1
 }
 
-fn are_alike(node: &Subproblem, a: &Sack, b: &Sack) -> bool {
-    let key = |item: &Item| (item.job, item.cost, item.weight);
-    a.room == b.room && node.items_of(a).iter().map(key).eq(node.items_of(b).iter().map(key))
+/// A job's items in a sack: one at most, but for nobody's.
+fn items_of_job<'a>(node: &'a Subproblem, sack: &Sack, job: u32) -> impl Iterator<Item = usize> + 'a {
+    let first = sack.items.start + node.items_of(sack).partition_point(|item| item.job < job);
+    (first..sack.items.end).take_while(move |&item| node.items[item].job == job)
 }
 
-/// Each child keeps what fixing kept, less the items of `job` in the sacks that are barred to it.
+/// Each child keeps what fixing kept, less the items of `job` in the sacks whose numbers are barred to it.
 fn children(
     node: &Subproblem,
     fixing: &Fixing,
     job: u32,
-    barred_first: impl Fn(&Sack) -> bool,
-    barred_second: impl Fn(&Sack) -> bool,
+    barred_first: impl Fn(usize) -> bool,
+    barred_second: impl Fn(usize) -> bool,
 ) -> Split {
-    let (mut first, mut second) = (fixing.keep.clone(), fixing.keep.clone());
-    for sack in &node.sacks {
-        if let Ok(rank) = node.items_of(sack).binary_search_by_key(&job, |item| item.job) {
-            first[sack.items.start + rank] &= !barred_first(sack);
-            second[sack.items.start + rank] &= !barred_second(sack);
+    let (mut first, mut second) = (fixing.decisions.clone(), fixing.decisions.clone());
+    for (number, sack) in node.sacks.iter().enumerate() {
+        for item in items_of_job(node, sack, job) {
+            first.keep[item] &= !barred_first(number);
+            second.keep[item] &= !barred_second(number);
         }
     }
     (node.jobs[job as usize], [first, second])

@@ -14,6 +14,7 @@ mod branch;
 mod choices;
 mod crowd;
 mod fixing;
+mod flow;
 mod lone;
 mod price;
 mod proof;
@@ -24,6 +25,7 @@ mod twins;
 
 pub use choices::Choices;
 pub use crowd::Crowd;
+pub use flow::{Flow, Flowed};
 pub use lone::Lone;
 pub use price::{BranchAndPrice, Model, WideSolution};
 pub use proof::Proof;

@@ -52,7 +52,9 @@ fn at_second_costs(problem: &Subproblem) -> Subproblem {
         let (first, second) = &mut lowest[item.job as usize];
         (*first, *second) = (item.cost.min(*first), item.cost.max(*first).min(*second));
     }
-    Subproblem { prices: lowest.iter().map(|costs| costs.1 as f64).collect(), ..problem.clone() }
+    let mut trial = problem.clone();
+    trial.prices = lowest.iter().map(|costs| costs.1 as f64).collect();
+    trial
 }
 
 /// The least share of a sack's room that each job takes, relative to the mean.
@@ -75,5 +77,6 @@ fn bulk(problem: &Subproblem) -> Vec<f64> {
 /// Whether the marked sets leave the bound any slope upwards.
 fn rises(problem: &Subproblem, direction: &[f64]) -> bool {
     let taken = problem.items.iter().filter(|item| item.taken);
-    taken.map(|item| direction[item.job as usize]).sum::<f64>() < direction.iter().sum()
+    let needed = direction.iter().enumerate().map(|(job, share)| share * f64::from(problem.need(job)));
+    taken.map(|item| direction[item.job as usize]).sum::<f64>() < needed.sum()
 }

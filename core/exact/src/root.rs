@@ -52,7 +52,8 @@ impl Root {
     /// Starts from the prices of the linear programme.
     pub fn new(instance: &Instance, lp: &Prices, ceiling: i64, meter: &mut Meter) -> Result<Self, NoRoot> {
         // A solution costs at least the bound plus the losses of its pairs. The margin covers their rounding.
-        let dearest_price = lp.prices.iter().copied().fold(0.0, f64::max);
+        let dearest_price = lp.prices.iter().fold(0.0, |dearest, price| price.abs().max(dearest))
+            * (instance.priced_rows() / instance.agents()) as f64;
         let largest = instance.largest_cost() as f64 + dearest_price * instance.largest_weight() as f64;
         let width =
             (ceiling as f64 - lp.bound).max(0.0) * (1.0 + 1e-9) + 1e-14 * (largest + ceiling.abs() as f64);
@@ -60,12 +61,11 @@ impl Root {
         for blocks in instance.storage().pieces() {
             let before = pairs.len();
             meter.add(Kernel::pass_ticks(instance) as usize * blocks.len() / instance.storage().blocks());
-            Kernel::best().near(instance, &lp.prices, width, blocks, |_, least, near| {
+            Kernel::best().near(instance, &lp.prices, width, blocks, |job, least, near| {
                 pairs.extend(near.iter().map(|near| near.pair));
-                let second = near
-                    .iter()
-                    .fold((width, width), |(a, b), near| (a.min(near.loss), b.min(a.max(near.loss))))
-                    .1;
+                let is_tied = near.iter().filter(|near| near.loss <= 0.0).count() > instance.need(job);
+                let others = near.iter().map(|near| near.loss).filter(|&loss| loss > 0.0);
+                let second = if is_tied { 0.0 } else { others.fold(width, f64::min) };
                 rows.push((pairs.len(), least + FIRST_MARKUP * second.min(10.0 * lp.regret)));
             });
             meter.add(10 * (pairs.len() - before));
@@ -78,9 +78,15 @@ impl Root {
             row.extend(&pairs[rows[job].0..rows[job + 1].0]);
             rows[job + 1].1
         };
-        let jobs = (0..instance.jobs() as u32).collect();
-        let mut problem =
-            Subproblem::new(scale, instance.capacities(), jobs, meter, row).ok_or(NoRoot::Closed)?;
+        let jobs = 0..instance.jobs() as u32;
+        let problem = match instance.constraints() {
+            None => Subproblem::new(scale, instance.capacities(), jobs.collect(), meter, row),
+            Some(constraints) => {
+                let jobs: Vec<_> = jobs.map(|job| (job, instance.need(job as usize) as u32)).collect();
+                Subproblem::constrained(instance, (&constraints.limits, &lp.prices), &jobs, meter, row)
+            }
+        };
+        let mut problem = problem.ok_or(NoRoot::Closed)?;
         let mut ascent = Ascent::default();
         let bound = ascent.evaluate(&mut problem, meter).bound;
         problem.items.iter_mut().for_each(|item| item.share = f32::from(u8::from(item.taken)));
@@ -137,7 +143,7 @@ impl Root {
         if meter.is_spent() || kept == Some(self.problem.items.len()) {
             return true;
         }
-        kept.and_then(|_| self.problem.restrict(&mut fixing.keep, meter))
+        kept.and_then(|_| self.problem.restrict(&mut fixing.decisions, meter))
             .map(|rest| self.problem = rest)
             .is_some()
     }

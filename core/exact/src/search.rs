@@ -2,7 +2,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use lagsur_relax::Meter;
-use lagsur_relax::assignment::{Ascent, Pace, Subproblem};
+use lagsur_relax::assignment::{Ascent, Decisions, Pace, Subproblem};
 
 use crate::branch::{Brancher, Split};
 use crate::fixing::Fixing;
@@ -27,18 +27,18 @@ pub struct Found {
 }
 
 impl Found {
-    /// The agent of each job, where the subproblem is a whole instance.
+    /// The agent of each job, or of each place, where the subproblem is a whole instance.
     pub fn agents(&self) -> Vec<u32> {
-        let mut agents = vec![u32::MAX; self.pairs.len()];
-        self.pairs.iter().for_each(|&(job, agent)| agents[job as usize] = agent);
-        agents
+        let mut pairs = self.pairs.clone();
+        pairs.sort_unstable();
+        pairs.into_iter().map(|(_, agent)| agent).collect()
     }
 }
 
 /// A subtree that is still to be searched.
 pub(crate) struct Open {
     parent: Arc<Subproblem>,
-    keep: Vec<bool>,
+    decisions: Decisions,
     /// The parent's scaled bound. A root has none yet.
     bound: Option<i64>,
     iterations: usize,
@@ -98,7 +98,7 @@ impl Search {
 
     fn push_whole(&mut self, node: Subproblem, iterations: usize, share: f64) {
         self.push(Open {
-            keep: vec![true; node.items.len()],
+            decisions: Decisions::none(&node),
             parent: Arc::new(node),
             bound: None,
             iterations,
@@ -141,7 +141,7 @@ impl Search {
         self.bytes -= open.parent.bytes();
         let ceiling = open.parent.scale.scaled(self.ceiling);
         if open.bound.is_none_or(|bound| bound <= ceiling) {
-            let node = open.parent.restrict(&mut open.keep, meter);
+            let node = open.parent.restrict(&mut open.decisions, meter);
             let bound = node.and_then(|node| self.expand(node, &open, meter)).unwrap_or(ceiling);
             if let Some((job, before)) = open.job.zip(open.bound) {
                 self.brancher.learn(job, (bound - before).max(0) as f64 / (ceiling - before + 1) as f64);
@@ -171,12 +171,14 @@ impl Search {
                 self.push_whole(node, iterations, open.share);
                 return Some(bound);
             }
-            let is_settled = kept? as f64 >= SHRUNK * node.items.len() as f64 && known.is_some();
+            let is_settled = kept? as f64 >= SHRUNK * node.items.len() as f64
+                && known.is_some()
+                && self.fixing.decisions.forced.is_empty();
             if let Some(split) = is_settled.then(|| self.brancher.split(&node, &self.fixing)).flatten() {
                 self.push_children(node, split, bound, open.share);
                 return Some(bound);
             }
-            node = node.restrict(&mut self.fixing.keep, meter)?;
+            node = node.restrict(&mut self.fixing.decisions, meter)?;
             if known.replace(bound).is_some() {
                 iterations = ITERATIONS;
             }
@@ -203,10 +205,10 @@ impl Search {
 
     fn push_children(&mut self, node: Subproblem, (job, children): Split, bound: i64, share: f64) {
         let (parent, bound, job) = (Arc::new(node), Some(bound), Some(job));
-        for keep in children.into_iter().rev() {
+        for decisions in children.into_iter().rev() {
             self.push(Open {
                 parent: Arc::clone(&parent),
-                keep,
+                decisions,
                 bound,
                 iterations: ITERATIONS,
                 job,

@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 
-use crate::{Instance, LANES};
+use crate::{Constraints, Instance, LANES};
 
 /// A feasible solution. Only [`Instance::check`] makes one, so holding it is the proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,12 +14,12 @@ pub struct Assignment {
 const JOBS_PER_THREAD: usize = 2048 * LANES;
 
 impl Assignment {
-    /// The agent of each job.
+    /// The agent of each job, or of each place where jobs have several.
     pub fn agents(&self) -> &[u32] {
         &self.agents
     }
 
-    /// The load of each agent.
+    /// The load of each row.
     pub fn loads(&self) -> &[i64] {
         &self.loads
     }
@@ -31,10 +31,12 @@ impl Assignment {
 }
 
 impl Instance {
-    /// The solution, if `agents` gives each job an allowed agent and overloads none.
+    /// The solution, if `agents` gives each job an allowed agent and keeps every constraint.
     pub fn check(&self, agents: Vec<u32>) -> Option<Assignment> {
-        if agents.len() != self.jobs() {
+        if agents.len() != self.places() {
             return None;
+        } else if let Some(constraints) = self.constraints() {
+            return self.check_under(constraints, agents);
         }
         let add_up = |(part, agents): (usize, &[u32])| {
             let (mut cost, mut loads) = (0, vec![0; self.agents()]);
@@ -52,6 +54,38 @@ impl Instance {
             loads,
             cost,
         })
+    }
+
+    fn check_under(&self, constraints: &Constraints, agents: Vec<u32>) -> Option<Assignment> {
+        let (mut cost, mut loads, mut is_used) = (0, vec![0; self.rows()], vec![false; self.agents()]);
+        for job in 0..self.jobs() {
+            for &agent in &agents[self.places_of(job)] {
+                let (cell, pair) = self.cell(job, agent)?;
+                (cost, is_used[agent as usize]) = (cost + pair.cost, true);
+                self.usage(cell, agent).for_each(|(row, weight)| loads[row] += weight);
+            }
+        }
+        // The places of one job are a group too.
+        let (mut last_group, mut group) = (vec![0; self.agents()], 0_usize);
+        let mut are_apart = |jobs: &[u32]| {
+            group += 1;
+            let mut held = jobs.iter().flat_map(|&job| &agents[self.places_of(job as usize)]);
+            held.all(|&agent| {
+                Some(agent) == constraints.nobody
+                    || std::mem::replace(&mut last_group[agent as usize], group) != group
+            })
+        };
+        let is_idle = |agent: usize| !is_used[agent] && self.fixed_cost(agent).is_some();
+        let is_within =
+            |row: usize| is_idle(row % self.agents()) || constraints.limits[row].allow(loads[row]);
+        let holds = (0..self.jobs() as u32).all(|job| are_apart(&[job]))
+            && constraints.groups.iter().all(are_apart)
+            && (0..self.rows()).all(is_within);
+        cost += (0..self.agents())
+            .filter(|&agent| is_used[agent])
+            .filter_map(|agent| self.fixed_cost(agent))
+            .sum::<i64>();
+        holds.then_some(Assignment { agents, loads, cost })
     }
 }
 

@@ -45,6 +45,30 @@ impl Column {
         }
     }
 
+    /// The columns one after another.
+    pub(crate) fn concat(parts: &[Self]) -> Self {
+        fn all<T>(parts: &[Column], narrow: impl Fn(i64) -> T) -> Vec<T> {
+            let mut values = Vec::with_capacity(parts.iter().map(|part| part.bytes() / part.width()).sum());
+            for part in parts {
+                values.extend((0..part.bytes() / part.width()).map(|index| narrow(part.get(index))));
+            }
+            values
+        }
+        match parts.iter().map(Self::width).max() {
+            Some(2) => Self::I16(all(parts, |value| value as i16)),
+            Some(4) => Self::I32(all(parts, |value| value as i32)),
+            _ => Self::I64(all(parts, |value| value)),
+        }
+    }
+
+    fn width(&self) -> usize {
+        match self {
+            Self::I16(_) => 2,
+            Self::I32(_) => 4,
+            Self::I64(_) => 8,
+        }
+    }
+
     /// The value at `index`.
     #[inline(always)]
     pub fn get(&self, index: usize) -> i64 {

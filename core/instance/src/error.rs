@@ -23,4 +23,12 @@ pub enum InstanceError {
     RepeatedPair { job: usize, agent: usize },
     #[error("the {what} are too large to add up exactly: the limit is {limit} in an instance of this size")]
     Overflow { what: &'static str, limit: u64 },
+    /// A rule, named as its column is, that contradicts the rest of what is said of a job.
+    #[error("{reason}")]
+    BadJobRule { job: usize, rule: String, reason: String },
+    /// The same for an agent.
+    #[error("{reason}")]
+    BadAgentRule { agent: usize, rule: String, reason: String },
+    #[error("{reason}")]
+    BadRule { reason: String },
 }

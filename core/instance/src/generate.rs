@@ -7,7 +7,10 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use crate::{Instance, InstanceError, LANES, Pair};
+use crate::{Instance, InstanceError, LANES, Pair, Problem, Resource, Rules, Usage};
+
+/// The most resources that a spec may ask for.
+const MOST_RESOURCES: usize = 64;
 
 /// The instance classes of Chu and Beasley (A to D) and of Yagiura, Ibaraki and Glover (E).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,10 +28,14 @@ pub enum Class {
 }
 
 /// The name of a generated instance: `gen:CLASS:AGENTSxJOBS:SEED`, or `gen:CLASS:AGENTSxJOBSxALLOWED:SEED`.
+///
+/// A number after the class, as in `gen:d4:20x200:7`, is that of the resources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Spec {
     /// How costs, weights and capacities are drawn.
     pub class: Class,
+    /// The number of resources.
+    pub resources: usize,
     /// The number of agents.
     pub agents: usize,
     /// The number of jobs.
@@ -100,11 +107,49 @@ impl Spec {
 
     /// About the memory that the instance takes: two 2-byte numbers for each pair, and its agent if sparse.
     pub fn bytes(&self) -> u128 {
-        (4 * self.agents as u128).min(8 * self.choices() as u128) * self.jobs.next_multiple_of(LANES) as u128
-            + 16 * self.agents as u128
+        let (jobs, further) = (self.jobs.next_multiple_of(LANES) as u128, self.resources as u128 - 1);
+        let plain =
+            (4 * self.agents as u128).min(8 * self.choices() as u128) * jobs + 16 * self.agents as u128;
+        // Under rules the pairs are held twice, and further weights also as decimals.
+        let per_weight = if self.allowed.is_some() { 21 } else { 13 };
+        plain * (1 + further.min(1))
+            + further * per_weight * self.choices() as u128 * jobs
+            + further.min(1) * 100 * jobs
     }
 
-    /// Draws the instance.
+    /// Draws the problem, with all its resources.
+    pub fn problem(&self) -> Result<Problem, InstanceError> {
+        let instance = self.generate()?;
+        let resources = (1..self.resources).map(|resource| self.further(&instance, resource)).collect();
+        Problem::from_instance(instance, 0, 0).with_rules(Rules { resources, ..Rules::default() })
+    }
+
+    /// After Yagiura, Iwasaki, Ibaraki and Glover: each weight is 75 to 125 % of the first.
+    fn further(&self, instance: &Instance, resource: usize) -> Resource {
+        let (stream, mut demand) = (mix(mix(self.seed) ^ mix(!(resource as u64))), vec![0; self.agents]);
+        let weights = (0..self.jobs).flat_map(|job| instance.pairs(job).map(move |pair| (job, pair))).map(
+            |(job, pair)| {
+                let bits = mix(mix(stream ^ job as u64).wrapping_add(pair.agent.into()));
+                let weight = (pair.weight * uniform(bits as u32, 750, 1250) + 500) / 1000;
+                demand[pair.agent as usize] += weight;
+                (job, pair.agent as usize, weight.into())
+            },
+        );
+        let mut usage = Usage::default();
+        match self.allowed {
+            None => usage = Usage::dense(self.agents, weights.map(|pair| pair.2)),
+            Some(_) => weights.for_each(|(job, agent, weight)| usage.set_pair(job, agent, weight)),
+        }
+        // Each capacity is the same share of its agent's demand as the first.
+        let capacity = |agent: usize| {
+            let share = i128::from(instance.capacities()[agent]) * i128::from(demand[agent]);
+            (agent, ((share / i128::from(instance.demand()[agent].max(1))) as i64).into())
+        };
+        let capacities = (0..self.agents).map(capacity).collect();
+        Resource { name: format!("weight{}", resource + 1), usage, capacities, ..Resource::default() }
+    }
+
+    /// Draws the pairs and the first resource.
     pub fn generate(&self) -> Result<Instance, InstanceError> {
         let stream = mix(self.seed);
         let mut instance = Instance::from_rows(vec![0; self.agents], self.jobs, |job, pairs| {
@@ -150,6 +195,8 @@ impl FromStr for Spec {
         let ["gen", class, size, seed] = lower.split(':').collect::<Vec<_>>()[..] else {
             return Err(error("expected four parts with colons between them"));
         };
+        let (class, resources) =
+            class.split_at(class.find(|c: char| c.is_ascii_digit()).unwrap_or(class.len()));
         let class = match class {
             "a" => Class::A,
             "b" => Class::B,
@@ -158,6 +205,9 @@ impl FromStr for Spec {
             "e" => Class::E,
             _ => return Err(error("the class must be a, b, c, d or e")),
         };
+        let resources = if resources.is_empty() { Some(1) } else { resources.parse().ok() };
+        let resources = (resources.filter(|count| (1..=MOST_RESOURCES).contains(count)))
+            .ok_or(error("the number of resources after the class must be from 1 to 64"))?;
         let count =
             |part: &str| part.parse::<i32>().ok().filter(|&count| count > 0).map(|count| count as usize);
         let (agents, jobs, allowed) = match size.split('x').map(count).collect::<Vec<_>>()[..] {
@@ -171,7 +221,7 @@ impl FromStr for Spec {
             _ => return Err(error("agents and jobs must be whole numbers from 1 to 2147483647")),
         };
         let seed = seed.parse().map_err(|_| error("the seed must be a whole number, 0 or more"))?;
-        Ok(Self { class, agents, jobs, allowed, seed })
+        Ok(Self { class, resources, agents, jobs, allowed, seed })
     }
 }
 
@@ -179,6 +229,7 @@ impl fmt::Display for Spec {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let class = char::from(b'a' + self.class as u8);
         let allowed = self.allowed.map(|allowed| format!("x{allowed}")).unwrap_or_default();
-        write!(formatter, "gen:{class}:{}x{}{allowed}:{}", self.agents, self.jobs, self.seed)
+        let resources = if self.resources > 1 { self.resources.to_string() } else { String::new() };
+        write!(formatter, "gen:{class}{resources}:{}x{}{allowed}:{}", self.agents, self.jobs, self.seed)
     }
 }

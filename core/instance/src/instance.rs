@@ -1,7 +1,7 @@
 use std::sync::OnceLock;
 
-use crate::InstanceError;
 use crate::storage::{LANES, Storage, Survey};
+use crate::{Constraints, InstanceError, Lists};
 
 /// Every cost and weight converts to `f64` exactly, and so does a price of several times as much.
 const LARGEST_VALUE: u64 = 1 << 48;
@@ -24,10 +24,13 @@ pub struct Pair {
 #[derive(Clone, Debug)]
 pub struct Instance {
     jobs: usize,
-    capacities: Vec<i64>,
-    storage: Storage,
-    survey: Survey,
-    cost_step: OnceLock<i64>,
+    pub(crate) capacities: Vec<i64>,
+    pub(crate) storage: Storage,
+    pub(crate) survey: Survey,
+    pub(crate) cost_step: OnceLock<i64>,
+    pub(crate) constraints: Option<Box<Constraints>>,
+    /// For each job, the groups that relaxations price.
+    pub(crate) priced_groups: Lists,
 }
 
 impl Instance {
@@ -57,13 +60,26 @@ impl Instance {
             return Err(InstanceError::NegativeCapacity { agent });
         }
         let (storage, survey) = Storage::build(agents, jobs, &reader)?;
-        let limit = Self::largest_value(jobs);
+        let instance = Self {
+            jobs,
+            capacities,
+            storage,
+            survey,
+            cost_step: OnceLock::new(),
+            constraints: None,
+            priced_groups: Lists::default(),
+        };
+        instance.ensure_sums_fit(jobs).map(|()| instance)
+    }
+
+    pub(crate) fn ensure_sums_fit(&self, terms: usize) -> Result<(), InstanceError> {
+        let (limit, survey) = (Self::largest_value(terms), &self.survey);
         for (what, largest) in [("costs", survey.largest_cost), ("weights", survey.largest_weight)] {
             if largest > limit {
                 return Err(InstanceError::Overflow { what, limit });
             }
         }
-        Ok(Self { jobs, capacities, storage, survey, cost_step: OnceLock::new() })
+        Ok(())
     }
 
     /// The largest magnitude that a cost or a weight may have in an instance of so many jobs.
@@ -94,7 +110,7 @@ impl Instance {
         &self.capacities
     }
 
-    /// For each agent, the load it would carry with every job that it may do.
+    /// For each row, the load it would carry with every job that its agent may do.
     pub fn demand(&self) -> &[i64] {
         &self.survey.demand
     }
@@ -116,15 +132,30 @@ impl Instance {
     /// The pair of this job and agent, unless it is forbidden.
     #[inline]
     pub fn pair(&self, job: usize, agent: u32) -> Option<Pair> {
-        let (slots, lane) = (self.storage.slots(job / LANES), job % LANES);
-        if self.storage.is_sparse() {
-            let slot = slots.clone().find(|slot| self.storage.agents[slot * LANES + lane] == agent)?;
-            return self.storage.cell(slots.start, slot, lane);
-        }
-        self.storage.cell(slots.start, slots.clone().nth(agent as usize)?, lane)
+        self.cell(job, agent).map(|(_, pair)| pair)
     }
 
-    /// Whether some job has no allowed pair at all.
+    /// The allowed pairs of a job with their cells, by rising agent.
+    #[inline]
+    pub fn cells(&self, job: usize) -> impl Iterator<Item = (usize, Pair)> + '_ {
+        let (slots, lane) = (self.storage.slots(job / LANES), job % LANES);
+        let first = slots.start;
+        slots.filter_map(move |slot| Some((slot * LANES + lane, self.storage.cell(first, slot, lane)?)))
+    }
+
+    /// The pair of this job and agent with its cell, unless it is forbidden.
+    #[inline]
+    pub fn cell(&self, job: usize, agent: u32) -> Option<(usize, Pair)> {
+        let (slots, lane) = (self.storage.slots(job / LANES), job % LANES);
+        let slot = if self.storage.is_sparse() {
+            slots.clone().find(|slot| self.storage.agents[slot * LANES + lane] == agent)?
+        } else {
+            slots.clone().nth(agent as usize)?
+        };
+        Some((slot * LANES + lane, self.storage.cell(slots.start, slot, lane)?))
+    }
+
+    /// Whether some job has fewer allowed pairs than it needs.
     pub fn has_job_without_agent(&self) -> bool {
         self.survey.jobs_without_agent > 0
     }
@@ -152,7 +183,7 @@ impl Instance {
     /// The greatest common divisor of the costs: every total is a multiple of it.
     pub fn cost_step(&self) -> i64 {
         *self.cost_step.get_or_init(|| {
-            let mut step = 0;
+            let mut step = (0..self.agents()).filter_map(|agent| self.fixed_cost(agent)).fold(0, gcd);
             for pair in (0..self.jobs).flat_map(|job| self.pairs(job)) {
                 step = gcd(pair.cost.abs(), step);
                 if step == 1 {
@@ -172,23 +203,34 @@ impl Instance {
         whole + (-whole).rem_euclid(step)
     }
 
-    /// Σ price·capacity over the agents: the right side of the surrogate row.
+    /// Σ price·limit over the rows: the right side of the surrogate row.
     pub fn priced_capacity(&self, prices: &[f64]) -> f64 {
-        prices.iter().zip(&self.capacities).map(|(price, &capacity)| price * capacity as f64).sum()
+        prices.iter().enumerate().map(|(row, &price)| price * self.limits(row).side(price) as f64).sum()
     }
 
     /// The pairs that fit their agents, each at no cost: all that matters to whether there is a solution.
     #[must_use]
     pub fn without_costs(&self) -> Self {
-        let row = |job, pairs: &mut Vec<_>| {
-            let fitting = self.pairs(job).filter(|pair| pair.weight <= self.capacities[pair.agent as usize]);
-            pairs.extend(fitting.map(|pair| Pair { cost: 0, ..pair }));
-        };
-        Self::from_rows(self.capacities.clone(), self.jobs(), row).expect("a part of an instance is one")
+        let mut constraints = self.constraints().cloned();
+        constraints
+            .iter_mut()
+            .flat_map(|all| all.fixed_costs.iter_mut().flatten())
+            .for_each(|cost| *cost = 0);
+        let free = |_, pair: Pair, cell| self.fits(cell, pair.agent).then_some(Pair { cost: 0, ..pair });
+        self.rewritten(constraints, free).expect("a part of an instance is one")
+    }
+
+    /// Whether the pair in a cell is within its agent's capacities by itself.
+    #[inline]
+    pub fn fits(&self, cell: usize, agent: u32) -> bool {
+        self.usage(cell, agent).all(|(row, weight)| weight <= self.limits(row).most)
     }
 
     pub(crate) fn set_capacities(&mut self, capacities: Vec<i64>) {
         assert_eq!(capacities.len(), self.agents());
+        if let Some(all) = &mut self.constraints {
+            all.limits.iter_mut().zip(&capacities).for_each(|(limits, &most)| limits.most = most);
+        }
         self.capacities = capacities;
     }
 
@@ -201,7 +243,8 @@ impl Instance {
 
 impl PartialEq for Instance {
     fn eq(&self, other: &Self) -> bool {
-        (self.jobs, &self.capacities, &self.storage) == (other.jobs, &other.capacities, &other.storage)
+        (self.jobs, &self.capacities, &self.storage, &self.constraints)
+            == (other.jobs, &other.capacities, &other.storage, &other.constraints)
     }
 }
 

@@ -6,27 +6,33 @@
 //!             Σ_i x_ij = 1          for each job j,    x_ij ∈ {0, 1}
 //! ```
 //!
-//! An [`Instance`] is this form in integers, and is all that a solver sees. A [`Problem`] wraps one with
-//! what the user meant by it: the sense, the decimal places, the names and whether jobs may be left out.
+//! An [`Instance`] is this form in integers, perhaps with side [`Constraints`], and is all that a solver sees.
+//! A [`Problem`] wraps one with
+//! what the user meant by it: the sense, the decimal places, the names and the [`Rules`].
 
 mod check;
 mod column;
+mod constraints;
 mod decimal;
 mod error;
 mod generate;
 mod instance;
+mod lists;
 mod problem;
 mod storage;
 mod words;
 
 pub use check::{Assignment, add_totals};
 pub use column::Column;
+pub use constraints::{Constraints, Limits};
 pub use decimal::{Decimal, ParseDecimalError};
 pub use error::InstanceError;
 pub use generate::{Class, Spec, SpecError, mix};
 pub use instance::{Instance, Pair, gcd};
+pub use lists::Lists;
 pub use problem::{
-    Entry, Frame, PairList, Problem, ProblemBuilder, Sense, Totals, Unassigned, Wide, WidePair,
+    Allocation, Entry, Frame, Moves, PairList, Problem, ProblemBuilder, Resource, Rules, Sense, Totals,
+    Unassigned, Usage, Wide, WidePair,
 };
 pub use storage::{LANES, Storage};
 pub use words::counted;

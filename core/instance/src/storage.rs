@@ -28,6 +28,8 @@ pub struct Storage {
     pub costs: Column,
     /// The weight in each cell.
     pub weights: Column,
+    /// For each further resource, the weight in each cell. It is 0 in an empty one.
+    pub further: Vec<Column>,
     /// The agent in each cell, or nothing when the storage is dense.
     pub agents: Vec<u32>,
     /// Whether some job has an empty cell.
@@ -44,7 +46,7 @@ pub(crate) struct Survey {
     pub cheapest_total: i128,
     pub dearest_total: i128,
     pub jobs_without_agent: usize,
-    /// For each agent, the weight of all its pairs.
+    /// For each row, the weight of all its pairs.
     pub demand: Vec<i64>,
 }
 
@@ -73,7 +75,8 @@ impl Storage {
 
     /// The memory that the cells take.
     pub fn bytes(&self) -> usize {
-        self.costs.bytes() + self.weights.bytes() + size_of_val(self.agents.as_slice())
+        let columns = [&self.costs, &self.weights].into_iter().chain(&self.further);
+        columns.map(Column::bytes).sum::<usize>() + size_of_val(self.agents.as_slice())
     }
 
     /// Ranges of blocks to share among threads. They do not depend on the thread count, so neither do sums.
@@ -122,6 +125,7 @@ impl Storage {
         let mut storage = Self {
             costs: Column::zeroed(cells, total.largest_cost),
             weights: Column::zeroed(cells, total.largest_weight),
+            further: Vec::new(),
             agents: vec![0; if sparse { cells } else { 0 }],
             has_holes: total.pairs < agents * jobs,
             starts,

@@ -76,7 +76,7 @@ impl<'a> Probe<'a> {
             lambda,
             budget,
             open,
-            settled: Line { cost: 0.0, usage: -room * (1.0 + SLOPE_NOISE) },
+            settled: Line { cost: 0.0, usage: -room * (1.0 + SLOPE_NOISE.copysign(room)) },
             passes: 0.0,
         }
     }

@@ -133,10 +133,7 @@ impl<'a> Subgradient<'a> {
             (self.factor, self.stalled) = (self.factor / 2.0, 0);
         }
         // A price at zero cannot fall, so that agent's spare room must not shorten the step.
-        let slopes = || {
-            let overloads = self.relaxed.overloads(self.instance).zip(&self.prices);
-            overloads.map(|(overload, &price)| if price > 0.0 { overload } else { overload.max(0) } as f64)
-        };
+        let slopes = || self.relaxed.overloads(self.instance, &self.prices).map(|overload| overload as f64);
         let norm: f64 = slopes().map(|slope| slope * slope).sum();
         if norm == 0.0 || self.factor < LAST_FACTOR || self.iterations >= MOST_ITERATIONS {
             return false;
@@ -149,8 +146,10 @@ impl<'a> Subgradient<'a> {
         if self.t == 0.0 {
             self.t = 1.0;
         }
-        for ((lambda, price), slope) in self.lambda.iter_mut().zip(&self.prices).zip(slopes()) {
-            *lambda = (price + length * slope).max(0.0) / self.t;
+        for (row, (price, slope)) in self.prices.iter().zip(slopes()).enumerate() {
+            // Only a row with a minimum can have a negative price.
+            let lowest = if self.instance.limits(row).least > 0 { f64::MIN } else { 0.0 };
+            self.lambda[row] = (price + length * slope).max(lowest) / self.t;
         }
         true
     }
@@ -186,11 +185,18 @@ impl<'a> Subgradient<'a> {
     }
 }
 
-/// One price for every agent that can be overloaded: the span of a job's costs over the mean weight.
+/// One price for every row of a resource that can be overloaded: the span of a job's costs over the mean weight.
 pub fn even_prices(instance: &Instance) -> Vec<f64> {
-    let span = (instance.dearest_total() - instance.cheapest_total()).max(1) as f64 / instance.jobs() as f64;
-    let weights: f64 = instance.demand().iter().map(|&demand| demand as f64).sum();
-    let price = span * instance.pair_count() as f64 / weights.max(1.0);
-    let agents = instance.demand().iter().zip(instance.capacities());
-    agents.map(|(demand, capacity)| if demand > capacity { price } else { 0.0 }).collect()
+    let span =
+        (instance.dearest_total() - instance.cheapest_total()).max(1) as f64 / instance.places() as f64;
+    let mut prices = Vec::with_capacity(instance.rows());
+    for demands in instance.demand().chunks(instance.agents()) {
+        let weights: f64 = demands.iter().map(|&demand| demand as f64).sum();
+        let price = span * instance.pair_count() as f64 / weights.max(1.0) / instance.resources() as f64;
+        for &demand in demands {
+            prices.push(if demand > instance.limits(prices.len()).most { price } else { 0.0 });
+        }
+    }
+    prices.resize(instance.priced_rows(), 0.0);
+    prices
 }

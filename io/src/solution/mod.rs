@@ -4,4 +4,4 @@ mod read;
 mod write;
 
 pub use read::{Strictness, read};
-pub use write::write;
+pub use write::{refusal, write};

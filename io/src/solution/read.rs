@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use lagsur_instance::{Problem, counted};
+use lagsur_instance::{Allocation, Problem, counted};
 use serde::Deserialize;
 
 use crate::error::quote;
@@ -9,8 +9,6 @@ use crate::kind::Kind;
 use crate::table::cells::{self, Sheet, is_missing};
 use crate::table::{self, Flags, Index, Role, nearest};
 use crate::{Error, Reader};
-
-type Agents = Vec<Option<usize>>;
 
 /// What becomes of a name that the problem does not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,29 +19,30 @@ pub enum Strictness {
     Lenient,
 }
 
-/// Reads a solution for `problem`: for each job its agent, counted from 0, or `None`. It is not checked.
+/// Reads a solution for `problem`. It is not checked.
 pub fn read(
     path: &Path,
     problem: &Problem,
     strictness: Strictness,
     reader: &Reader,
-) -> Result<Agents, Error> {
+) -> Result<Allocation, Error> {
     let mut source = reader.open(path)?;
     let (file, listener) = (source.name().to_owned(), source.listener());
     let mut matcher = Matcher::new(problem, strictness);
-    let assignment = match Kind::of(&source)? {
+    let allocation = match Kind::of(&source)? {
         Kind::Json => from_json(&file, &source.text()?, &mut matcher)?,
         Kind::Text if !String::from_utf8_lossy(source.head()).contains(char::is_alphabetic) => {
             from_numbers(&file, &source.text()?)?
         }
         other => match from_table(&cells::sheets(source, None)?, &reader.flags()?, &mut matcher)? {
-            Some(assignment) => assignment,
+            Some(allocation) => allocation,
             None if other != Kind::Workbook && path != Path::new("-") => {
                 from_numbers(&file, &reader.read_text(path)?)?
             }
             None => return Err(Error::new(file, "expected a table with the columns job and agent")),
         },
     };
+    let assignment = allocation.assignment();
     if let [first, others @ ..] = &matcher.skipped[..] {
         listener.warn(format_args!("{first}; it is skipped, with {} more", others.len()));
     } else if strictness == Strictness::Lenient && assignment.len() != problem.jobs() {
@@ -53,7 +52,7 @@ pub fn read(
             problem.jobs()
         ));
     }
-    Ok(assignment)
+    Ok(allocation)
 }
 
 /// Finds jobs and agents by their names.
@@ -115,7 +114,7 @@ fn ordinal(word: &str) -> Option<usize> {
 }
 
 /// One agent number for each job, counted from 1. `-` leaves a job out.
-fn from_numbers(file: &str, text: &str) -> Result<Agents, Error> {
+fn from_numbers(file: &str, text: &str) -> Result<Allocation, Error> {
     let mut assignment = Vec::new();
     for (line, text) in text.lines().enumerate() {
         for word in
@@ -136,17 +135,17 @@ fn from_numbers(file: &str, text: &str) -> Result<Agents, Error> {
             assignment.push(number);
         }
     }
-    Ok(assignment)
+    Ok(assignment.into())
 }
 
-fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<Option<Agents>, Error> {
+fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<Option<Allocation>, Error> {
     for sheet in
         sheets.iter().filter(|sheet| !sheet.is_hidden).chain(sheets.iter().filter(|sheet| sheet.is_hidden))
     {
         let Some(list) = table::solution_columns(sheet, flags)? else { continue };
         let [job_column, agent_column] = list.keys();
-        let (mut assignment, mut positions) =
-            (vec![None; matcher.problem.jobs()], vec![None; matcher.problem.jobs()]);
+        let (problem, is_lenient) = (matcher.problem, matcher.strictness == Strictness::Lenient);
+        let (mut pairs, mut positions) = (Vec::new(), vec![None; problem.jobs()]);
         list.each_row(|row| {
             let mut find = |role, column| {
                 matcher.find(role, table::name(sheet, row, column)?, |message| {
@@ -154,7 +153,7 @@ fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<
                 })
             };
             let Some(job) = find(Role::Job, job_column)? else { return Ok(()) };
-            if let Some(first) = positions[job].replace(row.at) {
+            if let Some(first) = positions[job].replace(row.at).filter(|_| problem.agents_needed(job) <= 1 && !(is_lenient && problem.has_rules())) {
                 let (name, first) = (quote(row.cell(job_column)), sheet.row_number(first));
                 return Err(sheet.error(
                     row.at,
@@ -164,38 +163,51 @@ fn from_table(sheets: &[Sheet], flags: &Flags, matcher: &mut Matcher) -> Result<
                     ),
                 ));
             }
-            assignment[job] = find(Role::Agent, agent_column)?;
+            pairs.extend(find(Role::Agent, agent_column)?.map(|agent| (job, agent)));
             Ok(())
         })?;
-        return Ok(Some(assignment));
+        return Ok(Some(Allocation::from_pairs(problem.jobs(), pairs)));
     }
     Ok(None)
 }
 
 /// What `solve --json` prints, or just its list.
-fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Agents, Error> {
+fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Allocation, Error> {
     #[derive(Deserialize)]
     struct Record {
         assignment: Option<Vec<Option<Ordinal>>>,
+        pairs: Option<Vec<(Ordinal, Ordinal)>>,
         agent_names: Option<Vec<Name>>,
         job_names: Option<Vec<Name>>,
     }
     let record = match text.trim_start().starts_with('[') {
         true => serde_json::from_str(text).map(|assignment| Record {
             assignment,
+            pairs: None,
             agent_names: None,
             job_names: None,
         }),
         false => serde_json::from_str::<Record>(text),
     };
-    let Record { assignment, agent_names, job_names } = record.map_err(|error| json::error(file, &error))?;
+    let Record { assignment, pairs, agent_names, job_names } =
+        record.map_err(|error| json::error(file, &error))?;
     let assignment = assignment.ok_or_else(|| Error::new(file, "there is no \"assignment\""))?;
     let (agent_names, job_names) = (
         agent_names.filter(|_| matcher.problem.agent_names().is_some()),
         job_names.filter(|_| matcher.problem.job_names().is_some()),
     );
-    let mut agents = vec![None; if job_names.is_some() { matcher.problem.jobs() } else { assignment.len() }];
-    for (job, agent) in assignment.into_iter().enumerate() {
+    let (listed, mut found) = (assignment.len(), Vec::new());
+    let entries: Vec<_> = match pairs {
+        Some(pairs) => pairs.into_iter().map(|(job, agent)| (job.0, Some(agent))).collect(),
+        None => assignment.into_iter().enumerate().collect(),
+    };
+    for (job, agent) in entries {
+        if job >= listed {
+            return Err(Error::new(
+                file,
+                format_args!("a pair names job {}, but \"assignment\" lists {listed}", job + 1),
+            ));
+        }
         let mut find = |role, names: &Option<Vec<Name>>, index: usize| match names {
             Some(names) => {
                 let name = names.get(index).ok_or_else(|| {
@@ -206,8 +218,8 @@ fn from_json(file: &str, text: &str, matcher: &mut Matcher) -> Result<Agents, Er
             None => Ok(Some(index)),
         };
         if let (Some(job), Some(agent)) = (find(Role::Job, &job_names, job)?, agent) {
-            agents[job] = find(Role::Agent, &agent_names, agent.0)?;
+            found.extend(find(Role::Agent, &agent_names, agent.0)?.map(|agent| (job, agent)));
         }
     }
-    Ok(agents)
+    Ok(Allocation::from_pairs(if job_names.is_some() { matcher.problem.jobs() } else { listed }, found))
 }

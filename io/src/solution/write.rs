@@ -1,27 +1,34 @@
 use std::io::{self, Write};
 
-use lagsur_instance::{Decimal, Problem};
+use lagsur_instance::{Allocation, Decimal, Problem, Resource};
 
 use crate::Format;
-use crate::table::{Field, Table, value_name, write_csv, write_workbook};
+use crate::table::{Field, Table, resource_names, value_name, write_csv, write_workbook};
 
-/// A row for each job.
-struct Jobs<'a>(&'a Problem, &'a [Option<usize>]);
+/// A row for each pair, and for each place that stays empty.
+struct Jobs<'a>(&'a Problem, &'a Allocation);
 
 /// A row for each agent.
-struct Loads<'a>(&'a Problem, &'a [Option<usize>]);
+struct Loads<'a>(&'a Problem, &'a Allocation);
 
-/// Writes a solution: for each job its agent, counted from 0, or `None`.
+/// Why a format cannot hold the solutions of a problem, if it cannot.
+pub fn refusal(problem: &Problem, format: Format) -> Option<&'static str> {
+    (format == Format::Text && problem.has_several_places())
+        .then_some("one agent number for each job cannot hold several agents; write .csv, .xlsx or .json")
+}
+
+/// Writes a solution.
 pub fn write(
     problem: &Problem,
-    assignment: &[Option<usize>],
+    allocation: &Allocation,
     format: Format,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
+    refusal(problem, format).map_or(Ok(()), |reason| Err(io::Error::other(reason)))?;
     match format {
-        Format::Csv(dialect) => write_csv(&Jobs(problem, assignment), problem, dialect, writer),
-        Format::Xlsx => write_workbook(&[&Jobs(problem, assignment), &Loads(problem, assignment)], writer),
-        Format::Text => assignment.iter().try_for_each(|agent| match agent {
+        Format::Csv(dialect) => write_csv(&Jobs(problem, allocation), problem, dialect, writer),
+        Format::Xlsx => write_workbook(&[&Jobs(problem, allocation), &Loads(problem, allocation)], writer),
+        Format::Text => allocation.assignment().iter().try_for_each(|agent| match agent {
             Some(agent) => writeln!(writer, "{}", agent + 1),
             None => writeln!(writer, "-"),
         }),
@@ -31,29 +38,85 @@ pub fn write(
     }
 }
 
+/// The further resources with their headers. A head count needs no column for a single job.
+fn weighed(problem: &Problem) -> Vec<(usize, String)> {
+    resource_names(problem)
+        .into_iter()
+        .enumerate()
+        .skip(1)
+        .filter(|(_, name)| name != Resource::HEAD_COUNT)
+        .collect()
+}
+
 impl Table for Jobs<'_> {
     fn title(&self) -> &'static str {
         "plan"
     }
 
-    fn header(&self) -> Vec<&'static str> {
-        vec!["job", "agent", value_name(self.0), "weight"]
+    fn header(&self) -> Vec<String> {
+        let plain = ["job", "agent", value_name(self.0), "weight"].map(str::to_owned);
+        let moved = self.0.rules().moves.as_ref().map(|_| "moved".to_owned());
+        plain.into_iter().chain(weighed(self.0).into_iter().map(|resource| resource.1)).chain(moved).collect()
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
-        let Self(problem, assignment) = *self;
-        assignment.iter().enumerate().try_for_each(|(job, &agent)| {
-            let name = Field::Name(problem.job_name(job));
-            match agent.and_then(|agent| Some((agent, problem.pair(job, agent)?))) {
-                Some((agent, (value, weight))) => write(&[
-                    name,
-                    Field::Name(problem.agent_name(agent)),
-                    Field::Number(value),
-                    Field::Number(weight),
-                ]),
-                None => write(&[name, Field::Empty, Field::Empty, Field::Empty]),
+        let (&Self(problem, allocation), mut fields) = (self, Vec::new());
+        let (width, further) = (self.header().len(), weighed(problem));
+        for job in 0..allocation.assignment().len() {
+            let agents = allocation.agents_of(job).map(Some).chain(std::iter::repeat(None));
+            for agent in agents.take(problem.agents_needed(job).max(1)) {
+                fields.clear();
+                fields.push(Field::Name(problem.job_name(job)));
+                if let Some((agent, (value, weight))) =
+                    agent.and_then(|agent| Some((agent, problem.pair(job, agent)?)))
+                {
+                    fields.extend([
+                        Field::Name(problem.agent_name(agent)),
+                        Field::Number(value),
+                        Field::Number(weight),
+                    ]);
+                    fields.extend(
+                        further
+                            .iter()
+                            .map(|own| Field::Number(problem.usage_beside(job, agent, own.0, weight))),
+                    );
+                    let moves = problem.rules().moves.as_ref();
+                    fields.extend(moves.map(|moves| {
+                        Field::Name(if moves.start.has(job, agent) { "no" } else { "yes" }.into())
+                    }));
+                }
+                fields.resize_with(width, || Field::Empty);
+                write(&fields)?;
             }
-        })
+        }
+        Ok(())
+    }
+}
+
+/// A column of [`Loads`] about a resource.
+#[derive(Clone, Copy)]
+enum Figure {
+    Load,
+    Capacity,
+    Minimum,
+}
+
+impl Loads<'_> {
+    /// The columns after the five that every problem has.
+    fn further_columns(&self) -> Vec<(String, usize, Figure)> {
+        let mut columns = Vec::new();
+        for (resource, name) in resource_names(self.0).into_iter().enumerate() {
+            if resource > 0 {
+                columns
+                    .extend((name != Resource::HEAD_COUNT).then(|| (name.clone(), resource, Figure::Load)));
+                columns.push((Resource::header(&name, false), resource, Figure::Capacity));
+            }
+            if (0..self.0.agents()).any(|agent| self.0.resource_minimum(agent, resource).is_some()) {
+                let header = if resource > 0 { Resource::header(&name, true) } else { "minimum".to_owned() };
+                columns.push((header, resource, Figure::Minimum));
+            }
+        }
+        columns
     }
 }
 
@@ -62,25 +125,48 @@ impl Table for Loads<'_> {
         "loads"
     }
 
-    fn header(&self) -> Vec<&'static str> {
-        vec!["agent", "count", "load", "capacity", value_name(self.0)]
+    fn header(&self) -> Vec<String> {
+        let plain = ["agent", "count", "load", "capacity", value_name(self.0)].map(str::to_owned);
+        let fixed = (!self.0.rules().fixed_costs.is_empty()).then(|| "fixed_cost".to_owned());
+        plain
+            .into_iter()
+            .chain(self.further_columns().into_iter().map(|column| column.0))
+            .chain(fixed)
+            .collect()
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
-        let Self(problem, assignment) = *self;
-        let mut totals = vec![(0_u64, Decimal::default(), Decimal::default()); problem.agents()];
-        for (agent, (value, weight)) in assignment
-            .iter()
-            .enumerate()
-            .filter_map(|(job, &agent)| Some((agent?, problem.pair(job, agent?)?)))
+        let (&Self(problem, allocation), further) = (self, self.further_columns());
+        let mut totals = vec![
+            (0_u64, Decimal::default(), vec![Decimal::default(); problem.resources()]);
+            problem.agents()
+        ];
+        for (job, agent, (value, weight)) in
+            allocation.pairs().filter_map(|(job, agent)| Some((job, agent, problem.pair(job, agent)?)))
         {
-            let (count, load, total) = totals[agent];
-            totals[agent] = (count + 1, load.plus(weight), total.plus(value));
+            let (count, total, loads) = &mut totals[agent];
+            (*count, *total) = (*count + 1, total.plus(value));
+            loads.iter_mut().enumerate().for_each(|(resource, load)| {
+                *load = load.plus(problem.usage_beside(job, agent, resource, weight))
+            });
         }
-        totals.into_iter().enumerate().try_for_each(|(agent, (count, load, total))| {
-            let [count, load, total] = [count.into(), load, total].map(Field::Number);
-            let capacity = Field::capacity(problem, agent);
-            write(&[Field::Name(problem.agent_name(agent)), count, load, capacity, total])
+        totals.into_iter().enumerate().try_for_each(|(agent, (count, total, loads))| {
+            let fixed = problem.fixed_cost(agent).filter(|_| count > 0);
+            let [count, load, total] = [count.into(), loads[0], total].map(Field::Number);
+            let mut fields = vec![
+                Field::Name(problem.agent_name(agent)),
+                count,
+                load,
+                Field::capacity(problem, agent, 0),
+                total,
+            ];
+            fields.extend(further.iter().map(|&(_, resource, figure)| match figure {
+                Figure::Load => Field::Number(loads[resource]),
+                Figure::Capacity => Field::capacity(problem, agent, resource),
+                Figure::Minimum => Field::optional(problem.resource_minimum(agent, resource)),
+            }));
+            fields.extend(fixed.map(Field::Number));
+            write(&fields)
         })
     }
 }

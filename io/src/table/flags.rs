@@ -1,6 +1,7 @@
 use lagsur_instance::Sense;
 
 use super::names::plain;
+use super::rule_words;
 use super::vocabulary::Role;
 use crate::Error;
 
@@ -11,6 +12,8 @@ pub(crate) struct Flags {
     pub columns: Vec<(Role, String)>,
     /// Numbers that hold for all.
     pub constants: Vec<(Role, String)>,
+    /// The further resources that those name, by their numbers in the roles.
+    pub resources: Vec<String>,
     /// The sheet with the pairs.
     pub sheet: Option<String>,
     pub is_per_unit: bool,
@@ -20,20 +23,41 @@ pub(crate) struct Flags {
 impl Flags {
     /// Takes the roles and values of `--column` and `--set`. Of two for one role, the later holds.
     pub fn parse(columns: &[(String, String)], constants: &[(String, String)]) -> Result<Self, Error> {
-        let parse = |flag: &str, (role, text): &(String, String)| {
-            let fail = |message| Error::new(format_args!("--{flag} {role}={text}"), message);
-            match role.parse::<Role>().map_err(fail)? {
-                role if flag == "set" && !role.is_amount() => {
-                    Err(fail("only cost, profit, weight and capacity can be set".to_owned()))
-                }
-                role => Ok((role, text.trim().to_owned())),
+        let mut flags = Self::default();
+        for (flag, (name, text)) in
+            columns.iter().map(|pair| ("column", pair)).chain(constants.iter().map(|pair| ("set", pair)))
+        {
+            let fail = |message| Error::new(format_args!("--{flag} {name}={text}"), message);
+            let role = name.parse().or_else(|error| flags.limit(name).ok_or(error)).map_err(fail)?;
+            if flag == "set" && !role.is_amount() && !(role.is_rule() && role.is_number()) {
+                return Err(fail(
+                    "only cost, profit, weight, capacity and the rules that are numbers can be set"
+                        .to_owned(),
+                ));
             }
-        };
-        Ok(Self {
-            columns: columns.iter().map(|pair| parse("column", pair)).collect::<Result<_, _>>()?,
-            constants: constants.iter().map(|pair| parse("set", pair)).collect::<Result<_, _>>()?,
-            ..Self::default()
-        })
+            let list = if flag == "set" { &mut flags.constants } else { &mut flags.columns };
+            list.push((role, text.trim().to_owned()));
+        }
+        Ok(flags)
+    }
+
+    /// The role of a limit on a resource, which is added if it is new.
+    fn limit(&mut self, name: &str) -> Option<Role> {
+        let (resource, is_minimum) = rule_words::limit(name)?;
+        let known = self.resources.iter().position(|known| *known == resource);
+        self.resources.extend(known.is_none().then_some(resource));
+        let number = known.unwrap_or(self.resources.len() - 1) as u16;
+        Some(if is_minimum { Role::Least(number) } else { Role::Most(number) })
+    }
+
+    /// A flag of `columns` as it would be typed.
+    pub fn typed(&self, role: Role, header: &str) -> String {
+        let name = |number: u16| self.resources[usize::from(number)].replace(' ', "_");
+        match role {
+            Role::Most(number) => format!("--resource {}={header}", name(number)),
+            Role::Least(number) => format!("--column {}_minimum={header}", name(number)),
+            _ => column_flag(role, header),
+        }
     }
 
     /// The roles that the user has given to a header.

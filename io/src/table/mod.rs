@@ -14,20 +14,23 @@ mod follow;
 mod layout;
 mod names;
 mod propose;
+pub(crate) mod rule_words;
 mod vocabulary;
 mod write;
+mod write_pairs;
 
 use lagsur_instance::{Problem, Sense};
 
 use self::cells::{Notation, Sheet};
 pub(crate) use self::flags::Flags;
-pub(crate) use self::follow::{amend, name};
+pub(crate) use self::follow::{Said, amend, name};
 pub use self::layout::LayoutSummary;
 pub(crate) use self::names::{Index, nearest};
 pub(crate) use self::propose::{Holds, solution_columns};
-pub(crate) use self::vocabulary::Role;
+pub(crate) use self::vocabulary::{Role, is_rule};
 pub use self::write::{Dialect, as_text, from_text, write_sheet};
-pub(crate) use self::write::{Field, Pairs, Table, value_name, write_csv, write_workbook};
+pub(crate) use self::write::{Field, Table, value_name, write_csv, write_workbook};
+pub(crate) use self::write_pairs::{Pairs, resource_names};
 use crate::Error;
 
 /// Reads the problem in the sheets of the main file, and in those of the files that flags have named.

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use lagsur_instance::Sense;
 
+use super::rule_words::{self, RULES};
+
 /// What a column, a sheet or a JSON key holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
@@ -24,6 +26,19 @@ pub(crate) enum Role {
     Y,
     Lat,
     Lon,
+    /// What a job takes of the further resource of this number, and an agent's capacity and minimum there.
+    Usage(u16),
+    Most(u16),
+    Least(u16),
+    Minimum,
+    MaxJobs,
+    MinJobs,
+    FixedCost,
+    Need,
+    Penalty,
+    Pin,
+    Together,
+    Apart,
     Ignore,
 }
 
@@ -101,8 +116,8 @@ const MEANS: &str = "average mean avg";
 /// Words that make a weight of a capacity: `capacity used`.
 const TAKINGS: &str = "used required needed consumed consumption usage requirement";
 
-/// Words of the rules that lagsur does not have.
-const RULES: &str = "minimum fixed pinned together apart penalty";
+/// Words that hint at a rule, whether or not lagsur can tell which.
+const RULE_HINTS: &str = "minimum fixed pinned together apart penalty";
 
 /// Where a header mentions several roles, the first of these has it: `cost per hour`, `hours limit`.
 const MENTIONED: [Role; 11] = [
@@ -159,7 +174,33 @@ impl Role {
     }
 
     pub fn is_number(self) -> bool {
-        self.is_amount() || Self::COORDINATES.as_flattened().contains(&self)
+        self.is_amount()
+            || Self::COORDINATES.as_flattened().contains(&self)
+            || (self.is_rule() && !self.is_label())
+    }
+
+    /// Whether it is a rule, or part of a further resource.
+    pub fn is_rule(self) -> bool {
+        self.owner().is_some()
+    }
+
+    /// Whether it is a rule whose cells are names.
+    pub fn is_label(self) -> bool {
+        matches!(self, Self::Pin | Self::Together | Self::Apart)
+    }
+
+    /// Whether its cells are an agent's limits, where `inf` is none.
+    pub fn is_upper_limit(self) -> bool {
+        matches!(self, Self::Capacity | Self::Most(_) | Self::MaxJobs)
+    }
+
+    /// Whether a rule is said of a job or of an agent.
+    pub fn owner(self) -> Option<Self> {
+        match self {
+            Self::Usage(_) => Some(Self::Job),
+            Self::Most(_) | Self::Least(_) => Some(Self::Agent),
+            _ => RULES.iter().find(|entry| entry.0 == self).map(|entry| entry.2),
+        }
     }
 
     /// The agent for the job, and the job for the agent.
@@ -180,9 +221,16 @@ impl fmt::Display for Role {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Choice(rank) => write!(formatter, "choice {rank}"),
-            _ => formatter.write_str(WORDS.iter().find(|entry| entry.0 == *self).map_or("", |entry| entry.1)),
+            Self::Usage(_) => Self::Weight.fmt(formatter),
+            Self::Most(_) => Self::Capacity.fmt(formatter),
+            Self::Least(_) => Self::Minimum.fmt(formatter),
+            _ => formatter.write_str(names().find(|entry| entry.0 == *self).map_or("", |entry| entry.1)),
         }
     }
+}
+
+fn names() -> impl Iterator<Item = (Role, &'static str)> {
+    WORDS.iter().map(|entry| (entry.0, entry.1)).chain(RULES.iter().map(|entry| (entry.0, entry.1)))
 }
 
 /// A role as a flag names it.
@@ -190,10 +238,11 @@ impl FromStr for Role {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let proper = WORDS.iter().find(|entry| entry.1.eq_ignore_ascii_case(text.trim()));
+        let proper =
+            names().find(|entry| entry.1.eq_ignore_ascii_case(&text.trim().replace(['-', ' '], "_")));
         proper.map(|entry| entry.0).or_else(|| choice(&words(text))).ok_or_else(|| {
-            let roles = WORDS.map(|entry| entry.1).join(", ");
-            format!("there is no role '{text}'; the roles are {roles}, and choice1, choice2 and so on")
+            let roles = names().map(|entry| entry.1).collect::<Vec<_>>().join(", ");
+            format!("there is no role '{text}'; the roles are {roles}, NAME_capacity and NAME_minimum, and choice1, choice2 and so on")
         })
     }
 }
@@ -228,7 +277,7 @@ fn named(header: &str) -> Option<(Role, Claim)> {
     })
 }
 
-fn of_word(word: &str) -> Option<(Role, Claim)> {
+pub(super) fn of_word(word: &str) -> Option<(Role, Claim)> {
     let forms = [Some(word), word.strip_suffix('s'), word.strip_suffix("id"), word.strip_suffix("name")];
     let is_in = |known: &str| known.split_terminator(' ').any(|known| forms.contains(&Some(known)));
     let singular = word.strip_suffix("ies").map(|stem| format!("{stem}y"));
@@ -266,7 +315,10 @@ pub(crate) fn is_rule(header: &str) -> bool {
         .position(|word| word == "min")
         .is_some_and(|place| !has_any(&words[..place], "time duration capacity available effort in"));
     let counts_agents = words.iter().any(|word| of_word(word).is_some_and(|(role, _)| role == Role::Agent));
-    has_minimum || has_any(&words, RULES) || (counts_agents && has_any(&words, "needed required"))
+    has_minimum
+        || has_any(&words, RULE_HINTS)
+        || rule_words::rule(header).is_some_and(|role| role != Role::MaxJobs)
+        || (counts_agents && has_any(&words, "needed required"))
 }
 
 /// Whether a header limits the number of jobs, as `max_jobs` does.
@@ -316,7 +368,7 @@ fn is_among(word: &str, known: &str) -> bool {
     known.split(' ').any(|known| word == known || word.strip_suffix('s') == Some(known))
 }
 
-fn without_unit(header: &str) -> &str {
+pub(super) fn without_unit(header: &str) -> &str {
     header.split(['(', '[']).next().unwrap_or_default()
 }
 

@@ -68,8 +68,12 @@ pub(crate) enum Field<'a> {
 }
 
 impl Field<'_> {
-    pub fn capacity(problem: &Problem, agent: usize) -> Self {
-        problem.limit(agent).map_or(Self::Name("inf".into()), Self::Number)
+    pub fn capacity(problem: &Problem, agent: usize, resource: usize) -> Self {
+        problem.resource_limit(agent, resource).map_or(Self::Name("inf".into()), Self::Number)
+    }
+
+    pub fn optional(number: Option<Decimal>) -> Self {
+        number.map_or(Self::Empty, Self::Number)
     }
 }
 
@@ -77,7 +81,7 @@ impl Field<'_> {
 pub(crate) trait Table {
     /// The name of its sheet.
     fn title(&self) -> &'static str;
-    fn header(&self) -> Vec<&'static str>;
+    fn header(&self) -> Vec<String>;
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()>;
 }
 
@@ -99,8 +103,8 @@ impl Table for Cells<'_> {
         self.title
     }
 
-    fn header(&self) -> Vec<&'static str> {
-        self.header.to_vec()
+    fn header(&self) -> Vec<String> {
+        self.header.iter().map(|&name| name.to_owned()).collect()
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
@@ -126,50 +130,6 @@ pub fn write_sheet(
     write_workbook(&[&Cells { title, header, texts, rows }], writer)
 }
 
-/// A problem as a long table.
-pub(crate) struct Pairs<'a>(pub &'a Problem);
-
-impl Table for Pairs<'_> {
-    fn title(&self) -> &'static str {
-        "pairs"
-    }
-
-    fn header(&self) -> Vec<&'static str> {
-        vec!["job", "agent", value_name(self.0), "weight", "capacity"]
-    }
-
-    /// The first job lists every agent, and every job its first agent, if need be as a forbidden pair. That
-    /// keeps their order, and shows a reader that names which look alike are meant to differ.
-    fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
-        let problem = self.0;
-        for job in 0..problem.jobs() {
-            let mut row = |agent, pair: Option<(Decimal, Decimal)>| {
-                let [value, weight] = pair
-                    .map_or(["NA", "NA"].map(|text| Field::Name(text.into())), |pair| {
-                        [pair.0, pair.1].map(Field::Number)
-                    });
-                write(&[
-                    Field::Name(problem.job_name(job)),
-                    Field::Name(problem.agent_name(agent)),
-                    value,
-                    weight,
-                    Field::capacity(problem, agent),
-                ])
-            };
-            if job == 0 {
-                (0..problem.agents()).try_for_each(|agent| row(agent, problem.pair(job, agent)))?;
-                continue;
-            } else if problem.pair(job, 0).is_none()
-                && (problem.job_names().is_some() || problem.pairs(job).next().is_none())
-            {
-                row(0, None)?;
-            }
-            problem.pairs(job).try_for_each(|(agent, value, weight)| row(agent, Some((value, weight))))?;
-        }
-        Ok(())
-    }
-}
-
 pub(crate) fn write_csv(
     table: &dyn Table,
     problem: &Problem,
@@ -178,7 +138,8 @@ pub(crate) fn write_csv(
 ) -> io::Result<()> {
     let names = problem.agent_names().into_iter().chain(problem.job_names());
     // Excel takes a file without this mark for the local code page.
-    if names.flatten().any(|name| !name.is_ascii()) {
+    let labels = problem.rules().together.keys().chain(problem.rules().apart.keys());
+    if names.flatten().chain(labels).chain(&table.header()).any(|name| !name.is_ascii()) {
         writer.write_all("\u{feff}".as_bytes())?;
     }
     write_records(table, dialect, writer).map_err(|error| {

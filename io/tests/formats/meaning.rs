@@ -120,16 +120,7 @@ fn the_agent_is_the_one_with_a_single_capacity_or_both_readings_are_shown() {
 
 #[test]
 fn a_column_that_is_not_used_is_named_and_never_refused() {
-    for (header, cell) in [
-        ("min_load", "1"),
-        ("Priority", "2"),
-        ("allowed", "37"),
-        ("pinned_to", "Ben"),
-        ("volume_capacity", "9"),
-        ("Total cost", "7"),
-        ("student", "1"),
-        ("max_jobs", "2"),
-    ] {
+    for (header, cell) in [("Priority", "2"), ("allowed", "37"), ("Total cost", "7"), ("student", "1")] {
         let rows = CLEAN
             .lines()
             .enumerate()

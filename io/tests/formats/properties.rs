@@ -129,7 +129,7 @@ proptest! {
     #[test]
     fn every_format_gives_back_the_plan(problem in problems(true), choices in vec(0..5_usize, 4)) {
         let choose = |job: usize| problem.pairs(job).nth(choices[job]).map(|pair| pair.0);
-        let (expected, folder): (Vec<_>, _) = ((0..problem.jobs()).map(choose).collect(), tempfile::tempdir()?);
+        let (expected, folder) = ((0..problem.jobs()).map(choose).collect::<Vec<_>>().into(), tempfile::tempdir()?);
         for (name, format) in FORMATS[..4].iter().chain(&[("t.txt", Format::Text)]) {
             let path = folder.path().join(name);
             solution::write(&problem, &expected, *format, &mut std::fs::File::create(&path)?)?;

@@ -165,7 +165,7 @@ fn a_plan_may_respell_names_and_write_numbers_as_floats() {
     for text in
         ["job,agent\nAUDIT,Zoe\u{308}\nBudget,\nPayroll,ben", "[1.0, null, 2.0]", "1.000e+00\nnan\n2.000e+00"]
     {
-        assert_eq!(read_plan(text), Ok(vec![Some(0), None, Some(1)]), "{text}");
+        assert_eq!(read_plan(text), Ok(vec![Some(0), None, Some(1)].into()), "{text}");
     }
     assert!(["[1.5, 1, 2]", "1.5 1 2", "0 1 1"].iter().all(|text| read_plan(text).is_err()));
 }

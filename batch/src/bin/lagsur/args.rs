@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use lagsur::runs::{Limit, Reading, role_and_value};
+use lagsur::runs::{Limit, Reading, resource_columns, role_and_value};
 use lagsur::{Decimal, DecimalMark, Freeze, Input, Named, Reader, Sense, Solver, Unassigned};
 use lagsur_io::{Dialect, Files};
 
@@ -91,10 +91,14 @@ pub struct ReadingArgs {
     #[arg(long, value_name = "FILE")]
     capacities: Option<PathBuf>,
     /// This header has this role: job, agent, cost, profit, weight, capacity, allowed, forbidden, x, y, lat, lon,
-    /// choice1, choice2, … or ignore. May be repeated
+    /// choice1, choice2, …, ignore, or a rule: minimum, max_jobs, min_jobs, NAME_capacity, NAME_minimum, fixed_cost,
+    /// agents_needed, unassigned_penalty, pinned_to, together, apart. May be repeated
     #[arg(long, value_name = "ROLE=HEADER", value_parser = |text: &str| setting(text, Reader::column))]
     column: Vec<(String, String)>,
-    /// The same cost, profit, weight or capacity for all, such as capacity=4. May be repeated
+    /// The column NAME is a resource, whose capacities stand under HEADER. May be repeated
+    #[arg(long, value_name = "NAME=HEADER", value_parser = |text: &str| setting(text, Reader::resource))]
+    resource: Vec<(String, String)>,
+    /// The same cost, profit, weight, capacity or rule for all, such as capacity=4 or agents_needed=3. May be repeated
     #[arg(long, value_name = "ROLE=VALUE", value_parser = |text: &str| setting(text, Reader::set))]
     set: Vec<(String, String)>,
     /// The sheet with the pairs
@@ -112,6 +116,12 @@ pub struct ReadingArgs {
     /// Place as many jobs as possible, then optimise
     #[arg(long)]
     allow_unassigned: bool,
+    /// Begin from this solution, and repair it if it no longer fits
+    #[arg(long, value_name = "FILE")]
+    pub start: Option<PathBuf>,
+    /// With --start: each job costs this much more on an agent that it does not have there
+    #[arg(long, value_name = "X", value_parser = price, allow_negative_numbers = true)]
+    move_cost: Option<Decimal>,
     /// How to read 1,234 and 1.234 where a table does not show it
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<Mark>,
@@ -167,6 +177,10 @@ fn not_negative(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&number: &f64| number >= 0.0).ok_or("expected a number, 0 or more")
 }
 
+fn price(text: &str) -> Result<Decimal, &'static str> {
+    text.parse().ok().filter(|&price| price >= Decimal::default()).ok_or("expected a number, 0 or more")
+}
+
 /// Splits `ROLE=VALUE`, and makes sure that a reader takes it.
 fn setting(text: &str, set: fn(Reader, String, String) -> Reader) -> Result<(String, String), String> {
     let (role, value) = role_and_value(text)?;
@@ -189,7 +203,7 @@ impl ReadingArgs {
         (self.min || self.max).then_some(if self.max { Sense::Maximise } else { Sense::Minimise })
     }
 
-    pub fn unassigned(&self) -> Option<Unassigned> {
+    fn unassigned(&self) -> Option<Unassigned> {
         self.unassigned_penalty
             .map(Unassigned::Penalty)
             .or(self.allow_unassigned.then_some(Unassigned::Fewest))
@@ -212,7 +226,9 @@ impl ReadingArgs {
             weights: self.weights.clone(),
             jobs: self.jobs.clone(),
             agents: self.agents.clone(),
-            columns: self.column.clone(),
+            columns: self.column.iter().cloned().chain(resource_columns(&self.resource)).collect(),
+            start: self.start.clone(),
+            move_cost: self.move_cost,
             constants: self.set.clone(),
             sheet: self.sheet.clone(),
             placeholders: self.forbid.clone(),
@@ -226,10 +242,24 @@ impl ReadingArgs {
 impl InputArgs {
     /// The files that must not be overwritten.
     pub fn files(&self) -> Files {
+        let mut files = self.tables();
+        self.reading.start.iter().for_each(|start| files.protect(start));
+        files
+    }
+
+    /// The same without the solution to start from.
+    pub fn tables(&self) -> Files {
         let ReadingArgs { jobs, agents, weights, capacities, .. } = &self.reading;
         Files::reading(
             [&self.input, jobs, agents, weights, capacities].into_iter().filter_map(Option::as_deref),
         )
+    }
+
+    /// The last path of a command, which stands in the place of INPUT where that is left out.
+    pub fn take_last(&mut self, last: Option<PathBuf>, name: &str) -> Result<PathBuf, Usage> {
+        let has_tables = self.reading.options().jobs_alone().is_some();
+        last.or_else(|| self.input.take_if(|_| has_tables))
+            .ok_or_else(|| Usage(format!("give an INPUT and then the {name}; see --help")))
     }
 
     fn input(&self) -> anyhow::Result<Input> {
@@ -247,6 +277,7 @@ impl InputArgs {
     }
 
     pub fn load(&self) -> anyhow::Result<Vec<Named>> {
+        ensure_start(&self.reading.options())?;
         let bar = ReadingBar::default();
         let mut all =
             self.input()?.load(&self.reading.reader().on_progress(move |done, size| bar.show(done, size)))?;
@@ -268,6 +299,16 @@ impl InputArgs {
                 self.name()
             ))),
         }
+    }
+}
+
+/// Refuses a cost of moves without a solution to move from.
+pub fn ensure_start(reading: &Reading) -> Result<(), Usage> {
+    let is_lost = reading.move_cost.is_some() && reading.start.is_none();
+    if is_lost {
+        Err(Usage("--move-cost needs --start, the solution that moves count from".to_owned()))
+    } else {
+        Ok(())
     }
 }
 

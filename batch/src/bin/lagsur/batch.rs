@@ -10,7 +10,7 @@ use lagsur::{Method, Reader};
 use lagsur_instance::counted;
 use lagsur_io::Files;
 
-use crate::args::{DialectArgs, ReadingArgs, SearchArgs};
+use crate::args::{DialectArgs, ReadingArgs, SearchArgs, ensure_start};
 use crate::exit::{Exit, Usage, interrupt_flag, print, warn};
 use crate::live::BatchBar;
 use crate::results::{ReferenceArgs, show};
@@ -181,6 +181,7 @@ impl Args {
             freeze: search.freeze,
             reading: reading.or(file.reading),
         };
+        ensure_start(&plan.reading)?;
         let has_input = !plan.inputs.is_empty() || plan.reading.jobs_alone().is_some();
         anyhow::ensure!(has_input, "the plan has no instances; name some, or both jobs and agents");
         Ok(plan)

@@ -15,7 +15,10 @@ use crate::summary;
 const MOST_SHOWN: usize = 20;
 
 #[derive(clap::Args)]
-#[command(allow_missing_positional = true, after_help = "Example:\n  lagsur check staff.xlsx solution.xlsx")]
+#[command(
+    override_usage = "lagsur check [OPTIONS] [INPUT] <SOLUTION>",
+    after_help = "Example:\n  lagsur check staff.xlsx solution.xlsx"
+)]
 pub struct Args {
     /// Print a JSON object
     #[arg(long)]
@@ -24,7 +27,7 @@ pub struct Args {
     input: InputArgs,
     /// A solution as CSV, xlsx or JSON, or one agent number for each job, from 1
     #[arg(help_heading = None)]
-    solution: PathBuf,
+    solution: Option<PathBuf>,
 }
 
 #[derive(Serialize)]
@@ -34,22 +37,26 @@ struct Checked<'a> {
     status: &'static str,
     feasible: bool,
     objective: Option<Exact>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    moves: Option<usize>,
     violations: &'a [String],
 }
 
-pub fn run(args: &Args) -> anyhow::Result<Exit> {
+pub fn run(mut args: Args) -> anyhow::Result<Exit> {
+    let path = args.input.take_last(args.solution, "SOLUTION")?;
     let all = args.input.load()?;
     args.input.ensure_single(&all, "check")?;
     let (named, problem) = (&all[0], &all[0].problem);
-    let assignment =
-        solution::read(&args.solution, problem, Strictness::Strict, &args.input.reading.reader())?;
-    let (objective, violations) = match problem.check(&assignment) {
-        Ok(totals) => (Some(totals.objective), Vec::new()),
-        Err(violations) => (None, violations),
+    let allocation = solution::read(&path, problem, Strictness::Strict, &args.input.reading.reader())?;
+    let (objective, moves, violations) = match problem.check_allocation(&allocation) {
+        Ok(totals) => (Some(totals.objective), totals.moves, Vec::new()),
+        Err(violations) => (None, None, violations),
     };
     let feasible = violations.is_empty();
-    let lacks_agents =
-        problem.unassigned().is_none() && assignment.len() == problem.jobs() && assignment.contains(&None);
+    let is_short = |job| {
+        problem.leaving(job).is_none() && allocation.agents_of(job).count() < problem.agents_needed(job)
+    };
+    let lacks_agents = allocation.assignment().len() == problem.jobs() && (0..problem.jobs()).any(is_short);
     let status = if feasible { "feasible" } else { "infeasible" };
     print(|out| {
         if args.json {
@@ -60,6 +67,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
                     status,
                     feasible,
                     objective: objective.map(Exact),
+                    moves,
                     violations: &violations,
                 },
                 out,
@@ -70,6 +78,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         if let Some(objective) = objective {
             writeln!(out, "  objective  {objective}")?;
         }
+        moves.iter().try_for_each(|moves| writeln!(out, "  moves      {moves}"))?;
         if lacks_agents {
             writeln!(
                 out,

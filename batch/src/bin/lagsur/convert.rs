@@ -10,7 +10,7 @@ use crate::exit::{Exit, Usage, warn};
 
 #[derive(clap::Args)]
 #[command(
-    allow_missing_positional = true,
+    override_usage = "lagsur convert [OPTIONS] [INPUT] <OUTPUT>",
     after_help = "Examples:
   lagsur convert staff.xlsx staff.json
   lagsur convert gap1.txt gap1.lp --instance 3 --max"
@@ -22,7 +22,7 @@ pub struct ConvertArgs {
     input: InputArgs,
     /// .csv, .tsv, .xlsx, .json, .lp, or else OR-Library text; a further .gz packs it
     #[arg(help_heading = None)]
-    output: PathBuf,
+    output: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -30,7 +30,8 @@ pub struct ConvertArgs {
   lagsur generate gen:d:20x200:7 -o d.txt
   lagsur generate gen:c:1000x50000x20:1 -o sparse.csv.gz")]
 pub struct GenerateArgs {
-    /// gen:CLASS:AGENTSxJOBS:SEED with a class from a to e; AGENTSxJOBSxK allows each job on K agents
+    /// gen:CLASS:AGENTSxJOBS:SEED with a class from a to e; AGENTSxJOBSxK allows each job on K agents,
+    /// and a number after the class, as in gen:d4:20x200:7, is that of the resources
     spec: String,
     /// The file to write, in the format of its extension, or - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
@@ -39,15 +40,11 @@ pub struct GenerateArgs {
     dialect: DialectArgs,
 }
 
-pub fn convert(args: &ConvertArgs) -> anyhow::Result<Exit> {
-    if args.input.reading.unassigned().is_some() {
-        return Err(Usage(
-            "no format records that jobs may be left out; give that flag to `lagsur solve`".to_owned(),
-        )
-        .into());
-    }
-    write(&args.output, &args.dialect, args.input.files(), |format| {
+pub fn convert(mut args: ConvertArgs) -> anyhow::Result<Exit> {
+    let output = args.input.take_last(args.output, "OUTPUT")?;
+    write(&output, &args.dialect, args.input.files(), |format| {
         let all = args.input.load()?;
+        all.iter().try_for_each(|named| ensure_held(&named.problem, format))?;
         if format != Format::Text {
             args.input.ensure_single(&all, "this format")?;
         } else if all.iter().any(|named| named.problem.agent_names().or(named.problem.job_names()).is_some())
@@ -67,7 +64,15 @@ pub fn convert(args: &ConvertArgs) -> anyhow::Result<Exit> {
 }
 
 pub fn generate(args: &GenerateArgs) -> anyhow::Result<Exit> {
-    write(&args.output, &args.dialect, Files::default(), |_| Ok(vec![lagsur::generate(&args.spec)?]))
+    write(&args.output, &args.dialect, Files::default(), |format| {
+        let problem = lagsur::generate(&args.spec)?;
+        ensure_held(&problem, format)?;
+        Ok(vec![problem])
+    })
+}
+
+fn ensure_held(problem: &Problem, format: Format) -> Result<(), Usage> {
+    format.refusal(problem).map_or(Ok(()), |reason| Err(Usage(reason.to_owned())))
 }
 
 /// Makes sure that the file can be written before it asks for the `problems`.

@@ -35,8 +35,8 @@ fn run(cli: Cli) -> anyhow::Result<Exit> {
     match cli.command {
         Command::Solve(args) => solve::run(&args),
         Command::Bound(args) => bound::run(&args),
-        Command::Check(args) => check::run(&args),
-        Command::Convert(args) => convert::convert(&args),
+        Command::Check(args) => check::run(args),
+        Command::Convert(args) => convert::convert(args),
         Command::Generate(args) => convert::generate(&args),
         Command::Batch(args) => batch::run(&args),
         Command::Merge(args) => results::merge(&args),

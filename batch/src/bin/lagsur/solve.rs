@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use lagsur::results::record::{self, Solved, Trace};
-use lagsur::{Method, Named, Solution};
-use lagsur_io::solution::{self, Strictness};
+use lagsur::{Method, Named, Solution, Solver};
+use lagsur_io::solution;
 use lagsur_io::{Format, Output, Target};
 
 use crate::args::{DialectArgs, InputArgs, SearchArgs};
@@ -22,9 +22,6 @@ pub struct Args {
     /// auto, lagrangean, lagsur-approx or lagsur-exact
     #[arg(long, default_value_t)]
     method: Method,
-    /// Begin from this solution, and repair it if it no longer fits
-    #[arg(long, value_name = "FILE")]
-    start: Option<PathBuf>,
     /// Write the solution: .csv, .xlsx, .json, or else one agent number for each job
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -49,10 +46,10 @@ struct Pending {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let mut files = args.input.files();
+    let mut files = args.input.tables();
     // The solution may replace the one that it starts from, but nothing else may.
     let target = args.output.as_deref().map(|path| files.claim(path)).transpose()?;
-    args.start.iter().for_each(|start| files.protect(start));
+    args.input.reading.start.iter().for_each(|start| files.protect(start));
     let trace_target = args.trace.as_deref().map(|path| files.claim(path)).transpose()?;
     let is_printed = !target.as_ref().is_some_and(Target::is_standard_output);
     let mut solution_file = target
@@ -65,18 +62,16 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         .transpose()?;
     let mut trace = trace_file.map(|file| (file, Trace::default()));
     let all = args.input.load()?;
-    if solution_file.is_some() {
+    if let Some(file) = &solution_file {
         args.input.ensure_single(&all, "-o")?;
+        solution::refusal(&all[0].problem, file.format)
+            .map_or(Ok(()), |reason| Err(Usage(format!("-o: {reason}"))))?;
     }
     let mut solver = args.search.solver().method(args.method);
-    if let Some(path) = &args.start {
+    if args.input.reading.start.is_some() {
         args.input.ensure_single(&all, "--start")?;
-        solver = solver.start(solution::read(
-            path,
-            &all[0].problem,
-            Strictness::Lenient,
-            &args.input.reading.reader(),
-        )?);
+        let start = args.input.reading.options().read_start(&all[0].problem, &args.input.reading.reader())?;
+        solver = start.into_iter().fold(solver, Solver::start_from);
     }
     let solver = solver.cancel_on(interrupt_flag()?);
     let mut exit = Exit::Done;
@@ -132,13 +127,13 @@ impl Args {
         named: &Named,
         solution: &Solution,
     ) -> Result<(), lagsur::Error> {
-        let Some(assignment) = solution.assignment() else {
+        let Some(allocation) = solution.allocation() else {
             warn("there is no solution, so -o is not written");
             return Ok(());
         };
         output.write_with(|out| match format {
             Format::Json => record::write_line(&self.record(named, solution), out),
-            _ => solution::write(&named.problem, assignment, format, out),
+            _ => solution::write(&named.problem, allocation, format, out),
         })?;
         output.commit()
     }

@@ -1,13 +1,17 @@
 //! Results for people to read.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use lagsur::results::record::{percent, time};
-use lagsur::{Method, Named, Problem, Sense, Solution, Status, Stop};
-use lagsur_instance::counted;
+use lagsur::{Allocation, Decimal, Method, Named, Problem, Sense, Solution, Status, Stop};
+use lagsur_instance::{Resource, counted};
 
 /// Agents beyond this many are left to the solution file.
 const MOST_AGENTS: usize = 40;
+
+/// With more resources, the shares that are used would make the lines too long.
+const MOST_RESOURCES_WITH_SHARES: usize = 3;
 
 /// The room for the names of an agent's jobs.
 const JOBS_WIDTH: usize = 60;
@@ -22,7 +26,12 @@ pub fn heading(Named { name, problem, layout }: &Named, out: &mut dyn Write) -> 
         counted(problem.agents(), "agent"),
         counted(problem.jobs(), "job")
     )?;
-    layout.iter().try_for_each(|layout| write!(out, "{layout}"))
+    layout.iter().try_for_each(|layout| write!(out, "{layout}"))?;
+    if problem.has_rules() {
+        writeln!(out, "  rules      {}", printable(&problem.rules_in_words().join(", ")))
+    } else {
+        Ok(())
+    }
 }
 
 /// What may help when there is no solution.
@@ -35,8 +44,11 @@ fn hint(problem: &Problem, method: Method, solution: &Solution) -> Option<String
         (Status::Unknown, Stop::Converged) => None,
         _ => return None,
     };
-    let fewer =
-        problem.unassigned().is_none().then_some("--allow-unassigned places as many jobs as possible");
+    // Leaving jobs out does not help to meet a minimum.
+    let is_short =
+        solution.explanation().is_some_and(|reason| reason.contains("minimum") || reason.contains("pinned"));
+    let fewer = (problem.unassigned().is_none() && !is_short)
+        .then_some("--allow-unassigned places as many jobs as possible");
     Some(longer.into_iter().chain(fewer).collect::<Vec<_>>().join("; ")).filter(|hint| !hint.is_empty())
 }
 
@@ -49,6 +61,7 @@ pub fn write(named: &Named, method: Method, solution: &Solution, out: &mut dyn W
         ("objective", solution.objective().map(|objective| objective.to_string())),
         ("bound", solution.bound().map(|bound| bound.to_string())),
         ("gap", solution.gap().map(percent)),
+        ("moves", solution.moves().map(|moves| moves.to_string())),
         (
             "time",
             Some(format!(
@@ -61,61 +74,100 @@ pub fn write(named: &Named, method: Method, solution: &Solution, out: &mut dyn W
     lines.iter().try_for_each(|(label, text)| {
         text.iter().try_for_each(|text| writeln!(out, "  {label:<10} {text}"))
     })?;
-    solution.assignment().map_or(Ok(()), |assignment| loads(&named.problem, solution, assignment, out))
+    solution.allocation().map_or(Ok(()), |allocation| loads(&named.problem, solution, allocation, out))
 }
 
-/// Each agent's load against its capacity, and the jobs that are left out.
+/// Each agent's loads against its limits, and the jobs that are left out.
 fn loads(
     problem: &Problem,
     solution: &Solution,
-    assignment: &[Option<usize>],
+    allocation: &Allocation,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let shown = problem.agents().min(MOST_AGENTS);
-    let mut members = vec![Vec::new(); shown + 1];
-    for (job, agent) in
-        assignment.iter().enumerate().filter(|(_, agent)| agent.is_none_or(|agent| agent < shown))
-    {
-        members[agent.unwrap_or(shown)].push(job);
-    }
-    let jobs = |jobs: &[usize]| match problem.job_names() {
-        Some(_) => list(problem, jobs),
-        None => jobs.len().to_string(),
+    let mut members = vec![Vec::new(); problem.agents()];
+    allocation.pairs().for_each(|(job, agent)| members[agent].push(job));
+    let (idle, used): (Vec<_>, Vec<_>) = (0..problem.agents())
+        .partition(|&agent| members[agent].is_empty() && problem.fixed_cost(agent).is_some());
+    let shown = &used[..used.len().min(MOST_AGENTS)];
+    let mut columns = vec![(
+        "agent".to_owned(),
+        shown.iter().map(|&agent| printable(&problem.agent_name(agent))).collect(),
+    )];
+    (0..problem.resources())
+        .for_each(|resource| columns.extend(resource_columns(problem, solution, resource, shown)));
+    let jobs = |&agent: &usize| match problem.job_names() {
+        Some(_) => list(&members[agent], |job| problem.job_name(job)),
+        None => members[agent].len().to_string(),
     };
-    let row = |agent: usize| {
-        let (load, capacity) = (solution.loads()[agent], problem.limit(agent));
-        let room = capacity.map(|capacity| capacity.to_f64()).filter(|&room| room > 0.0);
-        let used = room.map(|room| format!("{:.0} %", 100.0 * load.to_f64() / room)).unwrap_or_default();
-        vec![
-            printable(&problem.agent_name(agent)),
-            load.to_string(),
-            capacity.map_or("inf".to_owned(), |capacity| capacity.to_string()),
-            used,
-            jobs(&members[agent]),
-        ]
-    };
+    columns.push(("jobs".to_owned(), shown.iter().map(jobs).collect()));
+    let header: Vec<_> = columns.iter().map(|column| column.0.as_str()).collect();
+    let rows = (0..shown.len()).map(|row| columns.iter().map(|column| column.1[row].clone()).collect());
     writeln!(out)?;
-    table(&["agent", "load", "capacity", "used", "jobs"], (0..shown).map(row).collect(), 1..4, out)?;
-    if shown < problem.agents() {
+    table(&header, rows.collect(), 1..header.len() - 1, out)?;
+    if shown.len() < used.len() {
         writeln!(
             out,
             "  and {}; -o solution.xlsx lists all",
-            counted(problem.agents() - shown, "more agent")
+            counted(used.len() - shown.len(), "more agent")
         )?;
     }
-    if !members[shown].is_empty() {
-        writeln!(out, "  left out ({}): {}", members[shown].len(), list(problem, &members[shown]))?;
+    if !idle.is_empty() {
+        writeln!(out, "  idle ({}): {}", idle.len(), list(&idle, |agent| problem.agent_name(agent)))?;
+    }
+    let short =
+        (0..problem.jobs()).filter(|&job| allocation.agents_of(job).count() < problem.agents_needed(job));
+    let (left_out, short): (Vec<_>, Vec<_>) = short.partition(|&job| allocation.assignment()[job].is_none());
+    for (label, jobs) in
+        [("left out", left_out), ("short of agents", short)].iter().filter(|(_, jobs)| !jobs.is_empty())
+    {
+        writeln!(out, "  {label} ({}): {}", jobs.len(), list(jobs, |job| problem.job_name(job)))?;
     }
     Ok(())
 }
 
-fn list(problem: &Problem, jobs: &[usize]) -> String {
+/// The headers and cells for one resource of some agents.
+fn resource_columns(
+    problem: &Problem,
+    solution: &Solution,
+    resource: usize,
+    agents: &[usize],
+) -> Vec<(String, Vec<String>)> {
+    let (loads, name) = (solution.resource_loads(resource), problem.resource_name(resource));
+    let column = |header: &str, cell: &dyn Fn(usize) -> String| {
+        (printable(header), agents.iter().map(|&agent| cell(agent)).collect())
+    };
+    let (least, most) =
+        (|agent| problem.resource_minimum(agent, resource), |agent| problem.resource_limit(agent, resource));
+    let text =
+        |number: Option<Decimal>, none: &str| number.map_or(none.to_owned(), |number| number.to_string());
+    let used = |agent| {
+        let room = most(agent).map(Decimal::to_f64).filter(|&room| room > 0.0);
+        room.map(|room| format!("{:.0} %", 100.0 * loads[agent].to_f64() / room)).unwrap_or_default()
+    };
+    let is_alone = problem.resources() == 1;
+    let header = if is_alone {
+        "load"
+    } else if name == Resource::HEAD_COUNT {
+        "count"
+    } else {
+        name
+    };
+    let mut columns = vec![column(header, &|agent| loads[agent].to_string())];
+    if agents.iter().any(|&agent| least(agent).is_some()) {
+        columns.push(column(if is_alone { "minimum" } else { "min" }, &|agent| text(least(agent), "")));
+    }
+    columns.push(column(if is_alone { "capacity" } else { "max" }, &|agent| text(most(agent), "inf")));
+    columns.extend((problem.resources() <= MOST_RESOURCES_WITH_SHARES).then(|| column("used", &used)));
+    columns
+}
+
+fn list<'a>(members: &[usize], name: impl Fn(usize) -> Cow<'a, str>) -> String {
     let mut text = String::new();
-    for (count, &job) in jobs.iter().enumerate() {
+    for (count, &member) in members.iter().enumerate() {
         if text.len() > JOBS_WIDTH {
-            return format!("{text} and {} more", jobs.len() - count);
+            return format!("{text} and {} more", members.len() - count);
         }
-        text += &format!("{}{}", if count == 0 { "" } else { ", " }, printable(&problem.job_name(job)));
+        text += &format!("{}{}", if count == 0 { "" } else { ", " }, printable(&name(member)));
     }
     text
 }

@@ -60,7 +60,7 @@ pub(super) fn go_first(incumbent: &mut Incumbent, twins: &Twins) {
 impl Columns {
     pub fn new(instance: &Instance, twins: &Twins) -> Self {
         let share = if twins.exist() || Model::may_have_ties(instance) { TIED_SHARE } else { PLAIN_SHARE };
-        let building = if instance.pair_count() > Model::MOST_PAIRS {
+        let building = if instance.pair_count() > Model::MOST_PAIRS || instance.constraints().is_some() {
             f64::INFINITY
         } else {
             (Model::TICKS_PER_PAIR * instance.pair_count()) as f64

@@ -1,5 +1,5 @@
 use lagsur_exact::Twins;
-use lagsur_heuristics::{Candidates, Improver};
+use lagsur_heuristics::{Finder, Primal};
 use lagsur_instance::Assignment;
 use lagsur_relax::{Budget, Meter, Worker, side_by_side};
 
@@ -8,14 +8,13 @@ const EPOCH: u64 = 500_000;
 
 /// The primal heuristics: one search for each thread, and the best solution that they share.
 pub(super) struct Finders<'a> {
-    improvers: Vec<Improver<'a>>,
+    improvers: Vec<Box<dyn Finder + 'a>>,
     best: Option<Assignment>,
 }
 
 impl<'a> Finders<'a> {
-    pub fn new(candidates: &'a Candidates<'a>, twins: &Twins, seed: u64) -> Self {
-        let improver =
-            |thread| Improver::new(candidates, twins, lagsur_instance::mix(seed).wrapping_add(thread));
+    pub fn new(primal: &'a Primal, twins: &Twins, guess: &'a [u32], seed: u64) -> Self {
+        let improver = |thread| primal.finder(twins, guess, lagsur_instance::mix(seed).wrapping_add(thread));
         Self { improvers: (0..rayon::current_num_threads() as u64).map(improver).collect(), best: None }
     }
 
@@ -24,7 +23,7 @@ impl<'a> Finders<'a> {
     }
 
     pub fn iterations(&self) -> u64 {
-        self.improvers.iter().map(Improver::iterations).sum()
+        self.improvers.iter().map(|improver| improver.iterations()).sum()
     }
 
     /// Keeps a solution if it is the best so far, and says whether it was.
@@ -52,7 +51,7 @@ impl<'a> Finders<'a> {
     /// Collects what the searches found, and returns whether that was a gain.
     pub fn gather(&mut self) -> bool {
         let mut found: Vec<_> =
-            self.improvers.iter_mut().filter_map(|improver| improver.found.take()).collect();
+            self.improvers.iter_mut().filter_map(|improver| improver.take_found()).collect();
         found.sort_by_key(Assignment::cost);
         found.into_iter().fold(false, |gained, solution| self.offer(Some(solution)) | gained)
     }

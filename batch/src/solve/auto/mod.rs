@@ -3,6 +3,7 @@
 mod columns;
 mod feasibility;
 mod finders;
+mod flow;
 mod left_out;
 mod merged;
 mod packer;
@@ -50,6 +51,10 @@ struct Auto<'a, 'b> {
 }
 
 pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
+    flow::solve(incumbent);
+    if incumbent.instance().constraints().is_some() {
+        return search(incumbent, Twins::of(incumbent.instance()), settings, start);
+    }
     left_out::solve(incumbent, |incumbent| solve_by_types(incumbent, settings, None));
     solve_by_types(incumbent, settings, start);
 }
@@ -69,6 +74,11 @@ fn solve_with(incumbent: &mut Incumbent, twins: Twins, settings: &Settings, star
         incumbent.offer(incumbent.instance().check(lone.agents));
         incumbent.raise(lone.bound);
     }
+    search(incumbent, twins, settings, start);
+}
+
+/// What serves every instance. The steps before it know no side constraints.
+fn search(incumbent: &mut Incumbent, twins: Twins, settings: &Settings, start: Option<Vec<u32>>) {
     if incumbent.stop().is_none() {
         let lp = &solve_linear_programme(incumbent, settings);
         let freed = FREED_PER_AGENT.max(FEWEST_FREED / incumbent.instance().agents());
@@ -90,7 +100,7 @@ fn solve_linear_programme(incumbent: &mut Incumbent, settings: &Settings) -> Pri
     let lp = lp::solve(instance, prices, Tolerance::Search, budget);
     (incumbent.iterations, incumbent.t) = (lp.iterations, Some(t));
     incumbent.raise(instance.round_up(lp.bound));
-    if incumbent.stop().is_none() && lp.relaxed.overloads(instance).all(|overload| overload <= 0) {
+    if incumbent.stop().is_none() && lp.relaxed.fits(instance) {
         incumbent.offer(instance.check(lp.relaxed.agents.clone()));
     }
     incumbent.report_change();
@@ -132,7 +142,8 @@ impl Auto<'_, '_> {
     fn search_around(&mut self, guess: Vec<u32>, patience: Patience, number: u64) {
         let (instance, budget) = (self.turns.incumbent.instance(), self.turns.incumbent.budget);
         let Effort { depth, freed, .. } = self.effort;
-        if instance.jobs() < FEWEST_FOR_RESIDUAL.max(freed.saturating_mul(3 * instance.agents())) {
+        let is_small = instance.jobs() < FEWEST_FOR_RESIDUAL.max(freed.saturating_mul(3 * instance.agents()));
+        if is_small || instance.constraints().is_some() {
             self.turns.search(Part::Whole, &self.lp.prices, &guess, depth, patience);
         } else if let Some(residual) = Residual::around(instance, self.lp, guess, freed, number, budget) {
             let lp = lp::solve(&residual.instance, self.lp.prices.clone(), Tolerance::Search, budget);
@@ -148,7 +159,8 @@ impl Auto<'_, '_> {
         }
         let settings = Settings { seed: self.turns.seed, ..Settings::default() };
         feasibility::drop_costs(self.turns.incumbent, ticks, |incumbent, twins| {
-            solve_with(incumbent, twins, &settings, None)
+            let method = if incumbent.instance().constraints().is_some() { search } else { solve_with };
+            method(incumbent, twins, &settings, None)
         });
     }
 }

@@ -1,7 +1,7 @@
 //! Finding and proving by turns.
 
 use lagsur_exact::Twins;
-use lagsur_heuristics::{Candidates, Residual, mend, repair};
+use lagsur_heuristics::{Primal, Residual};
 use lagsur_instance::Assignment;
 use lagsur_relax::lp::Prices;
 
@@ -65,20 +65,20 @@ impl<'a, 'b> Turns<'a, 'b> {
         let budget = self.incumbent.budget;
         let instance =
             if let Part::Residual(residual) = part { &residual.instance } else { self.incumbent.instance() };
-        let Some(candidates) = Candidates::new(instance, prices, depth, &mut budget.meter()) else {
-            // Some job fits no agent, unless the budget ran out. In the whole instance, that is a proof.
+        let Some(primal) = Primal::new(instance, prices, depth, &mut budget.meter()) else {
+            // Some job fits too few agents, unless the budget ran out. In the whole instance, that is a proof.
             if matches!(part, Part::Whole) && !budget.is_spent() {
                 self.incumbent.close();
             }
             return;
         };
         self.seed = self.seed.wrapping_add(1 << 32);
-        let mut finders = Finders::new(&candidates, &self.twins, self.seed);
+        let mut finders = Finders::new(&primal, &self.twins, guess, self.seed);
         finders.offer(instance.check(guess.to_vec()));
         if patience == Patience::MendOnly {
-            finders.offer(mend(&candidates, guess, &mut budget.meter()));
+            finders.offer(primal.mend(guess, &mut budget.meter()));
         }
-        finders.offer(repair(&candidates, guess, None, &mut budget.meter()));
+        finders.offer(primal.repair(guess, None, &mut budget.meter()));
         let (mut last_gain, mut last_lift) = (budget.ticks(), 0);
         loop {
             let is_over =

@@ -122,7 +122,7 @@ impl<'a> Incumbent<'a> {
         };
         assert!(solution.cost() >= self.bound, "a solution passes the bound: this is a bug in lagsur");
         self.is_best_unsound = !self.show(&solution);
-        self.hidden = (self.true_ceiling() - solution.cost()).clamp(0, self.instance().jobs() as i64)
+        self.hidden = (self.true_ceiling() - solution.cost()).clamp(0, self.instance().places() as i64)
             * i64::from(!self.is_best_unsound);
         self.best = Some(solution);
     }
@@ -216,15 +216,28 @@ impl<'a> Incumbent<'a> {
             (_, Some(Stop::Gap)) if !self.is_best_unsound => Stop::Gap,
             _ => self.budget.reached().map_or(Stop::Converged, Stop::at),
         };
+        let allocation =
+            shown_agents(&self.shown, &self.best).map(|agents| self.problem.allocation_of(agents));
+        let mut totals = self.shown.map(|(totals, _)| totals);
+        if let Some(allocation) = allocation.as_ref().filter(|_| self.problem.has_rules()) {
+            let checked = self
+                .problem
+                .check_allocation(allocation)
+                .ok()
+                .filter(|totals| Some(totals.objective) == last.objective);
+            totals = Some(
+                checked
+                    .expect("a solution does not keep the rules as they were given: this is a bug in lagsur"),
+            );
+        }
         Solution {
             status,
             stop,
             objective: last.objective,
             bound: last.bound,
             gap: last.gap(),
-            assignment: shown_agents(&self.shown, &self.best)
-                .map(|agents| self.problem.assignment_of(agents)),
-            loads: self.shown.map(|(totals, _)| totals.loads).unwrap_or_default(),
+            allocation,
+            totals: totals.unwrap_or_default(),
             explanation: None,
             elapsed: last.elapsed,
             iterations: self.iterations,

@@ -1,67 +1,77 @@
+use std::sync::Arc;
+
 use super::rounding::{Direction, Scaled};
 use super::table::Entry;
-use super::{Problem, Sense, Unassigned};
+use super::{Allocation, Problem, Rules, Sense, Unassigned, scale_plain};
 use crate::{Decimal, Instance};
 
 /// The mapping to and from the solver's form. It serves the other lagsur crates and is not a stable API.
 #[doc(hidden)]
 impl Problem {
+    /// A problem without rules. If the instance has side constraints, only the solver can make sense of it.
     pub fn from_instance(instance: Instance, cost_places: u8, weight_places: u8) -> Self {
-        let scaled =
-            Scaled { instance, cost_places: cost_places.into(), weight_places: weight_places.into() };
-        Self {
-            scaled,
-            sense: Sense::Minimise,
-            unassigned: None,
-            original: None,
-            agent_names: None,
-            job_names: None,
-            unlimited: Vec::new(),
-        }
+        Self::of_scaled(Scaled::exact(instance, cost_places.into(), weight_places.into()))
+    }
+
+    fn solvers(&self) -> &Scaled {
+        self.form.as_ref().map_or(&self.scaled, |form| &form.scaled)
     }
 
     /// The solver's form. If numbers were rounded it is a relaxation: its bounds hold, but its solutions may not.
     pub fn instance(&self) -> &Instance {
-        &self.scaled.instance
+        &self.solvers().instance
     }
 
     pub fn is_rounded(&self) -> bool {
-        self.original.is_some()
+        self.form.as_ref().map_or(self.original.is_some(), |form| !form.is_exact)
     }
 
     /// The instance with weights rounded the other way: its solutions hold, but its bounds may not.
     pub fn restricted(&self) -> Option<Instance> {
-        let table = self.original.as_ref()?;
-        let row = |job| table.row(job);
-        let mut instance = Scaled::new(
-            &table.capacities,
-            self.jobs(),
-            &row,
-            self.sense,
-            self.unassigned,
-            Direction::Restrict,
-        )
-        .ok()?
-        .0
-        .instance;
+        let mut instance = if let Some(form) = &self.form {
+            self.form_of(Arc::clone(&form.units), Direction::Restrict).ok()?.scaled.instance
+        } else {
+            let table = self.original.as_ref()?;
+            let row = |job| table.row(job);
+            scale_plain(
+                &table.capacities,
+                self.jobs(),
+                &row,
+                self.sense,
+                self.unassigned,
+                Direction::Restrict,
+            )
+            .ok()?
+            .0
+            .instance
+        };
         let mut capacities = instance.capacities().to_vec();
         capacities[self.agents()..].copy_from_slice(&self.instance().capacities()[self.agents()..]);
         instance.set_capacities(capacities);
         Some(instance)
     }
 
-    /// Under [`Unassigned::Fewest`], the problem in which at most `count` jobs are left out.
+    /// Under [`Unassigned::Fewest`], the problem in which at most `count` places stay empty.
     #[must_use]
     pub fn leaving_out(&self, count: usize) -> Self {
         let mut problem = self.clone();
         let real = &self.instance().capacities()[..self.agents()];
-        problem.scaled.instance.set_capacities(real.iter().copied().chain([count as i64]).collect());
+        let scaled = problem.form.as_mut().map_or(&mut problem.scaled, |form| &mut form.scaled);
+        scaled.instance.set_capacities(real.iter().copied().chain([count as i64]).collect());
         problem
     }
 
-    /// Under [`Unassigned::Fewest`], the problem whose total is the number of jobs left out.
+    /// Under [`Unassigned::Fewest`], the problem whose total is the number of places that stay empty.
+    ///
+    /// Those of a job with a penalty of its own do not count.
     #[must_use]
     pub fn counting(&self) -> Self {
+        self.without_values(Some(Unassigned::Penalty(1.into())))
+    }
+
+    /// The same limits and rules, where nothing costs anything but what `unassigned` says.
+    #[must_use]
+    pub fn without_values(&self, unassigned: Option<Unassigned>) -> Self {
         let capacities = (0..self.agents()).map(|agent| self.capacity(agent)).collect();
         let row = |job| {
             self.pairs(job).map(|(agent, _, weight)| Entry {
@@ -70,13 +80,20 @@ impl Problem {
                 weight,
             })
         };
-        Self::from_numbers(capacities, self.jobs(), row, Sense::Minimise, Some(Unassigned::Penalty(1.into())))
+        let mut rules = Rules { moves: None, ..Rules::clone(&self.rules) };
+        rules
+            .penalties
+            .values_mut()
+            .chain(rules.fixed_costs.values_mut())
+            .for_each(|cost| *cost = Decimal::default());
+        Self::from_numbers(capacities, self.jobs(), row, Sense::Minimise, unassigned)
+            .and_then(|problem| Self { unlimited: self.unlimited.clone(), ..problem }.with_rules(rules))
             .expect("these numbers made a problem before")
     }
 
     /// A cost of the instance in the user's sense and units.
     pub fn value(&self, cost: i64) -> Decimal {
-        self.sense.signed(Decimal::shifted(cost.into(), self.scaled.cost_places))
+        self.sense.signed(Decimal::shifted(cost.into(), self.cost_places()))
     }
 
     /// A cost or profit of the user's as a cost.
@@ -86,12 +103,12 @@ impl Problem {
 
     /// The instance's costs are the user's times 10 to this power.
     pub fn cost_places(&self) -> i32 {
-        self.scaled.cost_places
+        self.solvers().cost_places
     }
 
     /// A lower bound of the instance in the user's sense and units, rounded to the safe side.
     pub fn real_bound(&self, bound: f64) -> f64 {
-        let places = self.scaled.cost_places;
+        let places = self.cost_places();
         let step = |bound: f64, _| if places > 0 { bound / 10.0 } else { bound * 10.0 }.next_down();
         let cost = (0..places.abs()).fold(bound, step);
         if self.sense == Sense::Minimise { cost } else { 0.0 - cost }
@@ -99,22 +116,28 @@ impl Problem {
 
     /// A weight of the instance in the user's units.
     pub fn weight(&self, weight: i64) -> Decimal {
-        Decimal::shifted(weight.into(), self.scaled.weight_places)
+        Decimal::shifted(weight.into(), self.solvers().weight_places)
     }
 
-    /// The user's view of the solver's agents: `None` for a job that is left out.
-    pub fn assignment_of(&self, agents: &[u32]) -> Vec<Option<usize>> {
-        agents.iter().map(|&agent| Some(agent as usize).filter(|&agent| agent < self.agents())).collect()
+    /// The user's view of the solver's agents.
+    pub fn allocation_of(&self, agents: &[u32]) -> Allocation {
+        let real = |&agent: &u32| Some(agent as usize).filter(|&agent| agent < self.agents());
+        match &self.form {
+            Some(form) => form.allocation_of(self, agents),
+            None => agents.iter().map(real).collect::<Vec<_>>().into(),
+        }
     }
 
-    /// The solver's view of a solution. An agent that does not exist stays one that does not exist.
-    pub fn agents_of(&self, assignment: &[Option<usize>]) -> Vec<u32> {
-        let agent = |choice: &Option<usize>| match *choice {
-            Some(agent) if agent < self.agents() => agent as u32,
-            Some(_) => u32::MAX,
-            None => self.agents() as u32,
+    /// The solver's view of a solution. What does not fit the problem gets an agent that does not exist.
+    pub fn agents_of(&self, allocation: &Allocation) -> Vec<u32> {
+        let agent = |job| match allocation.assignment().get(job) {
+            Some(&Some(agent)) if agent < self.agents() => agent as u32,
+            Some(None) => self.agents() as u32,
+            _ => u32::MAX,
         };
-        assignment.iter().map(agent).collect()
+        self.form
+            .as_ref()
+            .map_or_else(|| (0..self.jobs()).map(agent).collect(), |form| form.agents_of(self, allocation))
     }
 
     /// An agent as a message names it.

@@ -1,11 +1,16 @@
 //! The edge between the user's numbers and the solver's integers.
 
+mod allocation;
 mod builder;
+mod contradictions;
+mod form;
 mod frame;
 mod mapping;
 mod pairs;
 mod rounding;
+mod rules;
 mod table;
+mod usage;
 mod verdict;
 mod wide;
 
@@ -13,15 +18,19 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+pub use self::allocation::Allocation;
 pub use self::builder::ProblemBuilder;
+use self::form::Form;
 pub use self::frame::Frame;
 pub use self::pairs::PairList;
-use self::rounding::{Direction, Scaled};
+use self::rounding::{Direction, Numbers, Scaled};
+pub use self::rules::{Moves, Resource, Rules};
 pub use self::table::Entry;
 use self::table::Table;
+pub use self::usage::Usage;
 pub use self::verdict::Totals;
 pub use self::wide::{Wide, WidePair};
-use crate::{Decimal, InstanceError};
+use crate::{Decimal, InstanceError, Pair};
 
 /// Whether the values of the pairs are costs or profits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,7 +57,9 @@ pub enum Unassigned {
 /// Agents and jobs are counted from 0.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
+    /// The pairs. Without rules, this is what the solver sees.
     scaled: Scaled,
+    agents: usize,
     sense: Sense,
     /// When set, the instance has one more agent, who takes the jobs that are left out.
     unassigned: Option<Unassigned>,
@@ -58,6 +69,9 @@ pub struct Problem {
     job_names: Option<Arc<[String]>>,
     /// The agents without a limit, in rising order.
     unlimited: Vec<usize>,
+    rules: Arc<Rules>,
+    /// What the solver sees, if there are rules.
+    form: Option<Form>,
 }
 
 impl Sense {
@@ -86,12 +100,12 @@ impl Problem {
 
     /// The number of agents.
     pub fn agents(&self) -> usize {
-        self.instance().agents() - usize::from(self.unassigned.is_some())
+        self.agents
     }
 
     /// The number of jobs.
     pub fn jobs(&self) -> usize {
-        self.instance().jobs()
+        self.scaled.instance.jobs()
     }
 
     /// Whether the total is minimised or maximised.
@@ -131,9 +145,9 @@ impl Problem {
 
     /// An agent's capacity; without a limit, the weight of all its pairs. Panics if there is no such agent.
     pub fn capacity(&self, agent: usize) -> Decimal {
-        self.original
-            .as_ref()
-            .map_or_else(|| self.weight(self.instance().capacities()[agent]), |table| table.capacities[agent])
+        let scaled =
+            || Decimal::shifted(self.scaled.instance.capacities()[agent].into(), self.scaled.weight_places);
+        self.original.as_ref().map_or_else(scaled, |table| table.capacities[agent])
     }
 
     /// The cost or profit and the weight of a job on an agent, unless the pair is forbidden.
@@ -147,10 +161,18 @@ impl Problem {
                 .find(|entry| entry.agent as usize == agent)
                 .map(|entry| (entry.value, entry.weight)),
             None => self
-                .instance()
+                .scaled
+                .instance
                 .pair(job, agent as u32)
-                .map(|pair| (self.value(pair.cost), self.weight(pair.weight))),
+                .map(|pair| self.entry(pair))
+                .map(|entry| (entry.value, entry.weight)),
         }
+    }
+
+    #[inline]
+    fn entry(&self, Pair { agent, cost, weight }: Pair) -> Entry {
+        let value = self.sense.signed(Decimal::shifted(cost.into(), self.scaled.cost_places));
+        Entry { agent, value, weight: Decimal::shifted(weight.into(), self.scaled.weight_places) }
     }
 
     /// The allowed agents of a job in rising order, each with cost or profit and weight. Panics if there is no such job.
@@ -158,15 +180,13 @@ impl Problem {
         assert!(job < self.jobs(), "there is no job {job}");
         let original = self.original.iter().flat_map(move |table| table.row(job));
         let scaled = self
-            .instance()
+            .scaled
+            .instance
             .pairs(job)
             .take_while(|pair| self.original.is_none() && (pair.agent as usize) < self.agents());
-        let scaled = scaled.map(|pair| Entry {
-            agent: pair.agent,
-            value: self.value(pair.cost),
-            weight: self.weight(pair.weight),
-        });
-        original.chain(scaled).map(|entry| (entry.agent as usize, entry.value, entry.weight))
+        original
+            .chain(scaled.map(|pair| self.entry(pair)))
+            .map(|entry| (entry.agent as usize, entry.value, entry.weight))
     }
 
     /// The same numbers, read as costs or as profits.
@@ -176,36 +196,68 @@ impl Problem {
             self
         } else if self.original.is_some() || self.unassigned.is_some() {
             // Rounding and penalties depend on the sense, so the signs cannot simply be turned.
-            self.rebuilt(sense, self.unassigned)
+            self.rebuilt_with(sense, self.unassigned, |agent| self.capacity(agent))
         } else {
             self.scaled.instance.negate_costs();
-            Self { sense, ..self }
+            Self { sense, ..self }.refreshed()
         }
     }
 
-    /// The same problem, in which jobs may be left out.
+    /// The same problem, in which jobs may be left out. A job's own penalty goes before these terms.
     #[must_use]
     pub fn with_unassigned(self, terms: Unassigned) -> Self {
+        let unassigned = Some(terms);
+        if self.has_rules() {
+            return Self { unassigned, ..self }.refreshed();
+        }
         let widened = (self.original.is_none() && self.unassigned.is_none())
             .then(|| self.scaled.with_nobody(terms))
             .flatten();
         match widened {
-            Some(scaled) => Self { scaled, unassigned: Some(terms), ..self },
-            None => self.rebuilt(self.sense, Some(terms)),
+            Some(scaled) => Self { scaled, unassigned, ..self },
+            None => Self { unassigned, ..self }.rebuilt(),
         }
     }
 
-    fn rebuilt(&self, sense: Sense, unassigned: Option<Unassigned>) -> Self {
-        let capacities: Vec<_> = (0..self.agents()).map(|agent| self.capacity(agent)).collect();
+    fn refreshed(self) -> Self {
+        if self.has_rules() { self.reformed().expect("these rules made a problem before") } else { self }
+    }
+
+    fn rebuilt(&self) -> Self {
+        self.rebuilt_with(self.sense, self.unassigned, |agent| self.capacity(agent))
+    }
+
+    fn rebuilt_with(
+        &self,
+        sense: Sense,
+        unassigned: Option<Unassigned>,
+        capacity: impl Fn(usize) -> Decimal,
+    ) -> Self {
         let row =
             |job| self.pairs(job).map(|(agent, value, weight)| Entry { agent: agent as u32, value, weight });
-        let problem = Self::from_numbers(capacities, self.jobs(), row, sense, unassigned)
-            .expect("these numbers made a problem before");
-        Self {
-            agent_names: self.agent_names.clone(),
-            job_names: self.job_names.clone(),
-            unlimited: self.unlimited.clone(),
-            ..problem
+        // Under rules, the form has the agent for the jobs that are left out.
+        let nobody = unassigned.filter(|_| !self.has_rules());
+        let Self { scaled, original, .. } =
+            Self::from_numbers((0..self.agents).map(capacity).collect(), self.jobs(), row, sense, nobody)
+                .expect("these numbers made a problem before");
+        let (agent_names, job_names) = (self.agent_names.clone(), self.job_names.clone());
+        let (unlimited, rules, agents) = (self.unlimited.clone(), Arc::clone(&self.rules), self.agents);
+        let problem = Self {
+            scaled,
+            agents,
+            sense,
+            unassigned,
+            original,
+            agent_names,
+            job_names,
+            unlimited,
+            rules,
+            form: None,
+        };
+        if self.has_rules() {
+            problem.reformed().expect("these rules made a problem before")
+        } else {
+            problem
         }
     }
 
@@ -216,18 +268,39 @@ impl Problem {
         sense: Sense,
         unassigned: Option<Unassigned>,
     ) -> Result<Self, InstanceError> {
-        let (scaled, is_exact) = Scaled::new(&capacities, jobs, &row, sense, unassigned, Direction::Relax)?;
+        let (scaled, is_exact) = scale_plain(&capacities, jobs, &row, sense, unassigned, Direction::Relax)?;
+        let agents = capacities.len();
         let original = (!is_exact).then(|| Arc::new(Table::collect(capacities, jobs, row)));
-        Ok(Self {
+        Ok(Self { agents, sense, unassigned, original, ..Self::of_scaled(scaled) })
+    }
+
+    fn of_scaled(scaled: Scaled) -> Self {
+        Self {
+            agents: scaled.instance.agents(),
             scaled,
-            sense,
-            unassigned,
-            original,
+            sense: Sense::Minimise,
+            unassigned: None,
+            original: None,
             agent_names: None,
             job_names: None,
             unlimited: Vec::new(),
-        })
+            rules: Arc::default(),
+            form: None,
+        }
     }
+}
+
+fn scale_plain<Row: Iterator<Item = Entry>>(
+    capacities: &[Decimal],
+    jobs: usize,
+    row: &(impl Fn(usize) -> Row + Sync),
+    sense: Sense,
+    unassigned: Option<Unassigned>,
+    direction: Direction,
+) -> Result<(Scaled, bool), InstanceError> {
+    let terms = |_| unassigned.map(Unassigned::leaving);
+    let leaving = unassigned.map(|_| &terms as _);
+    Numbers { capacities, jobs, row, sense, leaving, further_costs: &[], terms: jobs }.scaled(direction)
 }
 
 fn name(names: Option<&[String]>, index: usize) -> Cow<'_, str> {

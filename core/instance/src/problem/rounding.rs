@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::table::Entry;
 use super::{Sense, Unassigned};
-use crate::{Decimal, Instance, InstanceError, Pair};
+use crate::{Column, Decimal, Instance, InstanceError, Limits, Pair};
 
 /// Costs that must be rounded keep about twelve digits, which leaves the prices room for finer steps.
 const ROUNDED_COST: i64 = 1 << 40;
@@ -33,6 +33,32 @@ pub(super) struct Scaled {
     pub instance: Instance,
     pub cost_places: i32,
     pub weight_places: i32,
+    /// Dearer costs were lowered to this.
+    pub largest_cost: i64,
+    /// Whether no weight was rounded.
+    pub has_whole_weights: bool,
+}
+
+/// The terms on which a place may stay empty.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Leaving {
+    pub penalty: Decimal,
+    /// What it counts for, where the number of empty places is to be limited.
+    pub count: i64,
+}
+
+/// The numbers that make an instance.
+pub(super) struct Numbers<'a, Rows> {
+    pub capacities: &'a [Decimal],
+    pub jobs: usize,
+    pub row: &'a Rows,
+    pub sense: Sense,
+    /// If given, the instance gets one more agent, who takes the jobs that are left out.
+    pub leaving: Option<&'a (dyn Fn(usize) -> Option<Leaving> + Sync)>,
+    /// Costs that belong to no pair, and must fit the same scale.
+    pub further_costs: &'a [Decimal],
+    /// The most numbers in a total.
+    pub terms: usize,
 }
 
 /// The precision and the size of one kind of number.
@@ -81,17 +107,12 @@ impl Extent {
 }
 
 impl Unassigned {
-    pub(super) fn penalty(self) -> Decimal {
-        if let Self::Penalty(penalty) = self { penalty } else { Decimal::default() }
+    pub(super) fn leaving(self) -> Leaving {
+        match self {
+            Self::Penalty(penalty) => Leaving { penalty, count: 0 },
+            Self::Fewest => Leaving { penalty: Decimal::default(), count: 1 },
+        }
     }
-}
-
-/// Adds the agent who takes the jobs that are left out, and returns its pair. Where their number is to be
-/// limited each weighs 1 there, and otherwise nothing.
-fn add_nobody(rooms: &mut Vec<i64>, jobs: usize, terms: Unassigned, cost: i64) -> Pair {
-    let nobody = Pair { agent: rooms.len() as u32, cost, weight: (terms == Unassigned::Fewest).into() };
-    rooms.push(nobody.weight * jobs as i64);
-    nobody
 }
 
 fn magnitude(number: Decimal) -> Decimal {
@@ -99,49 +120,118 @@ fn magnitude(number: Decimal) -> Decimal {
 }
 
 impl Scaled {
+    /// An instance that holds the user's numbers as they are.
+    pub fn exact(instance: Instance, cost_places: i32, weight_places: i32) -> Self {
+        Self { instance, cost_places, weight_places, largest_cost: i64::MAX, has_whole_weights: true }
+    }
+
+    /// A cost in the instance's units, rounded down.
+    pub fn cost(&self, cost: Decimal) -> i64 {
+        lowered(cost, self.cost_places, self.largest_cost)
+    }
+
     /// The same with an agent for the jobs that are left out, if the penalty needs no other scale.
     pub fn with_nobody(&self, terms: Unassigned) -> Option<Self> {
-        let (cost, up) = terms.penalty().rounded(self.cost_places);
-        let (mut rooms, jobs) = (self.instance.capacities().to_vec(), self.instance.jobs());
-        let nobody = add_nobody(&mut rooms, jobs, terms, i64::try_from(cost).ok().filter(|_| cost == up)?);
+        let Leaving { penalty, count } = terms.leaving();
+        let ((cost, up), jobs) = (penalty.rounded(self.cost_places), self.instance.jobs());
+        let cost = i64::try_from(cost).ok().filter(|_| cost == up)?;
+        let nobody = Pair { agent: self.instance.agents() as u32, cost, weight: count };
+        let rooms = [self.instance.capacities(), &[count * jobs as i64]].concat();
         let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
             pairs.extend(self.instance.pairs(job).chain([nobody]))
         })
         .ok()?;
         Some(Self { instance, ..*self })
     }
+}
 
+#[inline]
+fn lowered(cost: Decimal, places: i32, largest: i64) -> i64 {
+    cost.rounded(places).0.min(largest.into()) as i64
+}
+
+#[inline]
+fn whole(number: Decimal, places: i32, is_up: bool) -> i64 {
+    let (down, up) = number.rounded(places);
+    // A negative number must stay negative, to be refused.
+    if is_up && down >= 0 { up } else { down }.clamp(-1, i64::MAX.into()) as i64
+}
+
+/// A minimum in whole units, where rounding the weights moves a load by less than `slip`.
+pub(super) fn least(minimum: Option<&Decimal>, places: i32, slip: i64, direction: Direction) -> i64 {
+    let slip = if direction == Direction::Relax { -slip } else { slip };
+    // No load comes near this, and sums with it do not overflow.
+    minimum.map_or(0, |&minimum| (whole(minimum, places, true).min(1 << 60) + slip).max(0))
+}
+
+/// The column and the limits of a further resource, and whether nothing was rounded.
+///
+/// `weight` takes a job and an agent. `limits` has each agent's minimum and capacity.
+pub(super) fn further(
+    instance: &Instance,
+    weight: impl Fn(usize, usize) -> Decimal + Sync,
+    limits: &[(Option<Decimal>, Option<Decimal>)],
+    terms: usize,
+    direction: Direction,
+) -> (Column, Vec<Limits>, bool) {
+    let fitting = |job, pair: Pair| {
+        let agent = pair.agent as usize;
+        Some(weight(job, agent)).filter(|&weight| limits[agent].1.is_none_or(|most| weight <= most))
+    };
+    let of_job = |job| {
+        let mut extent = Extent::default();
+        instance.pairs(job).filter_map(|pair| fitting(job, pair)).for_each(|weight| extent.add(weight));
+        Extent { relevant: extent.largest, ..extent }
+    };
+    let extent = (0..instance.jobs())
+        .into_par_iter()
+        .with_min_len(4096)
+        .map(of_job)
+        .reduce(Extent::default, Extent::join);
+    let limit = Instance::largest_value(terms) as i64;
+    let is_whole = extent.fits(limit);
+    let places = if is_whole { extent.places.into() } else { extent.rounded_places(terms, limit) };
+    let slip = if is_whole { 0 } else { instance.jobs() as i64 };
+    let limits: Vec<_> = (limits.iter())
+        .map(|(minimum, most)| Limits {
+            least: least(minimum.as_ref(), places, slip, direction),
+            most: most.map_or(i64::MAX, |most| whole(most, places, false)),
+        })
+        .collect();
+    // A pair that does not fit gets a weight that says so, unless that would be too large to add up.
+    let is_hidden = std::sync::atomic::AtomicBool::new(false);
+    let column =
+        instance.column(|job, pair, _| match (fitting(job, pair), limits[pair.agent as usize].most) {
+            (Some(weight), _) => whole(weight, places, direction == Direction::Restrict).min(limit),
+            (None, most) => {
+                is_hidden.fetch_or(most >= limit, std::sync::atomic::Ordering::Relaxed);
+                most.min(limit - 1) + 1
+            }
+        });
+    (column, limits, is_whole && !is_hidden.into_inner())
+}
+
+impl<Row: Iterator<Item = Entry>, Rows: Fn(usize) -> Row + Sync> Numbers<'_, Rows> {
     /// Also returns whether nothing was rounded.
-    pub fn new<Row: Iterator<Item = Entry>>(
-        capacities: &[Decimal],
-        jobs: usize,
-        row: &(impl Fn(usize) -> Row + Sync),
-        sense: Sense,
-        unassigned: Option<Unassigned>,
-        direction: Direction,
-    ) -> Result<(Self, bool), InstanceError> {
-        let penalty = unassigned.map(Unassigned::penalty);
-        let (costs, weights) = measure(capacities, jobs, row, sense, penalty);
-        let limit = Instance::largest_value(jobs) as i64;
+    pub fn scaled(&self, direction: Direction) -> Result<(Scaled, bool), InstanceError> {
+        let Self { capacities, jobs, row, sense, leaving, terms, .. } = *self;
+        let (costs, weights) = self.measure();
+        let limit = Instance::largest_value(terms) as i64;
         let places = capacities.iter().map(|capacity| capacity.parts().1).fold(weights.places, u8::max);
         let exact_weights = Extent { places, ..weights }.fits(limit)
             && capacities.iter().all(|capacity| capacity.rounded(places.into()).1 <= i64::MAX.into());
-        let cost_limit = if costs.fits(limit) { limit } else { limit.min(ROUNDED_COST) };
+        let largest_cost = if costs.fits(limit) { i64::MAX } else { limit.min(ROUNDED_COST) };
         let cost_places = if costs.fits(limit) {
             costs.places.into()
         } else {
-            costs.places_within(i128::from(cost_limit) / COST_HEADROOM)
+            costs.places_within(i128::from(largest_cost) / COST_HEADROOM)
         };
         let weight_places = if exact_weights { places.into() } else { weights.rounded_places(jobs, limit) };
 
-        let cost = |cost: Decimal| cost.rounded(cost_places).0.min(cost_limit.into()) as i64;
-        let weight = |number: Decimal, is_up: bool| {
-            let (down, up) = number.rounded(weight_places);
-            // A negative number must stay negative, to be refused.
-            if is_up && down >= 0 { up } else { down }.clamp(-1, i64::MAX.into()) as i64
-        };
-        let mut rooms: Vec<_> = capacities.iter().map(|&capacity| weight(capacity, false)).collect();
-        let nobody = unassigned.map(|terms| add_nobody(&mut rooms, jobs, terms, cost(terms.penalty())));
+        let cost = |cost: Decimal| lowered(cost, cost_places, largest_cost);
+        let mut rooms: Vec<_> =
+            capacities.iter().map(|&capacity| whole(capacity, weight_places, false)).collect();
+        rooms.extend(leaving.map(|leaving| (0..jobs).filter_map(leaving).map(|own| own.count).sum::<i64>()));
         let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
             // Rounding must not let a pair fit that does not.
             let possible =
@@ -149,51 +239,58 @@ impl Scaled {
             pairs.extend(possible.map(|entry| Pair {
                 agent: entry.agent,
                 cost: cost(sense.signed(entry.value)),
-                weight: weight(entry.weight, direction == Direction::Restrict),
+                weight: whole(entry.weight, weight_places, direction == Direction::Restrict),
             }));
-            pairs.extend(nobody);
+            let nobody = |own: Leaving| Pair {
+                agent: capacities.len() as u32,
+                cost: cost(own.penalty),
+                weight: own.count,
+            };
+            pairs.extend(leaving.and_then(|leaving| leaving(job)).map(nobody));
         })?;
-        Ok((Self { instance, cost_places, weight_places }, exact_weights && costs.fits(limit)))
+        let has_whole_weights = weight_places >= weights.places.into();
+        let scaled = Scaled { instance, cost_places, weight_places, largest_cost, has_whole_weights };
+        Ok((scaled, exact_weights && costs.fits(limit)))
     }
-}
 
-fn measure<Row: Iterator<Item = Entry>>(
-    capacities: &[Decimal],
-    jobs: usize,
-    row: &(impl Fn(usize) -> Row + Sync),
-    sense: Sense,
-    penalty: Option<Decimal>,
-) -> (Extent, Extent) {
-    let of_job = |job| {
-        let (mut costs, mut weights, mut cheapest) = (Extent::default(), Extent::default(), penalty);
-        costs.add(penalty.unwrap_or_default());
-        for entry in row(job) {
-            let cost = sense.signed(entry.value);
-            costs.add(cost);
-            weights.add(entry.weight);
-            cheapest = Some(cheapest.map_or(cost, |cheapest| cheapest.min(cost)));
-            if entry.weight > weights.relevant && entry.weight <= capacities[entry.agent as usize] {
-                weights.relevant = entry.weight;
+    fn measure(&self) -> (Extent, Extent) {
+        let Self { capacities, jobs, row, sense, leaving, .. } = *self;
+        let of_job = |job| {
+            let penalty = leaving.and_then(|leaving| leaving(job)).map(|own| own.penalty);
+            let (mut costs, mut weights, mut cheapest) = (Extent::default(), Extent::default(), penalty);
+            costs.add(penalty.unwrap_or_default());
+            for entry in row(job) {
+                let cost = sense.signed(entry.value);
+                costs.add(cost);
+                weights.add(entry.weight);
+                cheapest = Some(cheapest.map_or(cost, |cheapest| cheapest.min(cost)));
+                if entry.weight > weights.relevant && entry.weight <= capacities[entry.agent as usize] {
+                    weights.relevant = entry.weight;
+                }
             }
-        }
-        costs.relevant = magnitude(cheapest.unwrap_or_default());
+            costs.relevant = magnitude(cheapest.unwrap_or_default());
+            (costs, weights)
+        };
+        let all = (0..jobs).into_par_iter().with_min_len(4096).map(of_job);
+        let (mut costs, weights) = all.reduce(Default::default, |a, b| (a.0.join(b.0), a.1.join(b.1)));
+        self.further_costs.iter().for_each(|&cost| costs.add(cost));
+        let mut further = self.further_costs.to_vec();
+        further.sort_unstable();
+        costs.relevant = costs.relevant.max(further.get(further.len() / 2).copied().unwrap_or_default());
+        // Every job may have a pair that costs next to nothing. A low quantile of the dearer ones then tells the scale.
+        let mut first: Vec<_> = (0..jobs.min(64))
+            .flat_map(row)
+            .map(|entry| magnitude(entry.value))
+            .filter(|&cost| cost > costs.relevant)
+            .collect();
+        first.sort_unstable();
+        costs.relevant = first
+            .get(first.len() / 10)
+            .copied()
+            .filter(|&typical| {
+                costs.relevant == Decimal::default() || typical.to_f64() < 1e4 * costs.relevant.to_f64()
+            })
+            .unwrap_or(costs.relevant);
         (costs, weights)
-    };
-    let all = (0..jobs).into_par_iter().with_min_len(4096).map(of_job);
-    let (mut costs, weights) = all.reduce(Default::default, |a, b| (a.0.join(b.0), a.1.join(b.1)));
-    // Every job may have a pair that costs next to nothing. A low quantile of the dearer ones then tells the scale.
-    let mut first: Vec<_> = (0..jobs.min(64))
-        .flat_map(row)
-        .map(|entry| magnitude(entry.value))
-        .filter(|&cost| cost > costs.relevant)
-        .collect();
-    first.sort_unstable();
-    costs.relevant = first
-        .get(first.len() / 10)
-        .copied()
-        .filter(|&typical| {
-            costs.relevant == Decimal::default() || typical.to_f64() < 1e4 * costs.relevant.to_f64()
-        })
-        .unwrap_or(costs.relevant);
-    (costs, weights)
+    }
 }

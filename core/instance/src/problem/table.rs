@@ -37,6 +37,10 @@ impl Decimals {
         (self.units[index], self.places[index]) = self.pack(number);
     }
 
+    pub fn has_negative(&self) -> bool {
+        self.units.iter().any(|&units| units < 0) || self.wide.iter().any(|number| number.parts().0 < 0)
+    }
+
     pub fn truncate(&mut self, length: usize) {
         self.units.truncate(length);
         self.places.truncate(length);

@@ -49,26 +49,29 @@ impl Wide {
 #[doc(hidden)]
 impl Problem {
     /// Like [`Wide::of`] on the numbers as given, with the places of its costs. `None` if they have too many digits.
+    ///
+    /// It has only the first resource, and no side constraints.
     pub fn wide(&self, agents: &[Vec<u32>]) -> Option<(Wide, i32)> {
-        let nobody = self.unassigned.map(|terms| (self.agents(), terms.penalty(), Decimal::default()));
         let row = |(job, agents): (usize, &Vec<u32>)| {
-            let all = self
-                .pairs(job)
-                .map(|(agent, value, weight)| (agent, self.cost_of(value), weight))
-                .chain(nobody);
+            let unit = self.form.as_ref().map(|form| &form.units[job]);
+            let own = unit.is_none().then(|| self.pairs(job)).into_iter().flatten();
+            let summed = unit.into_iter().flat_map(|unit| self.pairs_of(unit));
+            let real = own.chain(summed.map(|entry| (entry.agent as usize, entry.value, entry.weight)));
+            let leaving = unit.map_or(self.unassigned.map(Unassigned::leaving), |unit| self.leaving_of(unit));
+            let nobody = leaving.map(|own| (self.agents(), own.penalty, own.count.into()));
+            let all = real.map(|(agent, value, weight)| (agent, self.cost_of(value), weight)).chain(nobody);
             all.filter(|pair| agents.binary_search(&(pair.0 as u32)).is_ok()).collect()
         };
         let rows: Vec<Vec<_>> = agents.iter().enumerate().map(row).collect();
         let (cost_places, weight_places) = rows.iter().flatten().fold((0, 0), |places, (_, cost, weight)| {
             (i32::from(cost.parts().1).max(places.0), i32::from(weight.parts().1).max(places.1))
         });
-        let largest = Wide::LARGEST_TOTAL / self.jobs() as i128;
+        let largest = Wide::LARGEST_TOTAL / self.instance().places() as i128;
         let whole = |number: Decimal, places| {
             Some(number.rounded(places).0).filter(|units| (-largest..largest).contains(units))
         };
         let pair = |&(agent, cost, weight): &(usize, Decimal, Decimal)| {
-            let is_counted = agent == self.agents() && self.unassigned == Some(Unassigned::Fewest);
-            let weight = if is_counted { 1 } else { whole(weight, weight_places)? };
+            let weight = whole(weight, if agent == self.agents() { 0 } else { weight_places })?;
             Some(WidePair { agent: agent as u32, cost: whole(cost, cost_places)?, weight })
         };
         let rows = rows.iter().map(|row| row.iter().map(pair).collect()).collect::<Option<_>>()?;

@@ -2,9 +2,10 @@
 
 use fearless_simd::{Level, Simd, dispatch};
 
+use super::kind::Kind;
 use super::{Scale, Subproblem};
 use crate::Meter;
-use crate::knapsack::{Knapsack, Offer};
+use crate::knapsack::{Knapsack, Offer, RowKnapsack};
 
 /// Iterations after which the sacks' own prices have drifted enough to be set again.
 const REPRICE_PERIOD: usize = 16;
@@ -59,15 +60,23 @@ pub struct Outcome {
 pub struct Ascent {
     level: Level,
     knapsack: Knapsack,
+    row_knapsack: RowKnapsack,
+    walk: Walk,
+    /// The relaxations solved.
+    pub iterations: u64,
+}
+
+/// Where the prices are, and where they are heading.
+#[derive(Default)]
+struct Walk {
     prices: Vec<f64>,
     job_prices: Vec<i64>,
-    /// For each job, one less the number of sacks that hold it.
+    /// For each job, its need less the number of sacks that hold it.
     slopes: Vec<f32>,
     direction: Vec<f32>,
     /// Each job's mean weight, as a vector of length 1.
     ridge: Vec<f32>,
-    /// The relaxations solved.
-    pub iterations: u64,
+    iterations: u64,
 }
 
 impl Default for Ascent {
@@ -75,11 +84,8 @@ impl Default for Ascent {
         Self {
             level: Level::new(),
             knapsack: Knapsack::default(),
-            prices: Vec::new(),
-            job_prices: Vec::new(),
-            slopes: Vec::new(),
-            direction: Vec::new(),
-            ridge: Vec::new(),
+            row_knapsack: RowKnapsack::default(),
+            walk: Walk::default(),
             iterations: 0,
         }
     }
@@ -88,7 +94,19 @@ impl Default for Ascent {
 impl Ascent {
     /// Raises the bound until it passes the scaled `ceiling`, or the pace or the budget ends it.
     pub fn run(&mut self, problem: &mut Subproblem, ceiling: i64, pace: Pace, meter: &mut Meter) -> Outcome {
-        dispatch!(self.level, simd => self.climb(simd, problem, ceiling, pace, meter))
+        let (walk, mut remainder) = (&mut self.walk, problem.remainder.take());
+        let outcome = match &mut remainder {
+            None => {
+                dispatch!(self.level, simd => walk.climb(simd, &mut self.knapsack, problem, ceiling, pace, meter))
+            }
+            Some(remainder) => {
+                let kind = &mut (&mut self.row_knapsack, &mut **remainder);
+                dispatch!(self.level, simd => walk.climb(simd, kind, problem, ceiling, pace, meter))
+            }
+        };
+        problem.remainder = remainder;
+        self.iterations += std::mem::take(&mut walk.iterations);
+        outcome
     }
 
     /// The bound at the subproblem's prices.
@@ -107,33 +125,45 @@ impl Ascent {
     pub fn penalties(&mut self, problem: &Subproblem, cap: i64, penalties: &mut Vec<i64>, meter: &mut Meter) {
         penalties.clear();
         penalties.resize(problem.items.len(), 0);
-        dispatch!(self.level, simd => for sack in &problem.sacks {
-            let offer = Offer { job_prices: &self.job_prices, room: sack.room, price: sack.price };
-            self.knapsack.penalties(simd, offer, problem.items_of(sack), sack.value, cap, &mut penalties[sack.items.clone()]);
-            meter.add(self.knapsack.take_ticks());
+        let job_prices = &self.walk.job_prices;
+        for (number, sack) in problem.sacks.iter().enumerate() {
+            let (items, penalties) = (problem.items_of(sack), &mut penalties[sack.items.clone()]);
+            if let Some(remainder) = &problem.remainder {
+                let (knapsack, rows) = (&mut self.row_knapsack, &remainder.sacks[number]);
+                dispatch!(self.level, simd => knapsack.penalties(simd, job_prices, rows, items, (sack.value, cap), penalties));
+                meter.add(knapsack.take_ticks());
+            } else {
+                let offer = Offer { job_prices, room: sack.room, price: sack.price };
+                dispatch!(self.level, simd => self.knapsack.penalties(simd, offer, items, sack.value, cap, penalties));
+                meter.add(self.knapsack.take_ticks());
+            }
             if meter.is_spent() {
                 break;
             }
-        });
+        }
     }
+}
 
+impl Walk {
     #[inline(always)]
     fn climb<S: Simd>(
         &mut self,
         simd: S,
+        kind: &mut impl Kind,
         problem: &mut Subproblem,
         ceiling: i64,
         pace: Pace,
         meter: &mut Meter,
     ) -> Outcome {
-        self.take_bearings(problem);
+        self.take_bearings(kind, problem);
         self.prices.clone_from(&problem.prices);
         let mut outcome = Outcome { bound: -LARGEST_BOUND as i64, is_solution: false, stride: pace.stride };
         let (mut step, mut boost) = (0.0, 0.0);
         for iteration in 0.. {
             self.move_prices(step, boost, problem.scale.largest_price);
-            let bound = self.solve_sacks(simd, problem, iteration % REPRICE_PERIOD == 0, pace.blend, meter);
-            let is_solution = dot(&self.slopes, &self.slopes) == 0.0;
+            let bound =
+                self.solve_sacks(simd, kind, problem, iteration % REPRICE_PERIOD == 0, pace.blend, meter);
+            let is_solution = dot(&self.slopes, &self.slopes) == 0.0 && kind.holds();
             let improved = bound > outcome.bound;
             if improved || is_solution {
                 problem.prices.copy_from_slice(&self.prices);
@@ -147,7 +177,7 @@ impl Ascent {
                 if !improved {
                     self.prices.copy_from_slice(&problem.prices);
                     self.move_prices(0.0, 0.0, problem.scale.largest_price);
-                    outcome.bound = self.solve_sacks(simd, problem, false, 0.0, meter);
+                    outcome.bound = self.solve_sacks(simd, kind, problem, false, 0.0, meter);
                 }
                 break;
             }
@@ -165,20 +195,23 @@ impl Ascent {
 
     /// Sets the first direction and the ridge from the items' shares.
     #[inline(always)]
-    fn take_bearings(&mut self, problem: &Subproblem) {
+    fn take_bearings(&mut self, kind: &impl Kind, problem: &Subproblem) {
         // The slopes are not yet in use, and meanwhile count each job's items.
-        for (list, first) in [(&mut self.direction, 1.0), (&mut self.ridge, 0.0), (&mut self.slopes, 0.0)] {
+        for list in [&mut self.ridge, &mut self.slopes] {
             list.clear();
-            list.resize(problem.jobs.len(), first);
+            list.resize(problem.jobs.len(), 0.0);
         }
+        fill_with_needs(&mut self.direction, kind, problem);
         for item in &problem.items {
             let job = item.job as usize;
             self.direction[job] -= item.share;
             self.ridge[job] += (item.share + LEAST_SHARE) * item.weight as f32;
             self.slopes[job] += LEAST_SHARE;
         }
-        for ((weight, least), direction) in self.ridge.iter_mut().zip(&self.slopes).zip(&self.direction) {
-            *weight /= (1.0 - direction + least).max(LEAST_SHARE);
+        for (job, ((weight, least), direction)) in
+            self.ridge.iter_mut().zip(&self.slopes).zip(&self.direction).enumerate()
+        {
+            *weight /= (kind.need(job) as f32 - direction + least).max(LEAST_SHARE);
         }
         let length = dot(&self.ridge, &self.ridge).sqrt().max(1.0);
         self.ridge.iter_mut().for_each(|weight| *weight /= length);
@@ -203,30 +236,25 @@ impl Ascent {
     fn solve_sacks<S: Simd>(
         &mut self,
         simd: S,
+        kind: &mut impl Kind,
         problem: &mut Subproblem,
         reprice: bool,
         blend: f32,
         meter: &mut Meter,
     ) -> i64 {
         self.iterations += 1;
-        self.slopes.clear();
-        self.slopes.resize(problem.jobs.len(), 1.0);
-        let mut bound = i128::from(problem.fixed_cost + self.job_prices.iter().sum::<i64>());
-        for sack in &mut problem.sacks {
+        fill_with_needs(&mut self.slopes, kind, problem);
+        let prices = self.job_prices.iter().enumerate().map(|(job, price)| price * kind.need(job));
+        let mut bound = i128::from(problem.fixed_cost + prices.sum::<i64>());
+        for (number, sack) in problem.sacks.iter_mut().enumerate() {
             let items = &mut problem.items[sack.items.clone()];
-            let mut offer = Offer { job_prices: &self.job_prices, room: sack.room, price: sack.price };
-            if reprice {
-                sack.price = self.knapsack.best_price(offer, items);
-                offer.price = sack.price;
-            }
-            sack.value = self.knapsack.solve(simd, offer, items);
+            meter.add(kind.pack(simd, number, sack, items, &self.job_prices, reprice));
             bound -= i128::from(sack.value);
             for item in items {
                 let taken = f32::from(u8::from(item.taken));
                 self.slopes[item.job as usize] -= taken;
                 item.share += blend * (taken - item.share);
             }
-            meter.add(self.knapsack.take_ticks());
             if meter.is_spent() {
                 self.slopes.fill(1.0);
                 return -LARGEST_BOUND as i64;
@@ -234,6 +262,12 @@ impl Ascent {
         }
         bound.clamp(-LARGEST_BOUND, LARGEST_BOUND) as i64
     }
+}
+
+#[inline(always)]
+fn fill_with_needs(list: &mut Vec<f32>, kind: &impl Kind, problem: &Subproblem) {
+    list.clear();
+    list.extend((0..problem.jobs.len()).map(|job| kind.need(job) as f32));
 }
 
 /// Sums in 16 lanes whatever the processor, so that it vectorises and still gives the same bits everywhere.

@@ -7,10 +7,15 @@
 //! Each maximum is a knapsack, which is why this bound is stronger than the linear programme's. It is the
 //! Lagrangean dual of column generation, the Dantzig-Wolfe bound. Floats
 //! steer the prices, but L is evaluated in integers: costs and prices are scaled by a power of two.
+//!
+//! Under side constraints each agent keeps all its own rules inside its knapsack, and u_j counts k_j times.
 
 mod ascent;
+mod constrained;
+mod kind;
 mod restrict;
 mod subproblem;
 
 pub use ascent::{Ascent, Outcome, Pace};
+pub use restrict::Decisions;
 pub use subproblem::{Item, Sack, Scale, Subproblem};

@@ -4,11 +4,34 @@ use crate::Meter;
 /// Marks a job that is no longer open.
 const FIXED: u32 = u32::MAX;
 
+/// What is decided of a subproblem's items.
+#[derive(Clone, Debug, Default)]
+pub struct Decisions {
+    /// For each item, whether it stays.
+    pub keep: Vec<bool>,
+    /// Items that must be taken, of jobs that need several agents. Any other job just loses its other items.
+    pub forced: Vec<usize>,
+}
+
+impl Decisions {
+    /// All items stay open.
+    pub fn none(problem: &Subproblem) -> Self {
+        Self { keep: vec![true; problem.items.len()], forced: Vec::new() }
+    }
+}
+
 impl Subproblem {
-    /// A compact copy with only the items that `keep` marks. `None` if some job is left without a pair.
+    /// A compact copy with only the items that stay. `None` if some job is left without a pair.
     ///
     /// A job with one pair left is fixed, and pairs that no longer fit are dropped, until nothing changes.
-    pub fn restrict(&self, keep: &mut [bool], meter: &mut Meter) -> Option<Self> {
+    pub fn restrict(&self, decisions: &mut Decisions, meter: &mut Meter) -> Option<Self> {
+        match &self.remainder {
+            None => self.restrict_plain(&mut decisions.keep, meter),
+            Some(remainder) => self.restrict_under(remainder, decisions, meter),
+        }
+    }
+
+    fn restrict_plain(&self, keep: &mut [bool], meter: &mut Meter) -> Option<Self> {
         meter.add(300 + 8 * keep.len());
         let mut counts = vec![0_u32; self.jobs.len()];
         self.items.iter().zip(&*keep).for_each(|(item, &kept)| counts[item.job as usize] += u32::from(kept));
@@ -52,7 +75,7 @@ impl Subproblem {
             prices.push(self.prices[job]);
         }
         let items = self.compact(&mut sacks, keep, &counts, pairs);
-        Some(Self { items, sacks, jobs, prices, fixed, fixed_cost, scale: self.scale })
+        Some(Self { items, sacks, jobs, prices, fixed, fixed_cost, scale: self.scale, remainder: None })
     }
 
     fn compact(&self, sacks: &mut Vec<Sack>, keep: &[bool], new_jobs: &[u32], pairs: usize) -> Vec<Item> {

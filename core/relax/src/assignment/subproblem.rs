@@ -2,6 +2,8 @@ use std::ops::Range;
 
 use lagsur_instance::{Instance, Pair, gcd};
 
+use super::Decisions;
+use super::constrained::Remainder;
 use crate::Meter;
 
 /// Room for job prices above the largest cost. Proofs of infeasibility need high prices.
@@ -12,11 +14,11 @@ const PRICE_HEADROOM: i64 = 256;
 pub struct Item {
     /// The job's index in [`Subproblem::jobs`].
     pub job: u32,
-    /// Whether the agent's latest set holds it. These marks always fit the room.
+    /// Whether the agent's latest set holds it. In a plain subproblem these marks always fit the room.
     pub taken: bool,
     /// The running mean of `taken`: an estimate of the fractional solution.
     pub share: f32,
-    /// The weight, divided by the agent's common divisor.
+    /// The weight, divided by the agent's common divisor. Under side constraints it only steers, as the sack's room does.
     pub weight: i64,
     /// The scaled cost.
     pub cost: i64,
@@ -49,7 +51,7 @@ pub struct Scale {
 /// An instance with some jobs fixed and some pairs forbidden. It is self-contained, so any thread can take it.
 #[derive(Clone, Debug)]
 pub struct Subproblem {
-    /// The open pairs, agent by agent. Every open job has at least two.
+    /// The open pairs, agent by agent. Every open job has more than it needs.
     pub items: Vec<Item>,
     /// The agents that have open pairs.
     pub sacks: Vec<Sack>,
@@ -63,15 +65,22 @@ pub struct Subproblem {
     pub fixed_cost: i64,
     /// How costs are scaled.
     pub scale: Scale,
+    /// What is left of the side constraints, unless the instance is plain.
+    pub(crate) remainder: Option<Box<Remainder>>,
 }
 
 impl Scale {
     /// The finest scale at which no sum can overflow.
     pub fn of(instance: &Instance) -> Self {
         let step = instance.cost_step();
-        let largest_price = ((1 << 61) / instance.jobs() as i64).min(1 << 50);
+        let largest_price = ((1 << 61) / Self::terms(instance) as i64).min(1 << 50);
         let factor = largest_price / PRICE_HEADROOM / (instance.largest_cost() / step).max(1);
         Self { step, shift: factor.max(1).ilog2(), largest_price: largest_price as f64 }
+    }
+
+    /// The most prices in a sum. Under side constraints, margins and losses are sums of such sums.
+    fn terms(instance: &Instance) -> usize {
+        instance.constraints().map_or(instance.jobs(), |_| 8 * (instance.places() + instance.agents()))
     }
 
     /// A cost, rounded down to a possible one, in scaled units.
@@ -109,8 +118,28 @@ impl Subproblem {
         rooms: &[i64],
         jobs: Vec<u32>,
         meter: &mut Meter,
-        mut row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
+        row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
     ) -> Option<Self> {
+        let mut whole = Self::gather(scale, rooms, jobs, meter, row);
+        for sack in &mut whole.sacks {
+            let items = &mut whole.items[sack.items.clone()];
+            let divisor = common_divisor(items.iter().map(|item| item.weight));
+            if divisor > 1 {
+                items.iter_mut().for_each(|item| item.weight /= divisor);
+                sack.room /= divisor;
+            }
+        }
+        whole.restrict(&mut Decisions::none(&whole), meter)
+    }
+
+    /// Sorts the pairs into sacks.
+    pub(super) fn gather(
+        scale: Scale,
+        rooms: &[i64],
+        jobs: Vec<u32>,
+        meter: &mut Meter,
+        mut row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
+    ) -> Self {
         let (mut pairs, mut ends, mut prices) = (Vec::new(), Vec::new(), Vec::new());
         for &job in &jobs {
             prices.push(row(job as usize, &mut pairs) * scale.factor());
@@ -146,19 +175,28 @@ impl Subproblem {
             };
             *slot += 1;
         }
-        for sack in &mut sacks {
-            let items = &mut items[sack.items.clone()];
-            let divisor = items
-                .iter()
-                .fold(0, |divisor, item| if divisor == 1 { 1 } else { gcd(item.weight, divisor) });
-            if divisor > 1 {
-                items.iter_mut().for_each(|item| item.weight /= divisor);
-                sack.room /= divisor;
-            }
-        }
-        let whole = Self { items, sacks, jobs, prices, fixed: Vec::new(), fixed_cost: 0, scale };
         meter.add(10 * pairs.len() + 2 * rooms.len());
-        whole.restrict(&mut vec![true; pairs.len()], meter)
+        Self { items, sacks, jobs, prices, fixed: Vec::new(), fixed_cost: 0, scale, remainder: None }
+    }
+
+    /// The agents that an open job still needs.
+    #[inline]
+    pub fn need(&self, job: usize) -> u32 {
+        self.remainder.as_ref().map_or(1, |remainder| remainder.needs[job])
+    }
+
+    /// Whether some open job needs more than one agent.
+    pub fn has_several_places(&self) -> bool {
+        self.remainder.as_ref().is_some_and(|remainder| remainder.needs.iter().any(|&need| need > 1))
+    }
+
+    /// Whether the sacks of these numbers could swap their sets in any solution.
+    pub fn are_alike(&self, one: usize, other: usize) -> bool {
+        let (a, b, key) =
+            (&self.sacks[one], &self.sacks[other], |item: &Item| (item.job, item.cost, item.weight));
+        a.room == b.room
+            && self.items_of(a).iter().map(key).eq(self.items_of(b).iter().map(key))
+            && self.remainder.as_ref().is_none_or(|remainder| remainder.are_alike(one, other))
     }
 
     /// The items of a sack.
@@ -185,5 +223,10 @@ impl Subproblem {
             + size_of_val(&*self.sacks)
             + 12 * self.jobs.len()
             + size_of_val(&*self.fixed)
+            + self.remainder.as_ref().map_or(0, |remainder| remainder.bytes())
     }
+}
+
+pub(super) fn common_divisor(weights: impl Iterator<Item = i64>) -> i64 {
+    weights.fold(0, |divisor, weight| if divisor == 1 { 1 } else { gcd(weight, divisor) })
 }

@@ -3,6 +3,7 @@
 //! Both forms do the same floating-point operations in the same order, so they agree to the last bit, and
 //! a run gives the same result on every processor.
 
+mod irregular;
 mod scalar;
 mod vector;
 
@@ -35,7 +36,9 @@ pub struct Line {
 pub struct Near {
     /// The pair.
     pub pair: Pair,
-    /// By how much its priced cost exceeds the job's least.
+    /// Its place in the storage.
+    pub cell: usize,
+    /// By how much its priced cost exceeds the job's least or, where that needs k agents, its k-th least.
     pub loss: f64,
 }
 
@@ -89,10 +92,9 @@ impl Kernel {
     /// The ticks that a pass over all pairs counts for.
     pub fn pass_ticks(instance: &Instance) -> u64 {
         let storage = instance.storage();
-        (storage.cells() / if storage.is_sparse() { 2 } else { 8 }
-            + 2 * instance.jobs()
-            + instance.agents()
-            + 50) as u64
+        let cells = storage.cells() * instance.resources() * if instance.is_regular() { 1 } else { 16 };
+        (cells / if storage.is_sparse() { 2 } else { 8 } + 2 * instance.jobs() + instance.agents() + 50)
+            as u64
     }
 
     /// The pass over all pairs: gives each job the first agent with the least c + price·w.
@@ -101,6 +103,10 @@ impl Kernel {
     #[must_use]
     pub fn relax(self, instance: &Instance, prices: &[f64], relaxed: &mut Relaxed, budget: &Budget) -> bool {
         budget.charge(Self::pass_ticks(instance));
+        if !instance.is_regular() {
+            irregular::relax(instance, prices, relaxed);
+            return true;
+        }
         let storage = instance.storage();
         let pieces = storage.pieces();
         relaxed.agents.resize(instance.jobs(), 0);
@@ -109,7 +115,7 @@ impl Kernel {
             if blocks.start > 0 && budget.is_overdue() {
                 return None;
             }
-            let mut loads = vec![0; instance.agents()];
+            let mut loads = vec![0; instance.rows()];
             let cost = match self.level {
                 Some(level) => dispatch!(level, simd => choose(storage, blocks, agents, &mut loads,
                     #[inline(always)] |block| vector::best_slots(simd, storage, prices, block))),
@@ -143,6 +149,10 @@ impl Kernel {
             }
             for (line, &block) in lines.iter_mut().zip(blocks) {
                 let (costs, usages) = match self.level {
+                    _ if !instance.is_regular() => {
+                        *line = irregular::line(instance, lambda, t, block);
+                        continue;
+                    }
                     Some(level) => {
                         dispatch!(level, simd => vector::best_lines(simd, storage, lambda, t, block))
                     }
@@ -166,6 +176,9 @@ impl Kernel {
         blocks: impl Iterator<Item = usize>,
         mut visit: impl FnMut(usize, f64, &[Near]),
     ) {
+        if !instance.is_regular() {
+            return irregular::near(instance, prices, width, blocks, &mut visit);
+        }
         let storage = instance.storage();
         let (mut values, mut masks, mut found) = (Vec::new(), Vec::new(), Vec::new());
         for block in blocks {
@@ -186,8 +199,11 @@ impl Kernel {
                     let lane = mask.trailing_zeros() as usize % LANES;
                     mask &= mask - 1;
                     if let Some(pair) = storage.cell(slots.start, slots.start + rank, lane) {
-                        found[lane * depth + counts[lane]] =
-                            Near { pair, loss: values[rank][lane] - least[lane] };
+                        found[lane * depth + counts[lane]] = Near {
+                            pair,
+                            cell: (slots.start + rank) * LANES + lane,
+                            loss: values[rank][lane] - least[lane],
+                        };
                         counts[lane] += 1;
                     }
                 }
@@ -208,7 +224,7 @@ fn choose(
     loads: &mut [i64],
     best_slots: impl Fn(usize) -> [i64; LANES],
 ) -> i64 {
-    let mut cost = 0;
+    let (mut cost, count) = (0, loads.len() / (1 + storage.further.len()));
     for (block, agents) in blocks.zip(agents.chunks_mut(LANES)) {
         let first = storage.slots(block).start;
         let ranks = best_slots(block);
@@ -217,6 +233,10 @@ fn choose(
             *agent = pair.agent;
             loads[pair.agent as usize] += pair.weight;
             cost += pair.cost;
+            for (resource, column) in (1..).zip(&storage.further) {
+                loads[resource * count + pair.agent as usize] +=
+                    column.get((first + ranks[lane] as usize) * LANES + lane);
+            }
         }
     }
     cost

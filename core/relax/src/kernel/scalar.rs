@@ -65,8 +65,8 @@ fn for_each_pair(
 ) {
     let slots = storage.slots(block);
     // The common layout gets a tight loop of its own, so that the benchmark's baseline is a fair one.
-    if let (Column::I16(costs), Column::I16(weights), false) =
-        (&storage.costs, &storage.weights, storage.has_holes)
+    if let (Column::I16(costs), Column::I16(weights), false, []) =
+        (&storage.costs, &storage.weights, storage.has_holes, &storage.further[..])
     {
         let (costs, weights) =
             (&costs.as_chunks::<LANES>().0[slots.clone()], &weights.as_chunks::<LANES>().0[slots]);
@@ -75,9 +75,18 @@ fn for_each_pair(
         }
         return;
     }
+    let agents = prices.len() / (1 + storage.further.len());
     for slot in slots.clone() {
         if let Some(pair) = storage.cell(slots.start, slot, lane) {
-            visit(slot - slots.start, pair.cost as f64, prices[pair.agent as usize] * pair.weight as f64);
+            let price = |resource: usize| prices[resource * agents + pair.agent as usize];
+            let further = (1..)
+                .zip(&storage.further)
+                .map(|(resource, column)| price(resource) * column.get(slot * LANES + lane) as f64);
+            visit(
+                slot - slots.start,
+                pair.cost as f64,
+                further.fold(price(0) * pair.weight as f64, |sum, usage| sum + usage),
+            );
         }
     }
 }

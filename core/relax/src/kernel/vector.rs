@@ -114,8 +114,8 @@ fn for_each_slot<S: Simd>(
 ) {
     let slots = storage.slots(block);
     // The common layout gets a loop without a branch or a bounds check.
-    if let (Column::I16(costs), Column::I16(weights), false) =
-        (&storage.costs, &storage.weights, storage.has_holes)
+    if let (Column::I16(costs), Column::I16(weights), false, []) =
+        (&storage.costs, &storage.weights, storage.has_holes, &storage.further[..])
     {
         let (costs, weights) =
             (&costs.as_chunks::<LANES>().0[slots.clone()], &weights.as_chunks::<LANES>().0[slots]);
@@ -128,16 +128,31 @@ fn for_each_slot<S: Simd>(
         return;
     }
     let infinity = f64x8::splat(simd, f64::INFINITY);
+    let agents = prices.len() / (1 + storage.further.len());
     for (rank, slot) in slots.enumerate() {
         let (costs, weights) = (load(simd, &storage.costs, slot), load(simd, &storage.weights, slot));
-        let price = if storage.is_sparse() {
-            widen(simd, &storage.agents.as_chunks().0[slot], |agent| prices[agent as usize])
-        } else {
-            [f64x8::splat(simd, prices[rank]); 2]
-        };
+        let price = prices_in(simd, storage, prices, rank, slot);
+        let mut usages = [weights[0] * price[0], weights[1] * price[1]];
+        for (resource, column) in (1..).zip(&storage.further) {
+            let (weights, price) = (
+                load(simd, column, slot),
+                prices_in(simd, storage, &prices[resource * agents..], rank, slot),
+            );
+            usages = [usages[0] + weights[0] * price[0], usages[1] + weights[1] * price[1]];
+        }
         let low = weights[0].simd_lt(0.0).select(infinity, costs[0]);
         let high = weights[1].simd_lt(0.0).select(infinity, costs[1]);
-        visit([low, high], [weights[0] * price[0], weights[1] * price[1]]);
+        visit([low, high], usages);
+    }
+}
+
+/// The price of each lane's agent.
+#[inline(always)]
+fn prices_in<S: Simd>(simd: S, storage: &Storage, prices: &[f64], rank: usize, slot: usize) -> Wide<S> {
+    if storage.is_sparse() {
+        widen(simd, &storage.agents.as_chunks().0[slot], |agent| prices[agent as usize])
+    } else {
+        [f64x8::splat(simd, prices[rank]); 2]
     }
 }
 

@@ -5,7 +5,7 @@
 
 use fearless_simd::Simd;
 
-use super::table::{MOST_CELLS, Table};
+use super::table::{Frame, MOST_CELLS, Table};
 use super::{LARGEST_PRICED_ROOM, Open};
 
 /// The search gives up after this many nodes for each item, and reports the bound it has proven.
@@ -40,7 +40,7 @@ pub(super) struct Grid {
     pub price: i64,
     /// By how much the value at no loss is higher on the grid.
     pub rise: i64,
-    cell: i64,
+    pub cell: i64,
     prefixes: Vec<Prefix>,
     stack: Vec<Node>,
     path: Vec<bool>,
@@ -74,6 +74,27 @@ impl Grid {
         Some(())
     }
 
+    /// Fills the table for losses up to `limit`.
+    #[inline(always)]
+    pub fn fill<S: Simd>(&self, simd: S, table: &mut Table, limit: i64) -> Frame {
+        table.fill(
+            simd,
+            &self.items,
+            self.room,
+            self.room,
+            self.price,
+            limit.saturating_add(self.rise.abs() + self.price),
+        )
+    }
+
+    /// No set of the items before `row` that fits `room` is worth more.
+    #[inline(always)]
+    pub fn most_value(&self, table: &Table, frame: &Frame, row: usize, room: i64) -> i64 {
+        let Prefix { margins, growth } = self.prefixes[row];
+        let cells = if self.cell == 1 { room } else { (room + growth) / self.cell };
+        if row == 0 { 0 } else { margins + self.price * cells - table.loss(frame, row, cells as usize) }
+    }
+
     /// A lower bound on the loss, and whether the `taken` marks were changed to a set that loses less than `limit`.
     #[inline(always)]
     pub fn solve<S: Simd>(
@@ -84,52 +105,45 @@ impl Grid {
         (room, price): (i64, i64),
         limit: i64,
     ) -> (i64, bool) {
-        let frame = table.fill(
-            simd,
-            &self.items,
-            self.room,
-            self.room,
-            self.price,
-            limit.saturating_add(self.rise.abs() + self.price),
-        );
+        let frame = self.fill(simd, table, limit);
         let ideal = price * room + core.iter().map(|open| open.margin.max(0)).sum::<i64>();
-        let (prefixes, cell, cell_price) = (&self.prefixes, self.cell, self.price);
-        let node = |row: usize, taken, room: i64, value: i64| {
-            let cells = (room + prefixes[row].growth) / cell;
-            let rest = if row == 0 {
-                0
-            } else {
-                prefixes[row].margins + cell_price * cells - table.loss(&frame, row, cells as usize)
-            };
-            Node { row, taken, room, value, loss: -(value + rest) }
+        let (mut stack, mut path) = (std::mem::take(&mut self.stack), std::mem::take(&mut self.path));
+        let node = |row: usize, taken, room: i64, value: i64| Node {
+            row,
+            taken,
+            room,
+            value,
+            loss: -(value + self.most_value(table, &frame, row, room)),
         };
         let (mut best, mut improved, mut nodes) = (limit, false, 0);
-        self.path.resize(core.len() + 1, false);
-        self.stack.clear();
-        self.stack.push(node(core.len(), false, room, -ideal));
+        path.resize(core.len() + 1, false);
+        stack.clear();
+        stack.push(node(core.len(), false, room, -ideal));
         while nodes < NODES_PER_ITEM * (core.len() + 1)
-            && let Some(here) = self.stack.pop()
+            && let Some(here) = stack.pop()
         {
             if here.loss >= best {
                 continue;
             }
             nodes += 1;
-            self.path[here.row] = here.taken;
+            path[here.row] = here.taken;
             let Some(row) = here.row.checked_sub(1) else {
                 (best, improved) = (here.loss, true);
-                core.iter_mut().zip(&self.path).for_each(|(open, &taken)| open.taken = taken);
+                core.iter_mut().zip(&path).for_each(|(open, &taken)| open.taken = taken);
                 continue;
             };
             let (left, open) = (node(row, false, here.room, here.value), core[row]);
             if open.weight > here.room {
-                self.stack.push(left);
+                stack.push(left);
             } else {
                 let taken =
                     node(row, true, here.room - open.weight, here.value + open.margin + price * open.weight);
-                self.stack.extend(if taken.loss < left.loss { [left, taken] } else { [taken, left] });
+                stack.extend(if taken.loss < left.loss { [left, taken] } else { [taken, left] });
             }
         }
         table.ticks += 15 * nodes + 10 * core.len();
-        (self.stack.iter().fold(best, |least, node| least.min(node.loss)).max(0), improved)
+        let loss = stack.iter().fold(best, |least, node| least.min(node.loss)).max(0);
+        (self.stack, self.path) = (stack, path);
+        (loss, improved)
     }
 }

@@ -12,6 +12,7 @@
 
 mod grid;
 mod quick;
+mod rows;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ use fearless_simd::Simd;
 
 use self::grid::Grid;
 pub use self::quick::QuickKnapsack;
+pub(crate) use self::rows::{RowKnapsack, Rows};
 use self::table::Table;
 pub use self::wide::{Packed, WideItem, solve_wide, to_float};
 use crate::assignment::Item;

@@ -28,6 +28,8 @@ pub(super) struct Table {
     /// The index of the first cell on a 64-byte boundary.
     origin: usize,
     pub ticks: usize,
+    /// The most room that may stay unused, if there is a minimum load.
+    pub spare: Option<i64>,
 }
 
 /// The geometry and scale of one table.
@@ -43,6 +45,12 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    /// The most by which a loss of so many items is rounded down.
+    #[inline(always)]
+    pub fn rounding(&self, items: usize) -> i64 {
+        (items as i64 + 1) * ((1 << self.shift) - 1)
+    }
+
     #[inline(always)]
     fn row(&self, row: usize) -> usize {
         row * (self.margin + self.cells) + self.margin
@@ -83,7 +91,7 @@ impl Table {
         let cells = &self.buffer[self.origin..];
         let loss = frame.loss(cells[frame.row(core.len()) + frame.room]).min(limit);
         // Within the rounding of the table, the set that gave the limit is as good.
-        if limit - loss <= (core.len() as i64 + 1) * ((1 << frame.shift) - 1) {
+        if limit - loss <= frame.rounding(core.len()) {
             return (loss, false);
         }
         let mut left = frame.room;
@@ -162,7 +170,9 @@ impl Table {
         let never = u16x32::splat(simd, NEVER);
         let mut above = rows.next().unwrap_or_default();
         above.chunks_exact_mut(WIDTH).for_each(|chunk| never.store_slice(chunk));
-        for (unused, cell) in above[frame.margin..][..=usable].iter_mut().enumerate() {
+        let ends =
+            self.spare.map_or(usize::MAX, |spare| (spare + 1 - (room - usable as i64)).max(0) as usize);
+        for (unused, cell) in above[frame.margin..][..=usable].iter_mut().enumerate().take(ends) {
             let Ok(loss) = u16::try_from((price * unused as i64) >> frame.shift) else { break };
             *cell = loss;
         }

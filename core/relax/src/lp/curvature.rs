@@ -29,10 +29,10 @@ impl Curvature {
         // Everything is scaled by τ. An agent whose price is 0 and should fall is held there by a zero inverse.
         let (mut diagonal, mut inverse, mut residual) =
             (vec![0.0; agents], vec![0.0; agents], vec![0.0; agents]);
-        for (agent, (totals, &price)) in point.agents.iter().zip(&point.prices).enumerate() {
+        for (agent, (totals, &price)) in point.rows.iter().zip(&point.prices).enumerate() {
             let slope = totals.overload;
             if price > 0.0 || slope > 0.0 {
-                let damping = (slope.abs() + 1e-3 * totals.typical_weight) * totals.typical_weight / reach;
+                let damping = totals.damping(reach);
                 // As in Coleman and Li's scaling, a falling price slows down as it nears 0.
                 let barrier = if slope < 0.0 { -0.5 * slope * temperature / price } else { 0.0 };
                 diagonal[agent] = totals.variance * (1.0 + 1e-6) + damping.max(barrier).min(1e200);
@@ -64,7 +64,7 @@ impl Curvature {
             let next = norm(&residual);
             (carry, size) = (next / size, next);
         }
-        let slope = point.agents.iter().zip(&step).map(|(totals, step)| totals.overload * step).sum();
+        let slope = point.rows.iter().zip(&step).map(|(totals, step)| totals.overload * step).sum();
         (step, slope)
     }
 
@@ -119,6 +119,6 @@ impl Curvature {
     }
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

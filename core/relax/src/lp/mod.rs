@@ -6,11 +6,14 @@
 
 mod curvature;
 mod path;
+mod projected;
+mod rows;
 mod smoothed;
 
 use lagsur_instance::Instance;
 
 use self::path::{Goal, Path};
+pub use self::rows::{Spread, spread_places};
 pub use self::smoothed::spread;
 pub use crate::subgradient::even_prices;
 use crate::{Budget, Kernel, Relaxed, multiplier};
@@ -39,7 +42,7 @@ pub enum Tolerance {
 /// The prices that the method found.
 #[derive(Clone, Debug)]
 pub struct Prices {
-    /// The price of each agent's capacity (λ).
+    /// The price of each row (λ). It is negative where a minimum binds.
     pub prices: Vec<f64>,
     /// The relaxed solution at these prices. It may be unfinished if the time has run out.
     pub relaxed: Relaxed,
@@ -71,7 +74,7 @@ pub fn prices(instance: &Instance, budget: &Budget) -> Prices {
 
 /// Maximises L from `prices` on, until the fractional solution costs little more than L.
 ///
-/// Every job must have an allowed pair.
+/// Every job must have the pairs that it needs, and no agent may be idle.
 pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, budget: &Budget) -> Prices {
     let first_regret = smoothed::typical_regret(instance, &prices);
     let mut temperature = first_regret * FIRST_TEMPERATURE;
@@ -109,10 +112,22 @@ pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, bu
 ///
 /// Each addition loses at most an ulp of Σ |least priced cost| + Σ λ·capacity, which `magnitude` exceeds.
 fn lowered(instance: &Instance, prices: &[f64], estimate: f64) -> f64 {
-    let room = instance.priced_capacity(prices);
+    // Prices of both signs cancel in the estimate, so each counts with all that its row could carry.
+    let room = if prices.iter().any(|&price| price < 0.0) {
+        let reach = |row: usize| {
+            instance
+                .demand()
+                .get(row)
+                .map_or(instance.places() as i64, |&demand| demand)
+                .max(instance.limits(row).side(prices[row]))
+        };
+        prices.iter().enumerate().map(|(row, price)| price.abs() * reach(row) as f64).sum()
+    } else {
+        instance.priced_capacity(prices)
+    };
     let magnitude =
-        estimate.abs() + 2.0 * room + 4.0 * instance.jobs() as f64 * instance.largest_cost() as f64;
-    let error = 2.0 * f64::EPSILON * (instance.jobs() + instance.agents() + 8) as f64 * magnitude;
+        estimate.abs() + 2.0 * room + 4.0 * instance.places() as f64 * instance.largest_cost() as f64;
+    let error = 2.0 * f64::EPSILON * (instance.places() + instance.priced_rows() + 8) as f64 * magnitude;
     (estimate - error).max((instance.cheapest_total() as f64).next_down())
 }
 

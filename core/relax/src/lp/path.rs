@@ -2,9 +2,9 @@
 
 use lagsur_instance::Instance;
 
-use super::Tolerance;
 use super::curvature::Curvature;
 use super::smoothed::{self, Smoothed};
+use super::{Tolerance, projected};
 use crate::Budget;
 
 /// The factor by which τ falls from one level to the next.
@@ -76,7 +76,7 @@ impl<'a> Path<'a> {
         let point = Smoothed::at(self.instance, self.stride, prices, temperature, self.budget);
         self.iterations += 1;
         // Where the capacities are filled exactly, ever higher prices give the same L, but ever more rounding error.
-        let bound = point.bound - 1e-14 * self.instance.priced_capacity(&point.prices);
+        let bound = point.bound - 1e-14 * self.instance.priced_capacity(&point.prices).abs();
         if bound > self.best.0 {
             self.best = (bound, point.prices.clone());
         }
@@ -97,9 +97,12 @@ impl<'a> Path<'a> {
                 return false;
             }
             let temperature = self.here.temperature;
-            let (step, promise) = curvature.newton_step(&self.here, self.reach, self.budget);
+            let (step, promise) = match self.instance.constraints() {
+                None => curvature.newton_step(&self.here, self.reach, self.budget),
+                Some(_) => projected::newton_step(self.instance, &self.here, self.reach, self.budget),
+            };
             steps_here += 1;
-            let enough = (LEVEL_TOLERANCE * temperature * step.len() as f64)
+            let enough = (LEVEL_TOLERANCE * temperature * self.instance.rows() as f64)
                 .max(SPREAD_TOLERANCE * self.here.spread_loss);
             if promise > enough * (self.reach / FIRST_REACH).min(1.0) && self.reach > 1e-6 {
                 self.try_step(&step, promise);
@@ -108,7 +111,7 @@ impl<'a> Path<'a> {
                 }
                 continue;
             }
-            let level = moved(&self.here.prices, &step, 1.0);
+            let level = self.moved(&self.here.prices, &step, 1.0);
             if self.has_reached(goal, promise) {
                 return true;
             }
@@ -118,7 +121,7 @@ impl<'a> Path<'a> {
                 .zip(previous_level.as_ref().unwrap_or(&level))
                 .map(|(now, before)| now - before)
                 .collect();
-            self.here = self.evaluate(moved(&level, &trend, 1.0 / COOLING), temperature / COOLING);
+            self.here = self.evaluate(self.moved(&level, &trend, 1.0 / COOLING), temperature / COOLING);
             (previous_level, steps_here, self.reach) = (Some(level), 0, FIRST_REACH);
         }
         false
@@ -144,7 +147,7 @@ impl<'a> Path<'a> {
 
     /// Takes the step if it gains, and adapts the trust radius to how well the promise held.
     fn try_step(&mut self, step: &[f64], promise: f64) {
-        let trial = self.evaluate(moved(&self.here.prices, step, 1.0), self.here.temperature);
+        let trial = self.evaluate(self.moved(&self.here.prices, step, 1.0), self.here.temperature);
         let gain = trial.gain_over(&self.here);
         self.reach *= if gain > 0.45 * promise {
             3.0
@@ -158,8 +161,15 @@ impl<'a> Path<'a> {
             self.here = trial;
         }
     }
-}
 
-fn moved(prices: &[f64], step: &[f64], length: f64) -> Vec<f64> {
-    prices.iter().zip(step).map(|(price, step)| (price + length * step).max(0.0)).collect()
+    /// No price crosses 0 in one step, since the slope changes there.
+    fn moved(&self, prices: &[f64], step: &[f64], length: f64) -> Vec<f64> {
+        let sides = self.here.rows.iter().map(|totals| totals.side);
+        prices
+            .iter()
+            .zip(step)
+            .zip(sides)
+            .map(|((price, step), side)| side * (side * (price + length * step)).max(0.0))
+            .collect()
+    }
 }

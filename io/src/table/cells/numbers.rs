@@ -58,8 +58,14 @@ impl<'a> Numbers<'a> {
         };
         match (style, written) {
             _ if role.is_value() && self.notation.is_placeholder(number) => Ok(Number::Missing),
-            _ if number.parts().0 < 0 && matches!(role, Role::Weight | Role::Capacity) => {
-                fail(format!("a {role} cannot be negative, but this is {number}"))
+            _ if number.parts().0 < 0
+                && (matches!(role, Role::Weight | Role::Capacity)
+                    || (role.is_rule() && role != Role::Penalty)) =>
+            {
+                fail(format!(
+                    "{} {role} cannot be negative, but this is {number}",
+                    if role.is_amount() { "a" } else { "the" }
+                ))
             }
             (Style::Clock(_), Style::Plain | Style::Percent) if number != Decimal::default() => {
                 fail(unlike(cell, "not written as h:mm"))
@@ -74,7 +80,7 @@ impl<'a> Numbers<'a> {
     fn doubt(&mut self, row: &Row, column: usize, role: Role) {
         let cell = row.cell(column);
         let advice = match cell {
-            _ if role == Role::Capacity => return,
+            _ if role == Role::Capacity || (role.is_rule() && !matches!(role, Role::Usage(_))) => return,
             "-" | "–" | "—" => "if it is the 0 of an accounting format, write 0",
             _ if cell.eq_ignore_ascii_case("#n/a") => "if a lookup has failed, correct it",
             _ => return,
@@ -123,7 +129,7 @@ impl<'a> Numbers<'a> {
                 _ if role.is_value() => {
                     format!("{} is {error}; if it marks a forbidden pair, give --forbid {}", shown(), shown())
                 }
-                Role::Capacity => format!("{} is {error}; for no limit, write inf", shown()),
+                _ if role.is_upper_limit() => format!("{} is {error}; for no limit, write inf", shown()),
                 _ => format!("{} is {error}; expected a number for the {role}", shown()),
             })),
         }

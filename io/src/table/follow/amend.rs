@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use lagsur_instance::{Decimal, Entry, Frame, PairList, Problem};
+use lagsur_instance::{Decimal, Entry, Frame, PairList, Problem, Rules};
 
+use super::said::Said;
 use super::terms::{Source, Terms, constant};
 use crate::Error;
 use crate::table::cells::{Notation, Number, Style};
 use crate::table::flags::Flags;
+use crate::table::rule_words::resource_key;
 use crate::table::vocabulary::Role;
 
 /// Pairs that are enough to show a placeholder.
@@ -34,7 +36,34 @@ pub(crate) fn amend(problem: Problem, flags: &Flags, notation: &Notation) -> Res
             numbers.into_iter().for_each(|(value, weight)| pairs.push(job, agent, value, weight));
         }
     }
-    frame.with_pairs(&pairs, problem.sense()).map_err(|error| Error::new("the flags", error))
+    let rules = amended_rules(&problem, flags, notation)?;
+    let amended = frame.with_pairs(&pairs, problem.sense()).and_then(|problem| problem.with_rules(rules));
+    amended.map_err(|error| Error::new("the flags", error))
+}
+
+fn amended_rules(problem: &Problem, flags: &Flags, notation: &Notation) -> Result<Rules, Error> {
+    let mut said = Said::new(problem.rules().clone(), &[]);
+    for (flagged, text) in flags.constants.iter().filter(|(role, _)| role.is_rule()) {
+        let resource = |number: u16| {
+            let name = &flags.resources[usize::from(number)];
+            let found =
+                problem.rules().resources.iter().position(|resource| resource_key(&resource.name) == *name);
+            found.map(|found| found as u16).ok_or_else(|| {
+                Error::new("--set", format_args!("the problem has no further resource '{name}'"))
+            })
+        };
+        let role = match *flagged {
+            Role::Most(number) => Role::Most(resource(number)?),
+            Role::Least(number) => Role::Least(resource(number)?),
+            role => role,
+        };
+        let number = constant(role, text, Style::Plain, notation)?;
+        for member in 0..if role.owner() == Some(Role::Job) { problem.jobs() } else { problem.agents() } {
+            said.number(role, member, number)
+                .map_err(|message| Error::new(format_args!("--set {role}={text}"), message))?;
+        }
+    }
+    Ok(said.rules)
 }
 
 /// Warns of a value such as -1 or 9999 that stands apart from all others, as if to mark forbidden pairs.

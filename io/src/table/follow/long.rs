@@ -2,6 +2,7 @@
 
 use super::members::Spot;
 use super::roster::Roster;
+use super::rules::RuleCell;
 use crate::Error;
 use crate::table::cells::{Number, Numbers, Row, truth};
 use crate::table::flags::column_flag;
@@ -20,6 +21,7 @@ struct Long<'a> {
     capacity: Option<usize>,
     /// Columns of yes and no, each with the answer that forbids the pair.
     vetoes: Vec<(usize, bool)>,
+    rules: Vec<(Role, usize)>,
 }
 
 pub(super) fn read_pairs<'a>(roster: &mut Roster<'a>, list: &'a List<'a>) -> Result<(), Error> {
@@ -32,6 +34,7 @@ pub(super) fn read_pairs<'a>(roster: &mut Roster<'a>, list: &'a List<'a>) -> Res
         value: list.index_of(Role::Value),
         weight: list.index_of(Role::Weight),
         capacity: list.index_of(Role::Capacity),
+        rules: list.rules(),
         vetoes: vetoes.into_iter().filter_map(|(role, veto)| Some((list.index_of(role)?, veto))).collect(),
     };
     list.each_row(|row| long.add_row(roster, row))?;
@@ -61,6 +64,7 @@ impl<'a> Long<'a> {
                 roster.agents.give(agent, Role::Capacity, capacity, Spot { sheet, at: row.at, column });
             given.map_err(|error| self.with_other_reading(error, column))?;
         }
+        self.read_rules(roster, row, Role::Agent, agent)?;
         let value = match self.value {
             _ if self.is_vetoed(row)? => None,
             Some(column) => self.numbers.read(row, column, Role::Value, units.value.style)?.finite(),
@@ -72,6 +76,7 @@ impl<'a> Long<'a> {
                 .map_or(Ok(()), |_| fail(self.job, "expected a job; repeat its name in each of its rows"));
         }
         let job = roster.jobs.enter(sheet, row, self.job)?;
+        self.read_rules(roster, row, Role::Job, job)?;
         let Some(value) = value else { return Ok(()) };
         let weight = match self.weight {
             Some(column) => match self.numbers.read(row, column, Role::Weight, units.weight.style)? {
@@ -82,7 +87,36 @@ impl<'a> Long<'a> {
             },
             None => Some(1.into()),
         };
-        weight.into_iter().for_each(|weight| roster.pairs.push(job, agent, value, weight));
+        let Some(weight) = weight else { return Ok(()) };
+        for &(role, column) in self.rules.iter().filter(|rule| matches!(rule.0, Role::Usage(_))) {
+            if !roster.read_pair_usage(
+                (job, agent),
+                &RuleCell { role, header: "", sheet, row, column },
+                &mut self.numbers,
+            )? {
+                return Ok(());
+            }
+        }
+        roster.pairs.push(job, agent, value, weight);
+        Ok(())
+    }
+
+    /// Reads the rules of the row's job, or of its agent.
+    #[inline]
+    fn read_rules(
+        &mut self,
+        roster: &mut Roster<'a>,
+        row: &Row,
+        key: Role,
+        member: usize,
+    ) -> Result<(), Error> {
+        for &(role, column) in
+            self.rules.iter().filter(|rule| rule.0.owner() == Some(key) && !matches!(rule.0, Role::Usage(_)))
+        {
+            let cell =
+                RuleCell { role, header: self.list.header.cell(column), sheet: self.list.sheet, row, column };
+            roster.read_rule(member, &cell, &mut self.numbers)?;
+        }
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use super::members::{Listing, Spot};
 use super::roster::{PairWeights, Roster};
+use super::rules::RuleCell;
 use crate::Error;
 use crate::table::cells::{Notation, Numbers};
 use crate::table::layout::Matrix;
@@ -72,7 +73,13 @@ fn numbers<'a>(matrix: &Matrix<'a>, notation: &'a Notation) -> Numbers<'a> {
     Numbers::new(
         matrix.sheet,
         first.at,
-        columns.members.iter().copied().chain(rows.margin).collect(),
+        columns
+            .members
+            .iter()
+            .copied()
+            .chain(rows.margin)
+            .chain(rows.rules.iter().filter(|rule| rule.0.is_number()).map(|rule| rule.1))
+            .collect(),
         notation,
     )
 }
@@ -92,8 +99,17 @@ fn read_margin<'a>(
     (key, amount): (Role, Role),
     members: impl Iterator<Item = usize>,
 ) -> Result<(), Error> {
-    let Some(margin) = matrix.lines(key).margin else { return Ok(()) };
     for (&line, member) in matrix.lines(key).members.iter().zip(members) {
+        for &(role, crossing) in &matrix.lines(key).rules {
+            let ((row, column), header) =
+                (matrix.place(key, line, crossing), matrix.label(key.other_key(), crossing));
+            roster.read_rule(
+                member,
+                &RuleCell { role, header, sheet: matrix.sheet, row, column },
+                numbers,
+            )?;
+        }
+        let Some(margin) = matrix.lines(key).margin else { continue };
         let (row, column) = matrix.place(key, line, margin);
         let number = numbers.read(row, column, amount, roster.layout.units.of(amount).style)?;
         roster.members(key).give(member, amount, number, Spot { sheet: matrix.sheet, at: row.at, column })?;

@@ -214,7 +214,11 @@ impl<'a> Members<'a> {
             Some((known, _)) if *known == number => Ok(()),
             Some((known, first)) if known.is_given() && number.is_given() => {
                 let (known, first) = (*known, first.seen_from(spot.sheet));
-                let what = if role == Role::Capacity { "capacities".to_owned() } else { format!("{role}s") };
+                let what = match role {
+                    Role::Capacity | Role::Most(_) => "capacities".to_owned(),
+                    _ if role.is_rule() => format!("values of {role}"),
+                    _ => format!("{role}s"),
+                };
                 Err(spot.error(format_args!(
                     "{} is given twice, with two {what}: {number} here and {known} in {first}; keep one",
                     self.the(member)

@@ -7,6 +7,8 @@ mod long;
 mod matrix;
 mod members;
 mod roster;
+mod rules;
+mod said;
 mod sides;
 mod slips;
 mod terms;
@@ -17,6 +19,7 @@ pub(crate) use self::amend::amend;
 use self::amend::warn_of_placeholders;
 pub(crate) use self::members::name;
 use self::roster::Roster;
+pub(crate) use self::said::Said;
 use super::cells::Notation;
 use super::layout::{Layout, Table};
 use crate::Error;
@@ -34,7 +37,9 @@ pub(super) fn follow(layout: &Layout, notation: &Notation) -> Result<Problem, Er
     for table in &layout.sides {
         weights = sides::read(&mut roster, table)?.or(weights);
     }
-    let Some(pairs) = &layout.pairs else { return distances::pair_all(&roster) };
+    let Some(pairs) = &layout.pairs else {
+        return distances::pair_all(&roster).and_then(|problem| roster.impose_rules(problem));
+    };
     if let Table::List(list) = pairs {
         slips::look_for(&roster, list)?;
     }
@@ -48,5 +53,5 @@ pub(super) fn follow(layout: &Layout, notation: &Notation) -> Result<Problem, Er
         (error, _) => Error::new(pairs.sheet().place(), error),
     })?;
     warn_of_placeholders(&problem, &pairs.sheet().place(), notation);
-    Ok(problem)
+    roster.impose_rules(problem)
 }

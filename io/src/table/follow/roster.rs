@@ -1,10 +1,12 @@
 use lagsur_instance::{Decimal, Entry, Frame, PairList};
 
 use super::members::Members;
+use super::rules::RuleCells;
 use super::terms::{Source, Terms, constant, product};
 use crate::Error;
 use crate::table::cells::{Notation, Number};
 use crate::table::layout::Layout;
+use crate::table::rule_words;
 use crate::table::vocabulary::Role;
 
 /// Members without a pair are counted, not named, beyond this many.
@@ -22,6 +24,7 @@ pub(super) struct Roster<'a> {
     pub agents: Members<'a>,
     /// Numbers that the table of pairs does not give are 0 for the value and 1 for the weight, until completed.
     pub pairs: PairList,
+    pub rule_cells: RuleCells<'a>,
     /// The numbers that hold for all.
     value: Option<Decimal>,
     weight: Option<Decimal>,
@@ -42,6 +45,7 @@ impl<'a> Roster<'a> {
             jobs: Members::new(Role::Job),
             agents: Members::new(Role::Agent),
             pairs: PairList::default(),
+            rule_cells: RuleCells::default(),
             value: set(Role::Value)?.and_then(Number::finite),
             weight: set(Role::Weight)?.and_then(Number::finite),
             capacity: set(Role::Capacity)?,
@@ -95,7 +99,13 @@ impl<'a> Roster<'a> {
     /// The names and the capacities.
     pub fn frame(&self) -> Result<Frame, Error> {
         let (agents, factor) = (&self.agents, self.layout.units.capacity.factor.unwrap_or(1));
+        let label = self.layout.tables().find_map(|table| table.label_of(Role::Capacity));
+        let is_head_count = label.is_some_and(|label| rule_words::rule(label) == Some(Role::MaxJobs));
         let capacity = |agent| match self.capacity.or(agents.fact(agent, Role::Capacity).map(|fact| fact.0)) {
+            _ if !self.layout.gives(Role::Capacity) => {
+                Ok(self.rule_number(Role::MaxJobs, agent)?.and_then(|fact| fact.0.finite()))
+            }
+            Some(Number::Blank) if is_head_count => Ok(None),
             Some(Number::Finite(capacity)) => product(capacity, factor.into()).map(Some),
             Some(Number::Infinite) => Ok(None),
             // What an agent without pairs could take does not matter.

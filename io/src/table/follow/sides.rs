@@ -5,10 +5,13 @@ use foldhash::HashMap;
 use super::matrix;
 use super::members::{Listing, Members, Spot};
 use super::roster::{PairWeights, Roster};
+use super::rules::RuleCell;
 use crate::Error;
-use crate::table::cells::{Number, Numbers};
+use crate::table::cells::{Number, Numbers, is_missing};
 use crate::table::layout::{List, Table};
+use crate::table::names::Index;
 use crate::table::vocabulary::Role;
+use crate::table::write::from_text;
 
 /// Returns the table's weights if they differ from agent to agent.
 pub(super) fn read<'a>(
@@ -33,10 +36,18 @@ pub(super) fn read_facts<'a>(roster: &mut Roster<'a>, list: &'a List<'a>, key: R
     let members = roster.members(key).join(&listing)?;
     let (mut numbers, mut members) =
         (Numbers::new(sheet, list.header.at, columns, roster.notation), members.into_iter());
+    let rules = list.rules();
     list.each_row(|row| {
         let member = members.next().expect("each row is in the listing");
+        for &(role, column) in &rules {
+            roster.read_rule(
+                member,
+                &RuleCell { role, header: list.header.cell(column), sheet, row, column },
+                &mut numbers,
+            )?;
+        }
         for column in &list.columns {
-            for &role in column.roles.iter().filter(|role| role.is_number()) {
+            for &role in column.roles.iter().filter(|role| role.is_number() && !role.is_rule()) {
                 let role = if role.is_value() { Role::Value } else { role };
                 let number = numbers.read(row, column.index, role, roster.layout.units.of(role).style)?;
                 roster.members(key).give(
@@ -75,6 +86,7 @@ fn read_pair_weights<'a>(
     })?;
     let (job_entries, agent_entries) =
         (entries(&mut roster.jobs, jobs)?, entries(&mut roster.agents, agents)?);
+    read_pair_rules(roster, list, &mut numbers)?;
     Ok(column.map(|_| -> PairWeights {
         Box::new(move |jobs, job, agents, agent| {
             let entry = job_entries[job].ok_or_else(|| jobs.absence(job, Role::Weight, sheet))?;
@@ -85,6 +97,45 @@ fn read_pair_weights<'a>(
             })
         })
     }))
+}
+
+/// Reads the rules in such a table, once its jobs and agents are members.
+fn read_pair_rules<'a>(
+    roster: &mut Roster<'a>,
+    list: &'a List<'a>,
+    numbers: &mut Numbers,
+) -> Result<(), Error> {
+    let (rules, [job, agent], sheet) = (list.rules(), list.keys(), list.sheet);
+    if rules.is_empty() {
+        return Ok(());
+    }
+    let names = [roster.jobs.names.list.clone(), roster.agents.names.list.clone()];
+    let (jobs, agents) = (Index::new(&names[0]), Index::new(&names[1]));
+    list.each_row(|row| {
+        let (Some(job), agent) =
+            (jobs.find(from_text(row.cell(job))), agents.find(from_text(row.cell(agent))))
+        else {
+            return Ok(());
+        };
+        let is_allowed = list.index_of(Role::Weight).is_none_or(|column| !is_missing(row.cell(column)));
+        for &(role, column) in &rules {
+            let cell = RuleCell { role, header: list.header.cell(column), sheet, row, column };
+            if !matches!(role, Role::Usage(_)) {
+                roster.read_rule(job, &cell, numbers)?;
+                continue;
+            }
+            for agent in agent.map_or(0..names[1].len(), |agent| agent..agent + 1).filter(|_| is_allowed) {
+                if !roster.read_pair_usage((job, agent), &cell, numbers)? {
+                    return Err(sheet.error(
+                        row.at,
+                        column,
+                        "expected a number; to forbid the pair, write NA as its weight or its cost",
+                    ));
+                }
+            }
+        }
+        Ok(())
+    })
 }
 
 /// For each of `members`, its number among `theirs`, who become members too.

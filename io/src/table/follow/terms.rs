@@ -60,12 +60,14 @@ pub(super) fn constant(role: Role, text: &str, style: Style, notation: &Notation
     let fail =
         |expected| Err(Error::new(format_args!("--set {role}={text}"), format_args!("expected {expected}")));
     match number {
-        Some(number) if role.is_value() || number >= Decimal::default() => Ok(Number::Finite(number)),
-        None if role == Role::Capacity && Number::of_word(text) == Some(Number::Infinite) => {
+        Some(number) if role.is_value() || role == Role::Penalty || number >= Decimal::default() => {
+            Ok(Number::Finite(number))
+        }
+        None if role.is_upper_limit() && Number::of_word(text) == Some(Number::Infinite) => {
             Ok(Number::Infinite)
         }
         _ if role.is_value() => fail("a number"),
-        _ if role == Role::Capacity => fail("a number, 0 or more, or inf for no limit"),
+        _ if role.is_upper_limit() => fail("a number, 0 or more, or inf for no limit"),
         _ => fail("a number, 0 or more"),
     }
 }

@@ -63,6 +63,13 @@ impl<'a> List<'a> {
         self.columns.iter().filter(has_numbers).map(|column| column.index).collect()
     }
 
+    /// The rules, each with its column.
+    pub fn rules(&self) -> Vec<(Role, usize)> {
+        let roles =
+            self.columns.iter().flat_map(|column| column.roles.iter().map(|&role| (role, column.index)));
+        roles.filter(|(role, _)| role.is_rule()).collect()
+    }
+
     /// Whether a row is below the header, and is neither a repeat of it nor a total.
     #[inline]
     pub fn has_row(&self, row: &Row) -> bool {

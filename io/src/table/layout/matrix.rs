@@ -31,6 +31,8 @@ pub(crate) struct Lines {
     pub labels: Option<usize>,
     /// The crossing line with the agents' capacities, or with the jobs' weights.
     pub margin: Option<usize>,
+    /// The crossing lines with their rules.
+    pub rules: Vec<(Role, usize)>,
 }
 
 impl Matrix<'_> {
@@ -80,7 +82,10 @@ impl Matrix<'_> {
             _ if self.role.is_some_and(|own| own.is_like(role)) => Some(self.corner()),
             Role::Weight => self.jobs.margin.map(|line| self.label(Role::Agent, line)),
             Role::Capacity => self.agents.margin.map(|line| self.label(Role::Job, line)),
-            _ => None,
+            _ => {
+                let key = role.owner()?;
+                Some(self.label(key.other_key(), self.lines(key).rule(role)?))
+            }
         }
     }
 
@@ -102,6 +107,11 @@ impl Matrix<'_> {
 }
 
 impl Lines {
+    /// The crossing line of a rule.
+    pub fn rule(&self, role: Role) -> Option<usize> {
+        self.rules.iter().find(|rule| rule.0 == role).map(|rule| rule.1)
+    }
+
     /// Ends a line's membership.
     pub fn remove(&mut self, line: usize) {
         self.members.retain(|&member| member != line);

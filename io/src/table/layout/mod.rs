@@ -4,7 +4,7 @@ mod list;
 mod matrix;
 mod summary;
 
-use lagsur_instance::Sense;
+use lagsur_instance::{Resource, Sense};
 
 pub(crate) use self::list::{Column, Content, List};
 pub(crate) use self::matrix::{Lines, Matrix};
@@ -20,6 +20,9 @@ pub(crate) struct Layout<'a> {
     pub sides: Vec<Table<'a>>,
     /// Numbers that hold for all, as they were typed.
     pub constants: Vec<(Role, String)>,
+    /// The name of the weight where it has one among several resources, and those of the further resources.
+    pub weight_name: Option<String>,
+    pub resources: Vec<String>,
     pub units: Units,
     pub sense: Sense,
     /// Whether the values are for each unit of weight.
@@ -33,11 +36,13 @@ pub(crate) enum Table<'a> {
     Matrix(Matrix<'a>),
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Units {
     pub value: Unit,
     pub weight: Unit,
     pub capacity: Unit,
+    /// Those of minimums and of further resources.
+    pub rules: Vec<(Role, Unit)>,
 }
 
 /// How one kind of number is written, and what brings it to the unit in which it is compared.
@@ -63,6 +68,27 @@ impl<'a> Layout<'a> {
     /// The number that holds for all. Costs and profits count as one role.
     pub fn constant(&self, role: Role) -> Option<&str> {
         self.constants.iter().find(|(other, _)| other.is_like(role)).map(|(_, text)| text.as_str())
+    }
+
+    /// Whether a table or a flag gives a role.
+    pub fn gives(&self, role: Role) -> bool {
+        self.has(role) || self.constant(role).is_some()
+    }
+
+    /// Whether every job weighs 1.
+    pub fn is_counting(&self) -> bool {
+        self.constant(Role::Weight).map_or(!self.has(Role::Weight), |weight| weight == "1")
+    }
+
+    /// A role as the summary and the flags name it.
+    pub fn name_of(&self, role: Role) -> String {
+        let resource = |number: u16| &self.resources[usize::from(number)];
+        match role {
+            Role::Usage(number) => resource(number).clone(),
+            Role::Most(number) => Resource::header(resource(number), false),
+            Role::Least(number) => Resource::header(resource(number), true),
+            _ => role.to_string(),
+        }
     }
 
     /// The roles of the coordinates from which the costs come.
@@ -97,8 +123,9 @@ impl Units {
         match role {
             Role::Weight => self.weight,
             Role::Capacity => self.capacity,
+            Role::Penalty | Role::FixedCost => self.value,
             _ if role.is_value() => self.value,
-            _ => Unit::default(),
+            _ => self.rules.iter().find(|own| own.0 == role).map(|own| own.1).unwrap_or_default(),
         }
     }
 }

@@ -60,7 +60,7 @@ impl LayoutSummary {
         let word = |(role, mut source): (Role, String)| {
             source.extend(layout.units.of(role).name.map(|unit| format!(" in {unit}")));
             if !role.is_value() {
-                return (role.to_string(), source);
+                return (layout.name_of(role), source);
             }
             source.extend(layout.is_per_unit.then_some(" × weight"));
             (Role::value_for(layout.sense).to_string(), source)
@@ -94,6 +94,7 @@ fn describe_matrix(matrix: &Matrix) -> (Vec<(Role, String)>, Vec<String>) {
             read.push((key, format!("{direction}{}", names.unwrap_or_default())));
         }
         read.extend(lines.margin.map(|line| (amount, matrix.line_name(key.other_key(), line))));
+        read.extend(lines.rules.iter().map(|&(role, line)| (role, matrix.line_name(key.other_key(), line))));
         unused.extend(lines.unused.iter().map(|&line| matrix.line_name(key, line)));
     }
     read.extend(matrix.role.map(|role| (role, "cells".to_owned())));
@@ -115,8 +116,10 @@ fn untabled(layout: &Layout) -> Vec<(Role, String)> {
         Some(number) => Some((role, format!("{number} for all"))),
         None => (!layout.has(role)).then(|| (role, default.to_owned())),
     };
-    [(Role::Cost, cost), (Role::Weight, "1 for all"), (Role::Capacity, "")]
+    let rules = layout.constants.iter().filter(|(role, _)| role.is_rule()).map(|&(role, _)| (role, ""));
+    [(Role::Cost, cost), (Role::Weight, "1 for all"), (Role::Capacity, "max_jobs")]
         .into_iter()
+        .chain(rules)
         .filter_map(source)
         .collect()
 }

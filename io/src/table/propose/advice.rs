@@ -41,7 +41,7 @@ pub(super) fn ensure_flags_match(sheets: &[&Sheet], guide: Guide) -> Result<(), 
         };
         let message = format!(
             "{} needs a header {}, but there is none{}{known}",
-            column_flag(*role, header),
+            guide.flags.typed(*role, header),
             quote(header),
             nearest(header, &headers)
         );
@@ -52,7 +52,7 @@ pub(super) fn ensure_flags_match(sheets: &[&Sheet], guide: Guide) -> Result<(), 
 
 /// Refuses a layout that lacks a role, or that leaves a flag without effect.
 pub(super) fn ensure_complete(layout: &Layout, guide: Guide) -> Result<(), Error> {
-    let is_given = |role| layout.has(role) || layout.constant(role).is_some();
+    let is_given = |role| layout.gives(role);
     let first = layout
         .tables()
         .next()
@@ -82,10 +82,10 @@ pub(super) fn ensure_complete(layout: &Layout, guide: Guide) -> Result<(), Error
         && !is_given(Role::Value)
     {
         return Err(lacks(first, Role::Cost, " or --column profit=HEADER, or give --set cost=0"));
-    } else if !is_given(Role::Capacity) {
+    } else if !(is_given(Role::Capacity) || (is_given(Role::MaxJobs) && layout.is_counting())) {
         let table = lists(Role::Agent).next().unwrap_or(first);
         let more = match table {
-            Table::List(_) => ", or give --agents FILE, or --set capacity=NUMBER",
+            Table::List(_) => ", or give --agents FILE, or --set capacity=NUMBER, which may be inf",
             Table::Matrix(_) => {
                 "; give the other tables with --weights and --capacities, or give --set capacity=NUMBER"
             }
@@ -95,11 +95,16 @@ pub(super) fn ensure_complete(layout: &Layout, guide: Guide) -> Result<(), Error
         ensure_no_spare_weights(layout, guide)?;
     }
     for (role, header) in guide.flags.columns.iter().filter(|(role, _)| {
-        role.is_number() || matches!(role, Role::Allowed | Role::Forbidden | Role::Choice(_))
+        let is_limit = matches!(role, Role::Most(_) | Role::Least(_));
+        !is_limit
+            && (role.is_number()
+                || role.is_rule()
+                || matches!(role, Role::Allowed | Role::Forbidden | Role::Choice(_)))
     }) {
         let is_obeyed = |table: &Table| {
             table.label_of(*role).is_some_and(|label| {
-                [label, table.sheet().name()].iter().any(|name| plain(name) == plain(header))
+                role.is_label()
+                    || [label, table.sheet().name()].iter().any(|name| plain(name) == plain(header))
             })
         };
         if !layout.tables().any(is_obeyed)
@@ -267,7 +272,7 @@ fn unused_lines(matrix: &Matrix, guide: Guide) -> Vec<String> {
             let is_margin = matrix.lines(key).members.is_empty()
                 || guide.claims(label).iter().any(|claim| claim.0.is_amount());
             let is_total = is_total(label) || guide.claim(label, Role::Ignore).is_some();
-            (is_rule(label) || (has_numbers && is_margin)) && !is_total
+            (is_rule(label) || guide.limit(label).is_some() || (has_numbers && is_margin)) && !is_total
         };
         matrix.lines(key).unused.iter().filter(matters).map(move |&line| matrix.line_name(key, line))
     };

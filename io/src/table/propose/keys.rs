@@ -101,7 +101,8 @@ fn candidates<'l, 'a>(list: &'l List<'a>, key: Role) -> Vec<&'l Column<'a>> {
         let is_number = |&(role, claim): &(Role, Claim)| {
             role.is_number() && (column.content != Content::Text || claim >= Claim::Proper)
         };
-        let is_barred = |claim: &(Role, Claim)| claim.1 == Claim::Flag || is_number(claim);
+        let is_barred =
+            |claim: &(Role, Claim)| claim.1 == Claim::Flag || claim.0.is_rule() || is_number(claim);
         let is_other = list.key.is_none()
             && list.choices().is_empty()
             && column.claim(key.other_key()) == Some(Claim::Proper);

@@ -8,6 +8,7 @@ use crate::error::quote;
 use crate::table::cells::{Notation, Row, Sheet, is_missing};
 use crate::table::flags::{Flags, column_flag};
 use crate::table::layout::{Column, Content, List};
+use crate::table::rule_words;
 use crate::table::vocabulary::{self, Claim, Role};
 
 /// Rows of titles and notes that may stand above a header.
@@ -23,7 +24,13 @@ impl Guide<'_> {
     /// The roles that a header speaks for. A flag silences its words.
     pub(super) fn claims(&self, header: &str) -> Vec<(Role, Claim)> {
         match self.flags.roles_of(header) {
-            flagged if flagged.is_empty() => vocabulary::claim(header).into_iter().collect(),
+            flagged if flagged.is_empty() => {
+                let rule = rule_words::rule(header).map(|role| (role, Claim::Proper));
+                let is_limited =
+                    || !self.limited.is_empty() && self.limited.contains(&rule_words::resource_key(header));
+                let usage = || is_limited().then_some((Role::Weight, Claim::Mention));
+                vocabulary::claim(header).or_else(usage).into_iter().chain(rule).collect()
+            }
             flagged => flagged.into_iter().map(|role| (role, Claim::Flag)).collect(),
         }
     }
@@ -191,7 +198,7 @@ impl<'a> List<'a> {
 pub(crate) fn solution_columns<'a>(sheet: &'a Sheet, flags: &Flags) -> Result<Option<List<'a>>, Error> {
     let (keys, notation) = ([Role::Job, Role::Agent], &Notation::default());
     let having = |flags, least| {
-        find(sheet, Guide { flags, notation })
+        find(sheet, Guide { flags, notation, limited: &[] })
             .filter(|list| keys.iter().all(|&key| list.claim(key) >= Some(least)))
     };
     // A solution that lagsur wrote has the roles' own names, whatever the flags say of the problem's headers.

@@ -4,6 +4,7 @@
 //! with the flag for each.
 
 mod advice;
+mod fields;
 mod keys;
 mod lists;
 mod margins;
@@ -12,6 +13,8 @@ mod numbering;
 mod orientation;
 mod outline;
 mod pairs;
+mod resources;
+mod rules;
 mod sheets;
 mod side;
 mod sources;
@@ -24,6 +27,7 @@ use self::side::{Origin, Side};
 use super::cells::{Notation, Sheet};
 use super::flags::Flags;
 use super::layout::{Layout, Table, Units};
+use super::rule_words::RULES;
 use super::vocabulary::Role;
 use crate::Error;
 
@@ -32,6 +36,8 @@ use crate::Error;
 struct Guide<'a> {
     flags: &'a Flags,
     notation: &'a Notation,
+    /// The names that some header or flag sets a limit to, as `volume_capacity` does to `volume`.
+    limited: &'a [String],
 }
 
 pub(super) fn propose<'a>(
@@ -40,9 +46,9 @@ pub(super) fn propose<'a>(
     flags: &Flags,
     notation: &Notation,
 ) -> Result<Layout<'a>, Error> {
-    let (guide, all) =
-        (Guide { flags, notation }, || main.iter().chain(files.iter().flat_map(|file| &file.1)));
-    advice::ensure_flags_match(&all().collect::<Vec<_>>(), guide)?;
+    let all: Vec<_> = main.iter().chain(files.iter().flat_map(|file| &file.1)).collect();
+    let guide = Guide { flags, notation, limited: &resources::limited_names(&all, flags) };
+    advice::ensure_flags_match(&all, guide)?;
     let (pairs, tasks) = sheets::sort(main, files, guide)?;
     let others: Vec<_> = tasks.iter().map(|task| task.sheet).collect();
     let mut pairs = pairs.map(|sheet| pairs::shape(sheet, &others, guide)).transpose()?;
@@ -55,11 +61,15 @@ pub(super) fn propose<'a>(
         Some(Table::List(list)) => pairs::settle(list, &mut sides, guide)?,
         None => keys::settle_alone(&mut sides, guide)?,
     }
+    let mut resources = resources::find(&mut fields::Tables::of(&mut pairs, &mut sides), guide)?;
     let sense = sources::choose(pairs.as_mut(), &mut sides, guide)?;
+    rules::assign(&mut fields::Tables::of(&mut pairs, &mut sides), &mut resources, guide)?;
     let mut layout = Layout {
         pairs,
         sides: side::in_use(sides),
-        constants: constants(flags),
+        constants: [constants(flags), resources.constants].concat(),
+        weight_name: resources.weight_name,
+        resources: resources.names,
         units: Units::default(),
         sense,
         is_per_unit: flags.is_per_unit,
@@ -80,7 +90,7 @@ pub(super) fn propose_bare<'a>(
     flags: &Flags,
     notation: &Notation,
 ) -> Result<Layout<'a>, Error> {
-    let (guide, mut pairs) = (Guide { flags, notation }, outline::bare(values)?);
+    let (guide, mut pairs) = (Guide { flags, notation, limited: &[] }, outline::bare(values)?);
     let side = |sheet, holds| {
         Ok(Side { table: Table::Matrix(outline::bare(sheet)?), holds, origin: Origin::File, is_sure: true })
     };
@@ -98,6 +108,8 @@ pub(super) fn propose_bare<'a>(
         pairs: Some(Table::Matrix(pairs)),
         sides,
         constants: constants(flags),
+        weight_name: None,
+        resources: Vec::new(),
         units: Units::default(),
         sense: flags.sense.unwrap_or_default(),
         is_per_unit: flags.is_per_unit,
@@ -106,7 +118,9 @@ pub(super) fn propose_bare<'a>(
 }
 
 fn constants(flags: &Flags) -> Vec<(Role, String)> {
-    let set = [Role::Value, Role::Weight, Role::Capacity].into_iter().filter_map(|role| flags.constant(role));
+    let roles =
+        [Role::Value, Role::Weight, Role::Capacity].into_iter().chain(RULES.iter().map(|entry| entry.0));
+    let set = roles.filter_map(|role| flags.constant(role));
     set.map(|(role, text)| (role, text.to_owned())).collect()
 }
 

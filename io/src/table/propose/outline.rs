@@ -9,6 +9,7 @@ use crate::Error;
 use crate::table::cells::{Row, Sheet};
 use crate::table::flags::column_flag;
 use crate::table::layout::{Content, Lines, Matrix};
+use crate::table::rule_words;
 use crate::table::vocabulary::{self, Claim, Role, is_label, is_note, is_rule, is_total};
 
 /// Rows that are enough to tell a column of names from one of numbers.
@@ -57,6 +58,7 @@ pub(super) fn of<'a>(sheet: &'a Sheet, guide: Guide) -> Result<Matrix<'a>, Error
         ..Lines::default()
     };
     let mut matrix = Matrix { sheet, rows, agents, jobs, has_jobs_in_rows: false, role: None };
+    set_aside_resources(&mut matrix, guide);
     set_aside_rows(&mut matrix, width, guide)?;
     set_aside_columns(&mut matrix, guide)?;
     if matrix.agents.members.is_empty() || matrix.jobs.members.is_empty() {
@@ -145,7 +147,45 @@ fn is_only_rule(label: &str, guide: Guide) -> bool {
             || ["to", "needed", "unassigned"].contains(&word.as_str())
     };
     let is_name = label.eq_ignore_ascii_case("min") || !guide.flags.roles_of(label).is_empty();
-    is_rule(label) && !is_name && vocabulary::words(label).iter().all(is_known)
+    let is_known_rule = guide.claims(label).iter().any(|claim| claim.0.is_rule());
+    is_known_rule || (is_rule(label) && !is_name && vocabulary::words(label).iter().all(is_known))
+}
+
+/// Sets aside the lines of further resources: all that have both a line of weights and one of limits, but for the first
+/// where no other line holds capacities.
+fn set_aside_resources(matrix: &mut Matrix, guide: Guide) {
+    let (mut found, mut capacities) = (Vec::new(), 0);
+    for key in [Role::Job, Role::Agent].into_iter().filter(|_| !guide.limited.is_empty()) {
+        let lines = matrix.lines(key).members.iter().chain(&matrix.lines(key).unused);
+        for (&line, label) in lines.map(|line| (line, matrix.label(key, *line))) {
+            let is_capacity =
+                guide.claims(label).iter().any(|claim| matches!(claim.0, Role::Capacity | Role::Most(_)));
+            capacities += usize::from(is_capacity && rule_words::rule(label).is_none());
+            let Some((name, is_minimum)) = guide.limit(label) else { continue };
+            let mut crossings = matrix.lines(key.other_key()).members.iter();
+            let usage = crossings
+                .find(|&&crossing| rule_words::resource_key(matrix.label(key.other_key(), crossing)) == name);
+            found.extend(usage.map(|&usage| (is_minimum, key, line, usage)));
+        }
+    }
+    found.sort_by_key(|found| found.0);
+    let first = found
+        .first()
+        .filter(|_| capacities == found.iter().filter(|found| !found.0).count())
+        .map(|found| found.3);
+    for (is_minimum, key, line, usage) in found {
+        let is_weight = Some(usage) == first
+            || guide.claim(matrix.label(key.other_key(), usage), Role::Weight) >= Some(Claim::Proper);
+        for (key, line) in [(key, line), (key.other_key(), usage)].into_iter().take(if is_weight {
+            usize::from(is_minimum)
+        } else {
+            2
+        }) {
+            if matrix.lines(key).members.contains(&line) {
+                matrix.lines_mut(key).set_aside(line);
+            }
+        }
+    }
 }
 
 fn set_aside_rows(matrix: &mut Matrix, width: usize, guide: Guide) -> Result<(), Error> {

@@ -29,7 +29,11 @@ pub(super) fn is_long(list: &List, others: &[&Sheet], guide: Guide) -> bool {
             && is_label(column.label)
             && list.is_unique(column)
     };
-    let is_shown = |column: &&Column| column.claim(Role::Ignore).is_none() && !is_numbering(column);
+    let is_shown = |column: &&Column| {
+        column.claim(Role::Ignore).is_none()
+            && !is_numbering(column)
+            && !column.claims.iter().any(|claim| claim.0.is_label())
+    };
     let columns: Vec<_> = list.columns.iter().filter(is_shown).collect();
     let Some(&first) = columns.first() else { return false };
     let key = |role| {

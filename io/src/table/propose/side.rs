@@ -92,7 +92,10 @@ impl<'a> Side<'a> {
 /// The tables to read. A hidden sheet counts only for numbers that no other table has.
 pub(super) fn in_use(sides: Vec<Side<'_>>) -> Vec<Table<'_>> {
     let is_used = |side: &Side| {
-        let has_numbers = side.table.as_list().is_some_and(|list| !list.number_columns().is_empty());
+        let has_numbers = side
+            .table
+            .as_list()
+            .is_some_and(|list| !list.number_columns().is_empty() || !list.rules().is_empty());
         let has_names = side.table.as_list().is_none_or(|list| list.column(side.holds.key()).is_some());
         has_numbers
             || side.table.label_of(side.holds.amount()).is_some()

@@ -56,22 +56,65 @@ struct Amounts {
 }
 
 pub(super) fn reconcile(layout: &Layout, guide: Guide) -> Result<Units, Error> {
-    let [value, weight, capacity] =
-        [Role::Value, Role::Weight, Role::Capacity].map(|role| amounts(layout, role, guide));
-    let unit = |amounts: &Amounts| {
-        let name = amounts.measure.filter(|_| matches!(amounts.style, Style::Clock(_))).map(name_of);
-        Unit { style: amounts.style, factor: None, name }
-    };
-    let mut units = Units { value: unit(&value), weight: unit(&weight), capacity: unit(&capacity) };
+    let of = |role| amounts(layout, role, guide);
+    let further = (0..layout.resources.len() as u16)
+        .map(|number| [Role::Usage, Role::Most, Role::Least].map(|role| role(number)));
+    let mut rules = Vec::new();
+    for [usage, most, least] in [[Role::Weight, Role::Capacity, Role::Minimum]].into_iter().chain(further) {
+        let (weights, capacities, mut minimums, is_given) =
+            (of(usage), of(most), of(least), layout.gives(usage));
+        let [mut weight, capacity] = compare(layout, &weights, &capacities, !is_given)?;
+        if layout.gives(least) {
+            // A bare minimum is in the unit of the capacities.
+            minimums.measure =
+                minimums.measure.or(capacities.measure.filter(|_| capacities.style == Style::Plain));
+            let [beside_minimum, minimum] = compare(layout, &weights, &minimums, !is_given)?;
+            if !layout.gives(most) {
+                weight = beside_minimum;
+            } else if beside_minimum.factor != weight.factor {
+                let message = format!(
+                    "{} and {} are in different units; write both in one",
+                    minimums.name, capacities.name
+                );
+                return Err(Error::new(
+                    layout.tables().next().map(|table| table.sheet().place()).unwrap_or_default(),
+                    message,
+                ));
+            }
+            rules.push((least, minimum));
+        }
+        rules.extend([(usage, weight), (most, capacity)]);
+    }
+    let main = |role| rules.iter().find(|own| own.0 == role).map(|own| own.1).unwrap_or_default();
+    Ok(Units {
+        value: unit(&of(Role::Value)),
+        weight: main(Role::Weight),
+        capacity: main(Role::Capacity),
+        rules,
+    })
+}
+
+fn unit(amounts: &Amounts) -> Unit {
+    let name = amounts.measure.filter(|_| matches!(amounts.style, Style::Clock(_))).map(name_of);
+    Unit { style: amounts.style, factor: None, name }
+}
+
+/// The units of some weights and of their limits.
+fn compare(
+    layout: &Layout,
+    weight: &Amounts,
+    capacity: &Amounts,
+    is_counting: bool,
+) -> Result<[Unit; 2], Error> {
+    let mut units = [unit(weight), unit(capacity)];
     let place = layout.tables().next().map(|table| table.sheet().place()).unwrap_or_default();
     let refuse = |reason: &str| {
         Err(Error::new(&place, format_args!("{} and {} {reason}", weight.name, capacity.name)))
     };
     let is_clock = |amounts: &Amounts| matches!(amounts.style, Style::Clock(_));
-    let is_counting = !layout.has(Role::Weight) && layout.constant(Role::Weight).is_none();
     let is_bare = |amounts: &Amounts, least: f64| amounts.measure.is_none() && amounts.largest >= least;
     match (weight.measure, capacity.measure) {
-        _ if layout.is_per_unit && is_clock(&weight) => {
+        _ if layout.is_per_unit && is_clock(weight) => {
             return Err(Error::new(&place, "--per-unit needs weights that are plain numbers, not h:mm"));
         }
         (_, Some(unit)) if is_counting && unit.1 != Kind::Share => {
@@ -90,11 +133,8 @@ pub(super) fn reconcile(layout: &Layout, guide: Guide) -> Result<Units, Error> {
         }
         (Some(one), Some(other)) if one.0 == other.0 => {}
         (Some(one), Some(other)) if one.1 == other.1 && one.2.min(other.2) > 0 => {
-            let (unit, small, large) = if one.2 < other.2 {
-                (&mut units.capacity, one, other)
-            } else {
-                (&mut units.weight, other, one)
-            };
+            let (unit, small, large) =
+                if one.2 < other.2 { (&mut units[1], one, other) } else { (&mut units[0], other, one) };
             (unit.factor, unit.name) = (Some(large.2 / small.2), Some(name_of(small)));
         }
         (Some(one), Some(other)) => {
@@ -104,14 +144,14 @@ pub(super) fn reconcile(layout: &Layout, guide: Guide) -> Result<Units, Error> {
                 name_of(other)
             ));
         }
-        _ if (is_clock(&weight) && is_bare(&capacity, f64::MIN_POSITIVE))
-            || (is_clock(&capacity) && is_bare(&weight, f64::MIN_POSITIVE)) =>
+        _ if (is_clock(weight) && is_bare(capacity, f64::MIN_POSITIVE))
+            || (is_clock(capacity) && is_bare(weight, f64::MIN_POSITIVE)) =>
         {
             return refuse(
                 "are not both written as h:mm; write them alike, or put the unit in the header, as in 'capacity (h)'",
             );
         }
-        _ if [(&weight, &capacity), (&capacity, &weight)]
+        _ if [(weight, capacity), (capacity, weight)]
             .iter()
             .any(|(one, other)| one.style == Style::Percent && is_bare(other, LEAST_PERCENTAGE)) =>
         {
@@ -143,6 +183,10 @@ fn amounts(layout: &Layout, role: Role, guide: Guide) -> Amounts {
     } else if cells.iter().any(|cell| cell.ends_with('%')) {
         (Style::Percent, Some(WHOLE))
     } else {
+        // In `min_hours`, "min" is no unit.
+        let is_minimum = matches!(role, Role::Minimum | Role::Least(_))
+            && words(label).first().is_some_and(|word| word == "min");
+        let label = label.trim_start().get(if is_minimum { 3.. } else { 0.. }).unwrap_or_default();
         (Style::Plain, measure_in(label).or_else(|| measure_in(title?)))
     };
     let name = if label.is_empty() || title.is_some() {
@@ -165,10 +209,11 @@ fn sample<'t>(table: &'t Table, role: Role, cells: &mut Vec<&'t str>) -> bool {
             list.sheet.is_short()
         }
         Table::Matrix(matrix) => {
-            let key = if role == Role::Capacity { Role::Agent } else { Role::Job };
+            let key = role.owner().unwrap_or(if role == Role::Capacity { Role::Agent } else { Role::Job });
             let (lines, is_body) = (matrix.lines(key), matrix.role.is_some_and(|own| own.is_like(role)));
+            let margin = lines.rule(role).or(lines.margin);
             let crossings =
-                if is_body { &matrix.lines(key.other_key()).members[..] } else { lines.margin.as_slice() };
+                if is_body { &matrix.lines(key.other_key()).members[..] } else { margin.as_slice() };
             let all = crossings.iter().flat_map(|&crossing| {
                 lines.members.iter().map(move |&line| matrix.cell(key, line, crossing))
             });

@@ -1,20 +1,25 @@
 //! Problems as JSON: lagsur's own list of pairs, or matrices under `cost`, `req` and `cap`.
 
+mod rules;
+mod write;
+
 use std::fmt;
-use std::io::{self, Write};
 
 use lagsur_instance::{Decimal, Problem, Sense};
 use serde::de::{self, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use self::rules::{Entries, PairRow};
+pub(crate) use self::write::write;
 use crate::Error;
 use crate::error::quote;
 use crate::source::Source;
 use crate::table::cells::{self, Notation, Row, Sheet};
 use crate::table::{self, Role};
 
-const VERSION: u32 = 1;
+/// The latest version, which has rules. A problem without any is written as version 1.
+const VERSION: u32 = 2;
 
 /// A decimal as a JSON number with all its digits, which a detour through `f64` could change.
 #[derive(Clone, Copy, Debug)]
@@ -29,12 +34,6 @@ pub(crate) struct Ordinal(pub usize);
 /// A name, which may be written as a number.
 pub(crate) struct Name(pub String);
 
-#[derive(Deserialize)]
-struct Agent {
-    name: Name,
-    capacity: Cell,
-}
-
 /// The keys of both layouts.
 #[derive(Default)]
 struct Document {
@@ -42,10 +41,14 @@ struct Document {
     sense: Option<Sense>,
     agents: Option<Box<RawValue>>,
     jobs: Option<Box<RawValue>>,
-    pairs: Option<Vec<(Ordinal, Ordinal, Exact, Exact)>>,
+    pairs: Option<Vec<PairRow>>,
     agent_names: Option<Vec<Name>>,
     job_names: Option<Vec<Name>>,
     tables: Vec<(String, Role, Box<RawValue>)>,
+    resources: Vec<Name>,
+    weight_name: Option<Name>,
+    /// Keys of rules that hold for all jobs or agents, or have a list with a value for each.
+    rules: Vec<(String, Box<RawValue>)>,
 }
 
 pub(crate) fn error(file: &str, cause: &serde_json::Error) -> Error {
@@ -54,7 +57,7 @@ pub(crate) fn error(file: &str, cause: &serde_json::Error) -> Error {
 
 pub(crate) fn read(source: &mut Source, notation: &Notation) -> Result<Problem, Error> {
     let (text, file) = (source.text()?, source.name());
-    let document: Document = serde_json::from_str(&text)
+    let mut document: Document = serde_json::from_str(&text)
         .or_else(|_| serde_json::from_str(&quote_non_finite(&text)))
         .map_err(|cause| error(file, &cause))?;
     match document.version.filter(|&version| version > VERSION && document.pairs.is_some()) {
@@ -63,7 +66,10 @@ pub(crate) fn read(source: &mut Source, notation: &Notation) -> Result<Problem, 
             format_args!("this is version {version} of the format, which needs a newer lagsur"),
         )),
         None if document.pairs.is_some() => document.into_pairs(file),
-        None => document.into_matrices(file, notation),
+        None => {
+            let rules = std::mem::take(&mut document.rules);
+            rules::impose_lists(document.into_matrices(file, notation)?, &rules, file)
+        }
     }
 }
 
@@ -93,27 +99,27 @@ fn parse<'a, T: Deserialize<'a>>(file: &str, key: &str, value: Option<&'a RawVal
 
 impl Document {
     fn into_pairs(self, file: &str) -> Result<Problem, Error> {
+        let agents = parse::<Vec<Entries>>(file, "agents", self.agents.as_deref())?;
+        let jobs = parse::<Vec<Entries>>(file, "jobs", self.jobs.as_deref())?;
         let mut builder = Problem::builder();
-        for agent in parse::<Vec<Agent>>(file, "agents", self.agents.as_deref())? {
-            match agent.capacity.0 {
-                cells::Number::Finite(capacity) => builder.agent(agent.name.0, capacity),
-                cells::Number::Infinite => builder.unlimited_agent(agent.name.0),
+        for Entries { name, capacity, .. } in &agents {
+            match capacity {
+                cells::Number::Finite(capacity) => builder.agent(name, *capacity),
+                cells::Number::Infinite => builder.unlimited_agent(name),
                 _ => {
-                    let message = format!(
-                        "agent {} has no capacity; for no limit, write \"inf\"",
-                        quote(&agent.name.0)
-                    );
+                    let message =
+                        format!("agent {} has no capacity; for no limit, write \"inf\"", quote(name));
                     return Err(Error::new(file, message));
                 }
             };
         }
-        for job in parse::<Vec<Name>>(file, "jobs", self.jobs.as_deref())? {
-            builder.job(job.0);
+        jobs.iter().for_each(|job| _ = builder.job(&job.name));
+        for pair in self.pairs.iter().flatten() {
+            builder.pair(pair.job, pair.agent, pair.value, pair.weight);
         }
-        for (job, agent, value, weight) in self.pairs.into_iter().flatten() {
-            builder.pair(job.0, agent.0, value.0, weight.0);
-        }
-        builder.build(self.sense.unwrap_or_default()).map_err(|error| Error::new(file, error))
+        let problem =
+            builder.build(self.sense.unwrap_or_default()).map_err(|error| Error::new(file, error))?;
+        self.impose_rules(problem, [&jobs, &agents], file)
     }
 
     fn into_matrices(self, file: &str, notation: &Notation) -> Result<Problem, Error> {
@@ -169,34 +175,6 @@ fn grid(file: &str, key: &str, value: &RawValue) -> Result<Sheet, Error> {
         Row { at, cells, kinds: vec![cells::Cell::Number; width] }
     };
     Ok(Sheet::of_rows(&place, None, rows.into_iter().zip(1..).map(row).collect()))
-}
-
-pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
-    let text = |name: &str| serde_json::to_string(name);
-    let separator = |index| if index == 0 { "" } else { "," };
-    write!(
-        writer,
-        "{{\n\"format\": \"lagsur\",\n\"version\": {VERSION},\n\"sense\": \"{}\",\n\"agents\": [",
-        problem.sense()
-    )?;
-    for agent in 0..problem.agents() {
-        write!(
-            writer,
-            "{}\n  {{\"name\": {}, \"capacity\": {}}}",
-            separator(agent),
-            text(&problem.agent_name(agent))?,
-            problem.capacity(agent)
-        )?;
-    }
-    write!(writer, "\n],\n\"jobs\": [")?;
-    (0..problem.jobs())
-        .try_for_each(|job| write!(writer, "{}\n  {}", separator(job), text(&problem.job_name(job))?))?;
-    write!(writer, "\n],\n\"pairs\": [")?;
-    let pairs = (0..problem.jobs()).flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)));
-    for (index, (job, (agent, value, weight))) in pairs.enumerate() {
-        write!(writer, "{}\n  [{}, {}, {value}, {weight}]", separator(index), job + 1, agent + 1)?;
-    }
-    writeln!(writer, "\n]\n}}")
 }
 
 impl Serialize for Exact {
@@ -289,6 +267,9 @@ impl<'de> Visitor<'de> for Document {
                 ("pairs", _) => self.pairs = Some(map.next_value()?),
                 ("agent_names", _) => self.agent_names = Some(map.next_value()?),
                 ("job_names", _) => self.job_names = Some(map.next_value()?),
+                ("further_resources", _) => self.resources = map.next_value()?,
+                ("weight_name", _) => self.weight_name = map.next_value()?,
+                (_, None) if rules::is_rule_key(&key) => self.rules.push((key, map.next_value()?)),
                 (_, Some(role)) => {
                     let value: Box<RawValue> = map.next_value()?;
                     self.tables.extend(value.get().starts_with('[').then_some((key, role, value)));

@@ -1,5 +1,7 @@
 //! Says why a problem has no solution, in the simplest terms that are true.
 
+mod rules;
+
 use lagsur_exact::Crowd;
 use lagsur_instance::{Instance, Pair, Problem, counted};
 use lagsur_relax::Budget;
@@ -9,6 +11,9 @@ use lagsur_relax::lp::{self, Tolerance};
 const MOST_NAMED: usize = 8;
 
 pub(crate) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
+    if problem.has_rules() {
+        return rules::infeasibility(problem, budget);
+    }
     let instance = problem.instance();
     let fitting =
         |job| instance.pairs(job).filter(|pair| pair.weight <= instance.capacities()[pair.agent as usize]);
