@@ -1,0 +1,163 @@
+//! Mixes of all rules against enumeration, and through every format.
+
+use std::ops::Range;
+
+use lagsur::{Decimal, Method, Problem, Reader, Relaxation, Solver, Status, Unassigned};
+use lagsur_io::{Dialect, Format};
+use rayon::prelude::*;
+
+use crate::mixes::{Mix, Score};
+
+const SIZES: [i128; 4] = [3, 30, 1000, 1_000_000_000];
+
+fn each_mix(seeds: Range<u64>, draw: impl Fn(u64) -> Mix + Sync, test: impl Fn(u64, &Mix, &Problem) + Sync) {
+    let count = seeds.end - seeds.start;
+    let built = seeds
+        .into_par_iter()
+        .map(|seed| (seed, draw(seed)))
+        .filter_map(|(seed, mix)| mix.problem().map(|problem| test(seed, &mix, &problem)));
+    assert!(2 * built.count() as u64 > count);
+}
+
+/// Solves a mix, and asserts that nothing it says on the way or at the end is false.
+fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, solver: Solver) -> Status {
+    let is_staged = problem.unassigned() == Some(Unassigned::Fewest) || mix.is_balanced;
+    let optimum = best.map(|best| mix.value(best.cost));
+    let assert_bound = |bound: Option<Decimal>| {
+        let holds =
+            optimum.is_none_or(|optimum| bound.is_some_and(|bound| !problem.sense().prefers(optimum, bound)));
+        assert!(holds, "seed {seed}: the bound {bound:?} passes {optimum:?}");
+    };
+    let solution = solver
+        .seed(seed)
+        .threads(1 + seed as usize % 2)
+        .solve_with(problem, |progress| assert_bound(progress.bound()));
+    assert_bound(solution.bound());
+    let score = solution.allocation().map(|allocation| {
+        mix.score_of(allocation).unwrap_or_else(|| panic!("seed {seed}: a rule is broken"))
+    });
+    assert_eq!(solution.objective(), score.map(|score| mix.value(score.cost)), "seed {seed}");
+    match solution.status() {
+        Status::Optimal => assert_eq!(score, best, "seed {seed}"),
+        Status::Infeasible => assert!(best.is_none() && solution.explanation().is_some(), "seed {seed}"),
+        _ => assert!(
+            is_staged || solution.objective().is_none() || solution.objective() != solution.bound(),
+            "seed {seed}"
+        ),
+    }
+    solution.status()
+}
+
+fn assert_proves(seeds: Range<u64>, draw: impl Fn(u64) -> Mix + Sync) {
+    each_mix(seeds, draw, |seed, mix, problem| {
+        let status = assert_sound(seed, mix, problem, mix.enumerate(), Solver::new().work_limit(5_000_000));
+        assert!(matches!(status, Status::Optimal | Status::Infeasible), "seed {seed} is {status}");
+    });
+}
+
+#[test]
+fn small_mixes_are_proven() {
+    assert_proves(0..4000, |seed| Mix::draw(seed, 4, 6, &SIZES));
+}
+
+#[test]
+fn mixes_that_need_a_tree_are_proven() {
+    assert_proves(10_000..10_200, |seed| Mix::draw(seed, 3, 11, &SIZES));
+}
+
+#[test]
+fn mixes_with_too_many_digits_are_proven_as_given() {
+    assert_proves(20_000..20_600, |seed| Mix::draw(seed, 3, 6, &[30, 100_000_000_000_000_000]));
+}
+
+#[test]
+fn runs_that_are_cut_short_and_the_papers_methods_claim_nothing_false() {
+    let methods = [Method::Auto, Method::Auto, Method::Lagrangean, Method::LagsurApprox, Method::LagsurExact];
+    each_mix(
+        30_000..31_500,
+        |seed| Mix::draw(seed, 3, 8, &SIZES),
+        |seed, mix, problem| {
+            let solver = Solver::new().method(methods[seed as usize % 5]).work_limit(1 + seed * seed % 300);
+            assert_sound(seed, mix, problem, mix.enumerate(), solver);
+        },
+    );
+}
+
+#[test]
+fn both_relaxations_stay_on_the_safe_side() {
+    each_mix(
+        40_000..40_800,
+        |seed| Mix::draw(seed, 3, 7, &SIZES),
+        |seed, mix, problem| {
+            let Some(best) = mix.enumerate() else { return };
+            for relaxation in [Relaxation::Capacity, Relaxation::Assignment] {
+                let bound = Solver::new().threads(1).work_limit(100_000).bound(problem, relaxation).value();
+                let cost = bound.map(|bound| bound * mix.value(1).to_f64().signum());
+                assert!(
+                    cost.is_some_and(|cost| cost
+                        <= (best.cost as f64 * mix.value(1).to_f64().abs()) + 1e-9 * best.cost.abs() as f64),
+                    "seed {seed}"
+                );
+            }
+        },
+    );
+}
+
+#[test]
+fn runs_on_larger_mixes_never_contradict_each_other() {
+    each_mix(
+        50_000..50_060,
+        |seed| Mix::draw(seed, 7, 40, &SIZES[..3]),
+        |seed, mix, problem| {
+            let runs = [0, 1]
+                .map(|run| Solver::new().threads(1).seed(run).work_limit(30_000 << (2 * run)).solve(problem));
+            let scores = runs
+                .iter()
+                .filter_map(|run| run.allocation())
+                .map(|allocation| mix.score_of(allocation).unwrap());
+            let best = scores.reduce(|a, b| if b < a { b } else { a });
+            for run in &runs {
+                assert!(
+                    run.status() != Status::Optimal || mix.score_of(run.allocation().unwrap()) == best,
+                    "seed {seed}"
+                );
+                assert!(run.status() != Status::Infeasible || best.is_none(), "seed {seed}");
+            }
+        },
+    );
+}
+
+#[test]
+fn every_format_gives_the_same_problem_back_or_refuses_it() {
+    let written = |problem: &Problem, format| {
+        let mut bytes = Vec::new();
+        lagsur_io::write(std::slice::from_ref(problem), format, &mut bytes).map(|()| bytes)
+    };
+    each_mix(
+        60_000..60_500,
+        |seed| Mix::draw(seed, 4, 6, &SIZES),
+        |seed, _, problem| {
+            let formats = [
+                ("a.csv", Format::Csv(Dialect::Semicolon)),
+                ("a.xlsx", Format::Xlsx),
+                ("a.json", Format::Json),
+                ("a.txt", Format::Text),
+            ];
+            for (name, format) in formats {
+                let Ok(bytes) = written(problem, format) else {
+                    assert!(format.refusal(problem).is_some(), "seed {seed}, {name}");
+                    continue;
+                };
+                let read = Reader::new()
+                    .sense(problem.sense())
+                    .read_bytes(name, &bytes)
+                    .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+                let model = |problem| {
+                    let text = String::from_utf8(written(problem, Format::Lp).unwrap()).unwrap();
+                    text.lines().filter(|line| !line.starts_with('\\')).map(str::to_owned).collect::<Vec<_>>()
+                };
+                assert_eq!(model(&read[0]), model(problem), "seed {seed}, {name}");
+            }
+        },
+    );
+}
