@@ -159,3 +159,12 @@ fn a_program_for_its_api_compiles_and_runs() -> Result<(), Box<dyn std::error::E
     assert_eq!(lagsur::generate("gen:a:2x3:1")?.jobs(), 3);
     Ok(())
 }
+
+#[test]
+fn flags_may_stand_between_the_two_paths_of_a_command() {
+    let desk = Desk::new();
+    desk.run("convert gen:c:3x9:1 --max p.json").ends(0, &[]);
+    desk.run("solve p.json -o s.txt").ends(0, &[]);
+    desk.run("check p.json --max s.txt").ends(0, &["feasible"]);
+    desk.run("check p.json").ends(2, &["SOLUTION"]);
+}
