@@ -1,4 +1,4 @@
-"""Solves the instances of an OR-Library file with a peer, and prints the results as JSON.
+"""Solves the instances of an OR-Library file, or the models of an .lp file, with a peer, and prints the results as JSON.
 
 Usage: peers.py highs|highs-lp|cp-sat FILE SECONDS
 
@@ -9,6 +9,7 @@ import json
 import math
 import os
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -16,9 +17,13 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 # CP-SAT needs this many workers for its full portfolio, and does better with them even on two cores.
 CP_SAT_WORKERS = 8
+
+# The range that CP-SAT gets for a variable that is not binary.
+LARGEST_INTEGER = 10**7
 
 # HiGHS can hang far past its limit. After this many times the limit and these seconds, it has no answer.
 OVERRUN = 2
@@ -79,12 +84,35 @@ def highs(instance: Instance, seconds: float, is_integer: bool) -> Result:
     model.a_matrix_.value_ = [entry for weight in instance.weights for entry in (float(weight), 1.0)]
     if is_integer:
         model.integrality_ = [highspy.HighsVarType.kInteger] * pairs
+    solver = quiet_highs()
+    solver.passModel(model)
+    return run_highs(solver, seconds, is_integer)
+
+
+def highs_on_text(text: str, seconds: float) -> Result:
+    solver = quiet_highs()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.lp")
+        path.write_text(text)
+        if solver.readModel(str(path)).name == "kError":
+            raise ValueError("HiGHS cannot read the model")
+    return run_highs(solver, seconds, True)
+
+
+def quiet_highs() -> Any:
+    import highspy
+
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
+    return solver
+
+
+def run_highs(solver: Any, seconds: float, is_integer: bool) -> Result:
+    import highspy
+
     solver.setOptionValue("threads", 1)
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("time_limit", seconds)
-    solver.passModel(model)
     start = time.perf_counter()
     solver.run()
     elapsed = time.perf_counter() - start
@@ -109,6 +137,37 @@ def cp_sat(instance: Instance, seconds: float) -> Result:
         row = slice(agent * instance.jobs, (agent + 1) * instance.jobs)
         model.add(cp_model.LinearExpr.weighted_sum(chosen[row], instance.weights[row]) <= room)
     model.minimize(cp_model.LinearExpr.weighted_sum(chosen, [int(cost * scale) for cost in instance.costs]))
+    return run_cp_sat(model, scale, seconds)
+
+
+def cp_sat_on_text(text: str, seconds: float) -> Result:
+    """Reads a minimisation in whole numbers, as lagsur writes it."""
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    text = "".join(line for line in text.splitlines(keepends=True) if not line.startswith("\\"))
+    rows, _, binaries = text.partition("\nBinary\n")
+    variables = {name: model.new_bool_var("") for name in binaries.split()[:-1]}
+
+    def total(words: list[str]) -> Any:
+        for name in words[2::3]:
+            if name not in variables:
+                variables[name] = model.new_int_var(0, LARGEST_INTEGER, "")
+        factors = [int(sign + size) for sign, size in zip(words[::3], words[1::3], strict=True)]
+        return cp_model.LinearExpr.weighted_sum([variables[name] for name in words[2::3]], factors)
+
+    objective, *others = rows.replace("Subject To", "").replace(": 0 nothing", ":").split(":")[1:]
+    model.minimize(total(objective.split()[:-1]))
+    for number, row in enumerate(others, 1):
+        *words, sign, side = row.split()[: None if number == len(others) else -1]
+        low = cp_model.INT_MIN if sign == "<=" else int(side)
+        model.add_linear_constraint(total(words), low, cp_model.INT_MAX if sign == ">=" else int(side))
+    return run_cp_sat(model, 1, seconds)
+
+
+def run_cp_sat(model: Any, scale: int, seconds: float) -> Result:
+    from ortools.sat.python import cp_model
+
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = CP_SAT_WORKERS
@@ -134,14 +193,22 @@ def give_up(results: list[Result], seconds: float) -> None:
     os._exit(0)
 
 
+def solve(peer: str, instance: Instance | str, seconds: float) -> Result:
+    if isinstance(instance, str):
+        return cp_sat_on_text(instance, seconds) if peer == "cp-sat" else highs_on_text(instance, seconds)
+    return cp_sat(instance, seconds) if peer == "cp-sat" else highs(instance, seconds, peer == "highs")
+
+
 def main() -> None:
     peer, seconds = sys.argv[1], float(sys.argv[3])
     results: list[Result] = []
-    for instance in read(sys.argv[2]):
+    path = sys.argv[2]
+    models = [text + "\nEnd\n" for text in Path(path).read_text().split("\nEnd\n")[:-1]] if path.endswith(".lp") else []
+    for instance in models or read(path):
         watchdog = threading.Timer(OVERRUN * seconds + GRACE, give_up, (results, seconds))
         watchdog.daemon = True
         watchdog.start()
-        results.append(cp_sat(instance, seconds) if peer == "cp-sat" else highs(instance, seconds, peer == "highs"))
+        results.append(solve(peer, instance, seconds))
         watchdog.cancel()
     report(results)
 

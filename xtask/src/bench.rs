@@ -142,6 +142,15 @@ impl Bench {
         Ok(path)
     }
 
+    /// Writes problems one after another as LP models.
+    pub fn models_of(&self, problems: &[Problem]) -> Result<PathBuf> {
+        let (path, mut bytes) = (self.scratch("models.lp"), Vec::new());
+        problems
+            .chunks(1)
+            .try_for_each(|problem| lagsur_io::write(problem, lagsur_io::Format::Lp, &mut bytes))?;
+        Ok(fs::write(&path, bytes).map(|()| path)?)
+    }
+
     /// Saves an instance that lagsur did badly on, for a closer look.
     pub fn keep(&self, name: &str, problem: &Problem) -> Result<()> {
         fs::create_dir_all(self.out.join("hard"))?;

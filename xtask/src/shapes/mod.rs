@@ -2,14 +2,16 @@
 
 mod kinds;
 mod mixed;
+mod ruled;
 
 use anyhow::Result;
-use lagsur::{Problem, Sense, Unassigned};
+use lagsur::{Problem, ProblemBuilder, Sense, Unassigned};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 pub use self::kinds::SHAPES;
 pub use self::mixed::mixed;
+pub use self::ruled::{FAMILIES, mixed_rules, papers};
 
 /// A generator, and the agents and jobs of its three sizes.
 pub struct Shape {
@@ -20,7 +22,7 @@ pub struct Shape {
 
 impl Shape {
     pub fn problem(&self, (agents, jobs): (usize, usize), seed: u64) -> Result<Problem> {
-        (self.make)(&mut Draw { random: Xoshiro256PlusPlus::seed_from_u64(seed), agents, jobs }).problem()
+        (self.make)(&mut Draw::new(agents, jobs, seed)).problem()
     }
 }
 
@@ -39,6 +41,10 @@ struct Sheet {
 }
 
 impl Draw {
+    fn new(agents: usize, jobs: usize, seed: u64) -> Self {
+        Self { random: Xoshiro256PlusPlus::seed_from_u64(seed), agents, jobs }
+    }
+
     fn number(&mut self, low: i64, high: i64) -> i64 {
         self.random.random_range(low..=high)
     }
@@ -112,7 +118,7 @@ impl Sheet {
         Self { penalty: Some(penalty), ..self }
     }
 
-    fn problem(&self) -> Result<Problem> {
+    fn builder(&self) -> ProblemBuilder {
         let mut builder = Problem::builder();
         for job in 1..=self.pairs[0].len() {
             builder.job(job.to_string());
@@ -125,6 +131,11 @@ impl Sheet {
                 builder.pair(job, agent, cost, weight);
             }
         }
+        builder
+    }
+
+    fn problem(&self) -> Result<Problem> {
+        let builder = self.builder();
         let terms = self.penalty.map(|penalty| Unassigned::Penalty(penalty.into()));
         Ok(terms.into_iter().fold(builder.build(Sense::Minimise)?, Problem::with_unassigned))
     }

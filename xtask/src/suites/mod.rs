@@ -11,6 +11,7 @@ mod planted;
 mod proofs;
 mod quality;
 mod reading;
+mod rules;
 mod scale;
 mod shapes;
 
@@ -40,6 +41,12 @@ pub enum Suite {
     Knapsacks,
     /// Proofs on computed floats
     Floats,
+    /// Families of problems with rules, beside HiGHS and CP-SAT
+    Rules,
+    /// A thousand random mixes of rules, beside HiGHS
+    MixedRules,
+    /// Reviewers, and large instances with rules
+    LargeRules,
     /// The LP bound, and instances of up to 200 million pairs
     Scale,
     /// The speed of the readers
@@ -62,6 +69,9 @@ impl Suite {
             Self::Mixed => shapes::run_mixed(bench),
             Self::Knapsacks => knapsacks::run(bench),
             Self::Floats => floats::run(bench),
+            Self::Rules => rules::run(bench),
+            Self::MixedRules => rules::run_mixed(bench),
+            Self::LargeRules => rules::run_large(bench),
             Self::Scale => scale::run(bench),
             Self::Reading => reading::run(bench),
             Self::Batch => batch::run(bench),

@@ -106,7 +106,7 @@ pub fn run_mixed(bench: &mut Bench) -> Result<()> {
     bench.show(table)
 }
 
-fn proof_seconds(solution: &Solution) -> Option<f64> {
+pub fn proof_seconds(solution: &Solution) -> Option<f64> {
     matches!(solution.status(), Status::Optimal | Status::Infeasible)
         .then(|| solution.elapsed().as_secs_f64())
 }

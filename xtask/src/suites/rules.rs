@@ -1,0 +1,172 @@
+//! Problems with rules, beside the peers.
+
+use anyhow::Result;
+use lagsur::{Decimal, Problem, Reader, Status};
+
+use super::shapes::proof_seconds;
+use crate::bench::{Bench, Course, solver};
+use crate::peers::{Answer, Peer};
+use crate::row;
+use crate::shapes::{FAMILIES, mixed_rules, papers};
+use crate::table::{Table, cell, geometric_mean, largest, short};
+
+/// The agents and jobs of each family.
+const SIZES: [(usize, usize); 2] = [(10, 100), (20, 1000)];
+
+/// lagsur's value counts after so many seconds, and the peers' after so many.
+const OWN_SECONDS: f64 = 2.0;
+pub const PEER_SECONDS: f64 = 20.0;
+
+pub fn run(bench: &mut Bench) -> Result<()> {
+    let (early, late) = bench.size((OWN_SECONDS, PEER_SECONDS), (0.05, 0.05));
+    let columns = "family size value bound proof_s highs highs_proof_s cp_sat cp_sat_proof_s behind";
+    let mut table =
+        Table::new("rules", format!("Rules: lagsur after {early} s, the peers after {late} s"), columns);
+    let (mut behind, mut speedups, mut count) = (Vec::new(), Vec::new(), 0);
+    for ((name, make), seed) in FAMILIES.iter().zip(bench.seed + 1..) {
+        for &(agents, jobs) in &SIZES[..bench.size(2, 1)] {
+            let problem = make(agents, jobs, seed)?;
+            let (size, file) =
+                (format!("{}x{jobs}", problem.agents()), bench.models_of(std::slice::from_ref(&problem))?);
+            let answers =
+                [bench.peers.solve(Peer::Highs, &file, late)?, bench.peers.solve(Peer::CpSat, &file, late)?];
+            let theirs = answers.iter().flatten().filter_map(Answer::proof_seconds).reduce(f64::min);
+            // Where a peer has a proof, lagsur gets as long for its own.
+            let course = Course::of(&solver(if theirs.is_some() { late } else { early }), &problem);
+            let (value, own) = (course.objective_after(early), proof_seconds(&course.solution));
+            let is_behind = answers
+                .iter()
+                .flatten()
+                .filter_map(Answer::whole_value)
+                .any(|best| value.is_none_or(|value| best < value));
+            speedups.extend(
+                theirs.filter(|&seconds| seconds >= 0.5).map(|seconds| seconds / own.unwrap_or(late)),
+            );
+            behind.extend(is_behind.then(|| format!("{name}-{size}")));
+            count += 1;
+            let [highs, cp_sat] = answers.map(|answer| cell(answer.as_ref().and_then(Answer::whole_value)));
+            let [highs_s, cp_sat_s] =
+                answers.map(|answer| cell(answer.and_then(|answer| answer.proof_seconds()).map(short)));
+            let (bound, behind) = (cell(course.solution.bound()), if is_behind { "yes" } else { "" });
+            row!(
+                table,
+                name,
+                size,
+                cell(value),
+                bound,
+                cell(own.map(short)),
+                highs,
+                highs_s,
+                cp_sat,
+                cp_sat_s,
+                behind
+            );
+        }
+    }
+    if bench.peers.are_present() {
+        let measured = format!("behind on {} of {count} {behind:?}", behind.len());
+        bench.target(
+            "under rules, no value after 2 s is behind a peer's after 20 s",
+            measured,
+            behind.is_empty(),
+        );
+        let speedup = geometric_mean(&speedups);
+        bench.target(
+            "what a peer proves in 0.5 to 20 s, 30 times faster",
+            format!("{} on {}", short(speedup), speedups.len()),
+            speedup >= 30.0,
+        );
+    }
+    bench.show(table)
+}
+
+/// The public reviewers, and two large instances.
+pub fn run_large(bench: &mut Bench) -> Result<()> {
+    if let Some(path) = bench.data.file("reviewers/midl.csv") {
+        for (least, optimum) in [(0, 201.884880), (2, 150.043125)] {
+            let problem = Reader::new()
+                .set("agents_needed", 3)
+                .set("capacity", 4)
+                .set("minimum", least)
+                .read(&path)?
+                .remove(0);
+            let solution = solver(10.0).solve(&problem);
+            let seconds = proof_seconds(&solution).filter(|_| {
+                solution.objective().is_some_and(|value| (value.to_f64() - optimum).abs() < 1e-6)
+            });
+            let target = format!("midl.csv with a minimum of {least} is proven in 0.2 s");
+            bench.target(&target, cell(seconds.map(short)), seconds.is_some_and(|seconds| seconds < 0.2));
+        }
+    }
+    for class in ["c3", "d3"] {
+        let spec = format!("gen:{class}:100x{}:{}", bench.size(100_000, 3000), bench.seed + 1);
+        let seconds =
+            Course::of(&solver(bench.size(20.0, 0.5)).gap(1e-3), &lagsur::generate(&spec)?).seconds_to(1e-3);
+        bench.target(
+            &format!("{spec} reaches a gap of 1e-3 in 5 s"),
+            cell(seconds.map(short)),
+            seconds.is_some_and(|seconds| seconds < 5.0),
+        );
+    }
+    let seconds = proof_seconds(&solver(30.0).solve(&papers(bench.size(5000, 300), bench.seed + 1)?));
+    bench.target(
+        "5,000 papers with 3 reviewers each are proven in 10 s",
+        cell(seconds.map(short)),
+        seconds.is_some_and(|seconds| seconds < 10.0),
+    );
+    Ok(())
+}
+
+/// HiGHS reads lagsur's own export.
+pub fn run_mixed(bench: &mut Bench) -> Result<()> {
+    let problems: Vec<Problem> = (bench.seed..).filter_map(mixed_rules).take(bench.size(1000, 30)).collect();
+    let answers = bench.peers.solve_all(Peer::Highs, &bench.models_of(&problems)?, 1.0)?;
+    let title = "Mixes of rules that are not settled in 1 s, or not as HiGHS has them";
+    let mut table =
+        Table::new("mixed-rules", title, "number rules value bound highs highs_bound highs_proof_s");
+    let (mut times, mut contradictions, mut infeasible) = (Vec::new(), 0, 0);
+    for (number, problem) in problems.iter().enumerate() {
+        let (solution, answer) = (solver(1.0).solve(problem), answers.get(number));
+        let [value, bound] = [solution.objective(), solution.bound()]
+            .map(|number| number.map_or(f64::INFINITY, Decimal::to_f64));
+        let (theirs, their_bound) =
+            (answer.and_then(Answer::whole_value), answer.and_then(Answer::whole_bound));
+        let is_refuted = answer.is_some_and(|answer| answer.proven && answer.value.is_none());
+        let contradicts = theirs.is_some_and(|theirs| theirs < bound)
+            || (value.is_finite() && (is_refuted || their_bound > Some(value)));
+        contradictions += usize::from(contradicts);
+        infeasible += usize::from(solution.status() == Status::Infeasible);
+        times.extend(proof_seconds(&solution));
+        if contradicts || proof_seconds(&solution).is_none() {
+            let seconds = cell(answer.and_then(Answer::proof_seconds).map(short));
+            row!(
+                table,
+                number,
+                problem.rules_in_words().join(", "),
+                value,
+                bound,
+                cell(theirs),
+                cell(their_bound),
+                seconds
+            );
+        }
+    }
+    let (count, slowest) = (problems.len(), short(largest(&times)));
+    bench.say(format!(
+        "Of {count} mixes of rules, {} are settled, the slowest in {slowest} s; {infeasible} are infeasible.",
+        times.len()
+    ));
+    if bench.peers.are_present() {
+        let measured = format!(
+            "{contradictions} of {}, of which HiGHS settles {}",
+            answers.len(),
+            answers.iter().filter(|answer| answer.proven).count()
+        );
+        bench.target(
+            "no mix of rules contradicts HiGHS",
+            measured,
+            contradictions == 0 && answers.len() == count,
+        );
+    }
+    bench.show(table)
+}
