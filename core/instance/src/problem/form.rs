@@ -222,7 +222,9 @@ impl Problem {
                 .flat_map(|&job| self.pairs(job as usize).map(move |pair| (job as usize, pair.0)));
             pairs.find(|&(job, agent)| own.usage.get(job, agent).parts().0 < 0)
         };
-        if let Some((job, agent)) = units.iter().filter(|_| own.usage.has_negative()).find_map(negative) {
+        if let Some((job, agent)) =
+            own.usage.has_negative().then(|| units.iter().find_map(negative)).flatten()
+        {
             let reason =
                 format!("the {} of {} on {} is negative", own.name, self.the_job(job), self.the_agent(agent));
             return Err(InstanceError::BadJobRule { job, rule: own.name.clone(), reason });
