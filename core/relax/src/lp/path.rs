@@ -19,6 +19,9 @@ const SPREAD_TOLERANCE: f64 = 1e-4;
 /// A first level that takes more steps than this began too cold for how far off the prices are.
 const STEPS_BEFORE_WARMING: usize = 12;
 
+/// Unless its steps reach this far unhindered. Then spread jobs hardly fit, and warming would only drive the prices up.
+const FREE_REACH: f64 = 1000.0;
+
 /// Ends a run that rounding errors keep from converging.
 const MOST_STEPS: usize = 1500;
 
@@ -107,7 +110,10 @@ impl<'a> Path<'a> {
             if promise > enough * (self.reach / FIRST_REACH).min(1.0) && self.reach > 1e-6 {
                 self.try_step(&step, promise);
                 if previous_level.is_none() && steps_here % STEPS_BEFORE_WARMING == 0 {
-                    self.here = self.evaluate(self.here.prices.clone(), temperature * COOLING);
+                    let is_too_warm = self.reach > FREE_REACH;
+                    let temperature = if is_too_warm { temperature / COOLING } else { temperature * COOLING };
+                    self.here = self.evaluate(self.here.prices.clone(), temperature);
+                    self.reach = if is_too_warm { FIRST_REACH } else { self.reach };
                 }
                 continue;
             }
