@@ -1,0 +1,116 @@
+//! The pairs that matter near some job prices.
+//!
+//! A knapsack without a minimum never gains from a pair that costs more than its job's price. So each job keeps its
+//! cheap pairs, and all dearer ones become one pair with a *spare* agent that has no limits.
+
+use lagsur_instance::{Instance, Lists, Pair};
+
+use super::{Class, Counts, Sites};
+use crate::Meter;
+use crate::assignment::constrained::{Remainder, compacted};
+use crate::assignment::{Item, Sack, Subproblem};
+use crate::knapsack::Rows;
+
+/// The pairs above its price that a job keeps, so that the price can rise.
+const DEARER: usize = 3;
+
+pub(super) fn classes_by_cost(instance: &Instance, classes: &[Class], class_of: &[u32]) -> Lists {
+    let of_job = |job| {
+        let entry = |(cell, pair): (usize, Pair)| {
+            let (number, class) =
+                (class_of[pair.agent as usize], &classes[class_of[pair.agent as usize] as usize]);
+            (class.members[0] == pair.agent && instance.fits(cell, pair.agent)).then_some((
+                !class.has_minimum,
+                pair.cost,
+                number,
+            ))
+        };
+        let mut entries = Vec::from_iter(instance.cells(job).filter_map(entry));
+        entries.sort_unstable();
+        entries.into_iter().map(|entry| entry.2)
+    };
+    (0..instance.jobs()).map(of_job).collect()
+}
+
+impl Sites<'_> {
+    /// The prices at which each job just pays for its share of its best agents.
+    pub fn first_prices(&self) -> Vec<f64> {
+        let instance = self.instance;
+        let price = |job| {
+            let full_cost = |(cell, pair): (usize, Pair)| {
+                let shares = instance
+                    .usage(cell, pair.agent)
+                    .map(|(row, weight)| weight as f64 / instance.limits(row).most.max(1) as f64);
+                let share = shares.fold(1.0 / instance.jobs() as f64, f64::max);
+                pair.cost as f64 + share * instance.fixed_cost(pair.agent as usize).unwrap_or(0) as f64
+            };
+            let mut costs = Vec::from_iter(instance.options(job).map(full_cost));
+            let last = instance.need(job) - 1;
+            if last < costs.len() { *costs.select_nth_unstable_by(last, f64::total_cmp).1 } else { 0.0 }
+        };
+        (0..instance.jobs()).map(price).collect()
+    }
+
+    /// A relaxation with one sack for each class that may be used, and the spare agent's last. `None` if a job lacks agents.
+    pub(super) fn near(&self, counts: &[Counts], prices: &[f64], meter: &mut Meter) -> Option<Subproblem> {
+        let (instance, mut spare, mut is_possible, mut seen) = (self.instance, Vec::new(), true, 0);
+        let row = |job: usize, pairs: &mut Vec<Pair>| {
+            let (need, mut dearer, mut supply) = (instance.need(job), 0, 0);
+            for &number in self.nearest.get(job).iter().inspect(|_| seen += 1) {
+                let (class, most) = (&self.classes[number as usize], counts[number as usize][1] as usize);
+                let Some(pair) = (most > 0).then(|| instance.pair(job, class.members[0])).flatten() else {
+                    continue;
+                };
+                dearer += usize::from(!class.has_minimum && pair.cost as f64 > prices[job]);
+                if dearer > DEARER {
+                    let item =
+                        Item { job: job as u32, cost: self.scale.scaled(pair.cost), ..Item::default() };
+                    spare.extend(std::iter::repeat_n(item, need));
+                    return prices[job];
+                }
+                let copies = if Some(pair.agent) == instance.nobody() { need } else { 1 };
+                pairs.extend(std::iter::repeat_n(pair, copies));
+                supply += copies * most;
+            }
+            is_possible &= supply >= need;
+            prices[job]
+        };
+        let mut problem = Subproblem::gather(
+            self.scale,
+            instance.capacities(),
+            (0..instance.jobs() as u32).collect(),
+            meter,
+            row,
+        );
+        meter.add(2 * seen + 10 * problem.items.len());
+        is_possible.then_some(())?;
+        problem.remainder = (!self.is_simple).then(|| self.remainder(&mut problem, meter));
+        for sack in &mut problem.sacks {
+            sack.room = sack.room.min(problem.items[sack.items.clone()].iter().map(|item| item.weight).sum());
+        }
+        let items = problem.items.len()..problem.items.len() + spare.len();
+        problem.sacks.push(Sack { agent: instance.agents() as u32, items, room: 0, price: 0, value: 0 });
+        problem.items.append(&mut spare);
+        Some(problem)
+    }
+
+    /// Nothing is propagated, since an agent's minimums hold only if it is used.
+    fn remainder(&self, problem: &mut Subproblem, meter: &mut Meter) -> Box<Remainder> {
+        let instance = self.instance;
+        let limits = &instance.constraints().expect("fixed costs are side constraints").limits;
+        let all = problem.lay_rows(instance, (limits, &vec![0.0; limits.len()]), meter);
+        let binding = |(rows, sack): (&Rows, &Sack)| {
+            compacted(
+                rows,
+                &rows.limits,
+                &Vec::from_iter(0..sack.items.len()),
+                &mut problem.items[sack.items.clone()],
+            )
+        };
+        let sacks = all.iter().zip(&problem.sacks).map(binding).chain([Rows::default()]).collect();
+        Box::new(Remainder {
+            needs: (0..instance.jobs()).map(|job| instance.need(job) as u32).collect(),
+            sacks,
+        })
+    }
+}
