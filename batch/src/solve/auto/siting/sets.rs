@@ -1,0 +1,175 @@
+//! The sets of agents that wait to be solved.
+//!
+//! A set that is not settled within its ticks moves up a level, where it gets more. Levels share the time by how
+//! promising their best sets are, so that a hard set holds up no other.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use lagsur_exact::{SiteSet, SiteTree};
+use lagsur_instance::{Instance, Part, Problem};
+
+use crate::solve::auto;
+use crate::solve::incumbent::Incumbent;
+use crate::solve::settings::Settings;
+
+/// The ticks of a first try: so many, and so many more for each pair.
+const FIRST_TICKS: f64 = 2e6;
+const TICKS_PER_PAIR: f64 = 300.0;
+
+/// No set is neglected for good, since its bound may be the one that stays.
+const LEAST_PROMISE: f64 = 0.15;
+
+/// Each level has this many times the ticks of the one below.
+const GROWTH: f64 = 4.0;
+
+#[derive(Default)]
+struct Level {
+    waiting: BinaryHeap<Reverse<SiteSet>>,
+    ticks: u64,
+}
+
+pub(super) struct Sets<'a> {
+    instance: &'a Instance,
+    levels: Vec<Level>,
+    /// How often wider sets have been tried.
+    widenings: i32,
+    seed: u64,
+}
+
+impl<'a> Sets<'a> {
+    pub fn new(instance: &'a Instance, seed: u64) -> Self {
+        Self { instance, levels: vec![Level::default()], widenings: 0, seed }
+    }
+
+    pub fn len(&self) -> usize {
+        self.levels.iter().map(|level| level.waiting.len()).sum()
+    }
+
+    /// Whether any set has been tried.
+    pub fn have_begun(&self) -> bool {
+        self.levels[0].ticks > 0
+    }
+
+    /// The share of the work that the next set deserves.
+    pub fn share(&self, incumbent: &Incumbent) -> Option<f64> {
+        self.bound().map(|bound| promise(incumbent, bound))
+    }
+
+    /// The least bound of all that wait.
+    pub fn bound(&self) -> Option<i64> {
+        self.levels.iter().filter_map(|level| Some(level.waiting.peek()?.0.bound)).min()
+    }
+
+    pub fn extend(&mut self, sets: Vec<SiteSet>) {
+        self.levels[0].waiting.extend(sets.into_iter().map(Reverse));
+    }
+
+    /// Empties each level whose best set is above `ceiling`.
+    pub fn drop_above(&mut self, ceiling: i64) {
+        let is_over = |level: &&mut Level| level.waiting.peek().is_some_and(|best| best.0.bound > ceiling);
+        self.levels.iter_mut().filter(is_over).for_each(|level| level.waiting.clear());
+    }
+
+    /// Tries one set. `rest` is the bound of the tree, if that is still open.
+    pub fn advance(&mut self, incumbent: &mut Incumbent, rest: Option<i64>) -> Option<()> {
+        let claim =
+            |level: usize| Some((level, promise(incumbent, self.levels[level].waiting.peek()?.0.bound)));
+        let due = |&(level, promise): &(usize, f64)| {
+            (self.levels[level].ticks as f64 + FIRST_TICKS * GROWTH.powi(level as i32)) / promise
+        };
+        let (level, _) = (0..self.levels.len()).filter_map(claim).min_by(|a, b| due(a).total_cmp(&due(b)))?;
+        let Reverse(mut set) = self.levels[level].waiting.pop()?;
+        let (began, others) = (incumbent.budget.ticks(), rest.into_iter().chain(self.bound()).min());
+        let is_last = others.is_none() && incumbent.best().is_some();
+        let effort = if is_last { f64::INFINITY } else { GROWTH.powi(level as i32) };
+        set.bound =
+            set.bound.max(self.solve(incumbent, &set.agents, effort, others.unwrap_or(i64::MAX), None));
+        self.levels[level].ticks += incumbent.budget.ticks() - began + 1;
+        if set.bound <= incumbent.ceiling() {
+            self.levels.resize_with(self.levels.len().max(level + 2), Level::default);
+            self.levels[level + 1].waiting.push(Reverse(set));
+        }
+        Some(())
+    }
+
+    /// Repairs a start on the agents that it uses.
+    pub fn mend(&mut self, incumbent: &mut Incumbent, start: &[u32]) {
+        let mut is_used = Vec::from_iter(
+            (0..self.instance.agents()).map(|agent| self.instance.fixed_cost(agent).is_none()),
+        );
+        start
+            .iter()
+            .for_each(|&agent| is_used.get_mut(agent as usize).into_iter().for_each(|own| *own = true));
+        let agents =
+            Vec::from_iter((0..).zip(is_used).filter_map(|(agent, is_used)| is_used.then_some(agent)));
+        self.solve(incumbent, &agents, 1.0, i64::MIN, Some(start));
+    }
+
+    /// Looks for a first solution among ever more agents. Once it has all, it asks whether there is one at all.
+    pub fn widen(&mut self, incumbent: &mut Incumbent, tree: &SiteTree) {
+        let (instance, least) = (self.instance, tree.widened(0).len());
+        let more = ((1 + least / 40) as f64 * 3_f64.powi(self.widenings)) as usize;
+        let (agents, effort) = (tree.widened(more), 1.5_f64.powi(self.widenings));
+        self.widenings += 1;
+        if agents.len() - least >= more / 3 {
+            self.solve(incumbent, &agents, effort, i64::MIN, None);
+            return;
+        }
+        let (bare, settings) = (instance.without_costs().without_fixed_costs(), self.settings());
+        match incumbent.aside(bare, ticks(instance, effort), |bare| auto::solve(bare, &settings, None)) {
+            (Some(solution), _) => incumbent.offer(instance.check(solution.agents().to_vec())),
+            (None, None) => incumbent.close(),
+            (None, Some(_)) => {}
+        }
+    }
+
+    /// Returns a bound on the better solutions that use just these agents. `others` is one on all the rest.
+    fn solve(
+        &mut self,
+        incumbent: &mut Incumbent,
+        agents: &[u32],
+        effort: f64,
+        others: i64,
+        start: Option<&[u32]>,
+    ) -> i64 {
+        let Some((instance, part)) = Part::of_used(self.instance, agents.to_vec()) else { return i64::MAX };
+        incumbent
+            .budget
+            .charge(20_000 + 4 * self.instance.pair_count() as u64 + 20 * instance.pair_count() as u64);
+        let fixed: i64 = agents.iter().filter_map(|&agent| self.instance.fixed_cost(agent as usize)).sum();
+        let known = incumbent.best().and_then(|best| instance.check(part.narrow(best.agents())));
+        let known = known.filter(|known| Some(known.cost() + fixed) == incumbent.best_cost());
+        let (ticks, cutoff, settings) =
+            (ticks(&instance, effort), incumbent.ceiling() - fixed, self.settings());
+        let relay = |whole: &mut Incumbent, bound: i64| {
+            whole.raise(others.min(bound.saturating_add(fixed)));
+            true
+        };
+        let method = |own: &mut Incumbent| {
+            if known.is_some() {
+                own.offer(known)
+            } else {
+                own.cut_off(cutoff)
+            }
+            auto::solve(own, &settings, start.map(|start| part.narrow(start)));
+        };
+        let problem = Problem::from_instance(instance, 0, 0);
+        incumbent.delegate((&problem, ticks), |own| part.lift(own, &[]), relay, method).saturating_add(fixed)
+    }
+
+    fn settings(&mut self) -> Settings {
+        self.seed = self.seed.wrapping_add(1);
+        Settings { seed: self.seed, ..Settings::default() }
+    }
+}
+
+/// 1 for a set with the lowest bound, and little for one that can hardly beat the best solution.
+fn promise(incumbent: &Incumbent, bound: i64) -> f64 {
+    let room = |bound: i64| (incumbent.ceiling() - bound) as f64 + 1.0;
+    (room(bound) / room(incumbent.bound())).clamp(LEAST_PROMISE, 1.0).powi(2)
+}
+
+fn ticks(instance: &Instance, effort: f64) -> u64 {
+    (effort * (FIRST_TICKS + TICKS_PER_PAIR * instance.pair_count() as f64)) as u64
+}
