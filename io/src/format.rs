@@ -47,6 +47,9 @@ impl Format {
             (_, Some(Unassigned::Fewest)) => Some(
                 "no format records that as many jobs as possible are placed; give that flag to `lagsur solve`",
             ),
+            _ if problem.is_balanced() => {
+                Some("no format records --balance; give that flag to `lagsur solve`")
+            }
             (Self::Lp, _) => None,
             (_, Some(_)) => Some(
                 "only .lp records that all jobs may be left out; give that flag to `lagsur solve`, or give --set unassigned_penalty=X",

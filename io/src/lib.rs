@@ -27,4 +27,4 @@ pub use memory::{available_memory, ensure_fits};
 pub use output::{Files, Identity, Output, Target, disk, resolved};
 pub use reader::Reader;
 pub use table::cells::{DecimalMark, is_written_workbook};
-pub use table::{Dialect, LayoutSummary, as_text, from_text, write_sheet};
+pub use table::{Dialect, LayoutSummary, Points, as_text, from_text, write_sheet};

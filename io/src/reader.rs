@@ -24,6 +24,7 @@ pub struct Reader {
     sheet: Option<String>,
     placeholders: Vec<String>,
     is_per_unit: bool,
+    is_balanced: bool,
     sense: Option<Sense>,
     unassigned: Option<Unassigned>,
     /// The solution to stay close to, and the price of a move.
@@ -100,6 +101,11 @@ impl Reader {
     /// Takes costs and profits to be for each unit of weight.
     pub fn per_unit(self) -> Self {
         Self { is_per_unit: true, ..self }
+    }
+
+    /// Makes problems [balanced](Problem::with_balance). Tables then need neither capacities nor costs.
+    pub fn balance(self) -> Self {
+        Self { is_balanced: true, ..self }
     }
 
     /// Sets the sense. The default is what the file says, and else to minimise.
@@ -186,6 +192,7 @@ impl Reader {
     fn finish(&self, problem: Problem) -> Result<Problem, Error> {
         let problem = self.sense.into_iter().fold(problem, Problem::with_sense);
         let problem = self.unassigned.into_iter().fold(problem, Problem::with_unassigned);
+        let problem = if self.is_balanced { problem.with_balance() } else { problem };
         let Some((path, cost)) = &self.moves else { return Ok(problem) };
         let start = solution::read(path, &problem, Strictness::Lenient, self)?;
         problem.with_move_cost(start, *cost).map_err(|error| Error::new("--move-cost", error))
@@ -226,7 +233,13 @@ impl Reader {
 
     pub(crate) fn flags(&self) -> Result<Flags, Error> {
         let flags = Flags::parse(&self.columns, &self.constants)?;
-        Ok(Flags { sheet: self.sheet.clone(), is_per_unit: self.is_per_unit, sense: self.sense, ..flags })
+        Ok(Flags {
+            sheet: self.sheet.clone(),
+            is_per_unit: self.is_per_unit,
+            is_balanced: self.is_balanced,
+            sense: self.sense,
+            ..flags
+        })
     }
 
     pub(crate) fn notation(&self) -> Notation {

@@ -1,7 +1,8 @@
-//! One self-contained HTML page on the results of a batch.
+//! Self-contained HTML pages: this one on the results of a batch, and one on a [`solution`].
 
 mod plots;
 mod profile;
+pub mod solution;
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -67,14 +68,18 @@ pub fn page(path: &Path, reference: &Reference) -> Result<(String, bool), Error>
         summary(&groups),
         errors(&rows),
     ];
+    Ok((document(&title, "", &sections), groups.iter().any(|group| group.reference.is_some())))
+}
+
+/// A whole page. `title` is HTML, and `style` adds to the common one.
+fn document(title: &str, style: &str, sections: &[String]) -> String {
     let head = format!(
-        "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{STYLE}</style>"
+        "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{STYLE}{style}</style>"
     );
-    let page = format!(
+    format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n{head}\n</head>\n<body>\n{}\n</body>\n</html>\n",
         sections.join("\n")
-    );
-    Ok((page, groups.iter().any(|group| group.reference.is_some())))
+    )
 }
 
 fn escape(text: &str) -> String {
@@ -123,7 +128,7 @@ fn summary(groups: &[Group]) -> String {
             setting.method.clone(),
             limits.into_iter().flatten().collect::<Vec<_>>().join(", "),
             setting.sense.clone(),
-            group.status().to_owned(),
+            group.status_in_words(),
             group.runs.to_string(),
             group.optimal.to_string(),
             exact(group.best),

@@ -8,7 +8,7 @@ use lagsur_io::{Dialect, Error, Format, Output, Target};
 
 use super::lines::{header, line};
 use super::lock::Lock;
-use super::row::{COLUMNS, Row, TEXT_COLUMNS};
+use super::row::{Row, TEXT_COLUMNS, columns};
 use super::scan::{is_results, is_summary, read};
 
 /// Shards beyond this many are counted instead of named.
@@ -57,6 +57,10 @@ impl Merged {
         self.rows().any(|row| !row.setting.input.is_ascii())
     }
 
+    pub fn is_balanced(&self) -> bool {
+        self.rows().any(|row| row.setting.is_balanced)
+    }
+
     /// Which runs are lacking, if any are.
     pub fn missing(&self) -> Option<String> {
         describe_missing(&self.rows, self.rows().next()?.runs, &self.shards)
@@ -70,9 +74,15 @@ impl Merged {
         Output::write(target, |out| {
             if format == Format::Xlsx {
                 let rows: Vec<_> = self.rows().map(Row::shown_cells).collect();
-                return lagsur_io::write_sheet("results", &COLUMNS, &TEXT_COLUMNS, &rows, out);
+                return lagsur_io::write_sheet(
+                    "results",
+                    &columns(self.is_balanced()),
+                    &TEXT_COLUMNS,
+                    &rows,
+                    out,
+                );
             }
-            out.write_all(&header(&COLUMNS, self.dialect, self.is_marked()))?;
+            out.write_all(&header(&columns(self.is_balanced()), self.dialect, self.is_marked()))?;
             self.rows().try_for_each(|row| out.write_all(&line(row.cells(self.dialect), self.dialect)))
         })
     }

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use lagsur_instance::counted;
 use lagsur_io::{Dialect, Exact, Format, LayoutSummary};
 use serde::Serialize;
 
-use crate::{Decimal, Method, Named, Progress, Solution};
+use crate::{Decimal, Method, Named, Problem, Progress, Sense, Solution};
 
 /// The keys that every command prints.
 #[derive(Serialize)]
@@ -45,6 +46,8 @@ pub struct Solved<'a> {
     seconds: f64,
     iterations: u64,
     work: u64,
+    #[serde(flatten)]
+    peaks: Option<Peaks>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,6 +60,19 @@ pub struct Solved<'a> {
     agent_names: Option<&'a [String]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     job_names: Option<&'a [String]>,
+}
+
+/// What `--balance` adds to a result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Peaks {
+    pub peak: Option<f64>,
+    pub peak_bound: Option<f64>,
+}
+
+impl Peaks {
+    pub fn of(solution: &Solution) -> Self {
+        Self { peak: solution.peak(), peak_bound: solution.peak_bound() }
+    }
 }
 
 impl<'a> Solved<'a> {
@@ -73,6 +89,7 @@ impl<'a> Solved<'a> {
             seconds: solution.elapsed().as_secs_f64(),
             iterations: solution.iterations(),
             work: solution.work(),
+            peaks: named.problem.is_balanced().then(|| Peaks::of(solution)),
             explanation: solution.explanation().map(str::to_owned),
             moves: solution.moves(),
             pairs: (solution.allocation().filter(|_| named.problem.has_several_places()))
@@ -175,4 +192,32 @@ pub fn time(seconds: f64) -> String {
         ..7200.0 => format!("{:.1} min", seconds / 60.0),
         _ => format!("{:.1} h", seconds / 3600.0),
     }
+}
+
+/// A peak as people think of it: a share of the capacity, or else a load.
+pub fn peak(problem: &Problem, peak: f64) -> String {
+    if problem.has_capacities() { format!("{} %", (1e6 * peak).round() / 1e4) } else { peak.to_string() }
+}
+
+/// The figures of a result, each with its label.
+pub fn figures(problem: &Problem, method: Method, solution: &Solution) -> Vec<(&'static str, String)> {
+    let iterations = counted(solution.iterations(), "iteration");
+    let figures = [
+        ("peak", solution.peak().map(|own| peak(problem, own))),
+        ("peak bound", solution.peak_bound().map(|own| peak(problem, own))),
+        ("objective", solution.objective().map(|objective| objective.to_string())),
+        ("bound", solution.bound().map(|bound| bound.to_string())),
+        ("gap", solution.gap().map(percent)),
+        ("moves", solution.moves().map(|moves| moves.to_string())),
+        ("time", Some(format!("{} ({method}, {iterations})", time(solution.elapsed().as_secs_f64())))),
+    ];
+    figures.into_iter().filter_map(|(label, text)| Some((label, text?))).collect()
+}
+
+/// What is sought, as in "3 agents, 7 jobs, minimise".
+pub fn aim(problem: &Problem) -> String {
+    let sense = if problem.sense() == Sense::Minimise { "minimise" } else { "maximise" };
+    let [agents, jobs] =
+        [(problem.agents(), "agent"), (problem.jobs(), "job")].map(|(count, noun)| counted(count, noun));
+    format!("{agents}, {jobs}, {}{sense}", if problem.is_balanced() { "balance, then " } else { "" })
 }

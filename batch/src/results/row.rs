@@ -6,6 +6,8 @@ use lagsur_io::{Dialect, as_text, from_text};
 use serde::Serialize;
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::record::Peaks;
+
 /// One run.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Row {
@@ -37,6 +39,7 @@ pub struct Setting {
     pub input: String,
     /// The further flags that `lagsur solve` needs to repeat the run, without their dashes.
     pub flags: String,
+    pub is_balanced: bool,
 }
 
 /// What a run found.
@@ -47,6 +50,7 @@ pub struct Outcome {
     pub objective: Option<Decimal>,
     pub bound: Option<Decimal>,
     pub gap: Option<f64>,
+    pub peaks: Peaks,
     pub seconds: Option<f64>,
     pub seconds_to_best: Option<f64>,
     pub iterations: Option<u64>,
@@ -59,7 +63,7 @@ pub struct Outcome {
 }
 
 /// The columns of format 1. A later format may add more before `check`, and must still read these.
-pub(super) const COLUMNS: [&str; 31] = [
+const COLUMNS: [&str; 31] = [
     "instance",
     "sense",
     "agents",
@@ -92,6 +96,14 @@ pub(super) const COLUMNS: [&str; 31] = [
     "plan",
     "check",
 ];
+
+/// What format 2 adds. Only balanced runs have it.
+pub(super) const PEAK_COLUMNS: [&str; 2] = ["peak", "peak_bound"];
+
+pub(super) fn columns(is_balanced: bool) -> Vec<&'static str> {
+    let (first, check) = COLUMNS.split_at(COLUMNS.len() - 1);
+    [first, if is_balanced { &PEAK_COLUMNS } else { &[] }, check].concat()
+}
 
 /// The columns that are text even where they look like numbers.
 pub(super) const TEXT_COLUMNS: [&str; 4] = ["instance", "input", "solution", "trace"];
@@ -154,6 +166,11 @@ impl Row {
             self.shard.replace('/', " of "),
             self.plan.clone(),
         ];
+        if setting.is_balanced {
+            cells.extend(
+                [outcome.peaks.peak, outcome.peaks.peak_bound].map(|peak| number_cell(peak, dialect)),
+            );
+        }
         cells.push(check(cells.iter().map(String::as_str)));
         cells
     }
@@ -162,15 +179,19 @@ impl Row {
     pub(super) fn shown_cells(&self) -> Vec<String> {
         let mut cells = self.cells(Dialect::Comma);
         let gap = COLUMNS.iter().position(|&column| column == "gap").expect("there is such a column");
-        cells[gap] = self.outcome.gap.map(|gap| format!("{gap:.14e}")).unwrap_or_default();
+        let Peaks { peak, peak_bound } = self.outcome.peaks;
+        let peaks = (COLUMNS.len() - 1..cells.len() - 1).zip([peak, peak_bound]);
+        for (column, number) in peaks.chain([(gap, self.outcome.gap)]) {
+            cells[column] = number.map(|number| format!("{number:.14e}")).unwrap_or_default();
+        }
         cells
     }
 
     /// `None` unless the cells are exactly as they were written.
     pub(super) fn from_cells(cells: &StringRecord) -> Option<Self> {
-        if cells.len() != COLUMNS.len()
-            || cells[COLUMNS.len() - 1] != check(cells.iter().take(COLUMNS.len() - 1))
-        {
+        let (is_balanced, last) = (cells.len() > COLUMNS.len(), COLUMNS.len() - 1);
+        let count = last + if is_balanced { 2 } else { 0 };
+        if cells.len() != count + 1 || cells[count] != check(cells.iter().take(count)) {
             return None;
         }
         let cell =
@@ -190,6 +211,7 @@ impl Row {
             restarts: number(cell("restarts"))?,
             input: text("input"),
             flags: text("flags"),
+            is_balanced,
         };
         let outcome = Outcome {
             status: text("status"),
@@ -197,6 +219,11 @@ impl Row {
             objective: number(cell("objective")),
             bound: number(cell("bound")),
             gap: number(cell("gap")),
+            peaks: if is_balanced {
+                Peaks { peak: number(&cells[last]), peak_bound: number(&cells[last + 1]) }
+            } else {
+                Peaks::default()
+            },
             seconds: number(cell("seconds")),
             seconds_to_best: number(cell("seconds_to_best")),
             iterations: number(cell("iterations")),
@@ -239,6 +266,8 @@ impl Row {
             seconds: Option<f64>,
             iterations: Option<u64>,
             work: Option<u64>,
+            #[serde(flatten)]
+            peaks: Option<Peaks>,
             #[serde(skip_serializing_if = "str::is_empty")]
             error: &'a str,
         }
@@ -262,6 +291,7 @@ impl Row {
             seconds,
             iterations,
             work,
+            peaks: self.setting.is_balanced.then_some(self.outcome.peaks),
             error,
         }
     }

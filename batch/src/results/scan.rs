@@ -8,7 +8,7 @@ use csv::StringRecord;
 use lagsur_io::{Dialect, Error};
 
 use super::lines::{BYTE_ORDER_MARK, header};
-use super::row::{COLUMNS, Row};
+use super::row::{Row, columns};
 
 /// No row is this long, so a foreign file without line breaks is not read whole.
 const LONGEST_LINE: usize = 1 << 20;
@@ -70,10 +70,12 @@ impl Piece {
     }
 
     fn starts_header(&self) -> bool {
-        let headers = DIALECTS
-            .into_iter()
-            .flat_map(|dialect| [false, true].map(|is_marked| header(&COLUMNS, dialect, is_marked)));
-        headers.into_iter().any(|header| header.starts_with(&self.bytes))
+        let forms =
+            DIALECTS.into_iter().flat_map(|dialect| [false, true].map(|is_marked| (dialect, is_marked)));
+        let mut headers = forms.flat_map(|(dialect, is_marked)| {
+            [false, true].map(|format| header(&columns(format), dialect, is_marked))
+        });
+        headers.any(|header| header.starts_with(&self.bytes))
     }
 
     /// A row that is cut short lacks its check; one that a spreadsheet changed still has it.
@@ -104,7 +106,10 @@ pub(super) fn scan(
         let parse = |dialect| Some((dialect, cells(piece.text(), dialect)?));
         if number == 1 && !piece.follows_hole {
             scan.is_marked = piece.bytes.starts_with(BYTE_ORDER_MARK);
-            match dialects().filter_map(parse).find(|(_, cells)| *cells == COLUMNS[..]) {
+            match dialects()
+                .filter_map(parse)
+                .find(|(_, cells)| *cells == columns(false) || *cells == columns(true))
+            {
                 Some((dialect, _)) => scan.dialect = Some(dialect),
                 None if piece.starts_header() => continue,
                 None => return Err(foreign()),

@@ -8,7 +8,8 @@ use lagsur_io::reference::Reference;
 use lagsur_io::{Dialect, Error, Files, Output, Target};
 
 use super::lines::{header, line};
-use super::row::{Row, Setting, number_cell, text_cell};
+use super::record::Peaks;
+use super::row::{PEAK_COLUMNS, Row, Setting, number_cell, text_cell};
 use super::scan::{head, is_results, is_summary};
 
 const COLUMNS: [&str; 23] = [
@@ -54,6 +55,9 @@ pub struct Group {
     /// The best of the runs' bounds.
     pub bound: Option<Decimal>,
     pub reference: Option<Decimal>,
+    /// The least peak and the best bound on it. The objectives are of the runs that have that peak.
+    pub peaks: Peaks,
+    counted: u64,
     is_infeasible: bool,
     /// The sum of the objectives, and the first of them.
     total: Decimal,
@@ -79,17 +83,24 @@ impl Group {
         self.is_infeasible |= outcome.status == "infeasible";
         self.seconds += outcome.seconds.unwrap_or(0.0);
         self.bound = self.bound.into_iter().chain(outcome.bound).reduce(worse);
-        if let Some(objective) = outcome.objective {
-            self.solved += 1;
+        self.solved += u64::from(outcome.objective.is_some());
+        self.peaks.peak_bound =
+            self.peaks.peak_bound.into_iter().chain(outcome.peaks.peak_bound).reduce(f64::max);
+        if outcome.peaks.peak.is_some_and(|peak| self.peaks.peak.is_none_or(|least| peak < least)) {
+            (self.peaks.peak, self.counted, self.best, self.worst) = (outcome.peaks.peak, 0, None, None);
+            (self.total, self.mean, self.squares) = Default::default();
+        }
+        if let Some(objective) = outcome.objective.filter(|_| outcome.peaks.peak == self.peaks.peak) {
+            self.counted += 1;
             (self.best, self.worst) = (
                 Some(better(objective, self.best.unwrap_or(objective))),
                 Some(worse(objective, self.worst.unwrap_or(objective))),
             );
             self.total = self.total.plus(objective);
-            self.first = if self.solved == 1 { objective } else { self.first };
+            self.first = if self.counted == 1 { objective } else { self.first };
             let offset = objective.plus(self.first.negated()).to_f64();
             let distance = offset - self.mean;
-            self.mean += distance / self.solved as f64;
+            self.mean += distance / self.counted as f64;
             self.squares += distance * (offset - self.mean);
         }
     }
@@ -107,23 +118,26 @@ impl Group {
     fn mean_to(&self, more_places: u8) -> Option<Decimal> {
         let (best, worst) = (self.best?, self.worst?);
         let places = best.parts().1.max(worst.parts().1).saturating_add(more_places);
-        let (units, count) = (self.total.rounded(places.into()).0, i128::from(self.solved));
+        let (units, count) = (self.total.rounded(places.into()).0, i128::from(self.counted));
         let mean = Decimal::new(units.saturating_add(count / 2).div_euclid(count), places);
         Some(mean.clamp(best.min(worst), best.max(worst)))
     }
 
     /// The sample standard deviation of the objectives.
     pub fn std_dev(&self) -> Option<f64> {
-        (self.solved > 0).then(|| tidy((self.squares / (self.solved - 1).max(1) as f64).sqrt()))
+        (self.counted > 0).then(|| tidy((self.squares / (self.counted - 1).max(1) as f64).sqrt()))
     }
 
     pub fn mean_seconds(&self) -> f64 {
         self.seconds / self.runs as f64
     }
 
-    /// The gap between the best objective and the best bound.
+    /// The gap between the best objective and the best bound, or that of the peak if it is larger.
     pub fn gap(&self) -> Option<f64> {
-        relative(self.bound?.to_f64(), self.best?.to_f64()).map(f64::abs)
+        let of_peak =
+            self.peaks.peak_bound.zip(self.peaks.peak).and_then(|(bound, peak)| relative(bound, peak));
+        relative(self.bound?.to_f64(), self.best?.to_f64())
+            .map(|gap| gap.abs().max(of_peak.unwrap_or(0.0).abs()))
     }
 
     /// By what share `value` is worse than the reference. It is negative if it is better.
@@ -141,6 +155,12 @@ impl Group {
             (self.errors > 0, "error"),
         ];
         reached.into_iter().find(|(holds, _)| *holds).map_or("unknown", |(_, status)| status)
+    }
+
+    /// The status for people to read, with the peak if there is one.
+    pub fn status_in_words(&self) -> String {
+        let peak = self.peaks.peak.map(|peak| format!(", peak {}", (1e6 * peak).round() / 1e6));
+        self.status().to_owned() + &peak.unwrap_or_default()
     }
 
     fn cells(&self, dialect: Dialect) -> Vec<String> {
@@ -172,6 +192,9 @@ impl Group {
             [self.best, self.mean()].map(|value| real(self.gap_to_reference(value.map(Decimal::to_f64)))),
         );
         cells.extend([self.status().to_owned(), text_cell(&setting.input)]);
+        cells.extend(
+            [self.peaks.peak, self.peaks.peak_bound].map(real).into_iter().filter(|_| setting.is_balanced),
+        );
         cells
     }
 }
@@ -276,10 +299,12 @@ impl<'a> Summariser<'a> {
         target: Target,
         dialect: Dialect,
         is_marked: bool,
+        is_balanced: bool,
         reference: &'a Reference,
     ) -> Result<Self, Error> {
         let mut output = Output::create(target)?;
-        output.write_with(|out| out.write_all(&header(&COLUMNS, dialect, is_marked)))?;
+        let columns = [&COLUMNS[..], if is_balanced { &PEAK_COLUMNS } else { &[] }].concat();
+        output.write_with(|out| out.write_all(&header(&columns, dialect, is_marked)))?;
         Ok(Self { grouper: Grouper::new(reference), output, dialect, summary: Summary::default() })
     }
 

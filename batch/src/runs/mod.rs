@@ -155,6 +155,11 @@ impl<'a> Batch<'a> {
         !self.schedule.is_ascii()
     }
 
+    /// Whether its results have a peak.
+    pub fn is_balanced(&self) -> bool {
+        self.plan.reading.is_balanced
+    }
+
     fn empty_tally(&self) -> Tally {
         Tally { due: self.site.shard.count_of(self.schedule.runs), ..Tally::default() }
     }
@@ -170,7 +175,7 @@ impl<'a> Batch<'a> {
     fn lock_output(&self) -> Result<Locked, Error> {
         let target =
             self.target.clone().ok_or_else(|| Error::new("-o", "a batch needs a file for its results"))?;
-        let locked = Locked::new(target, self.site.dialect, self.is_marked())?;
+        let locked = Locked::new(target, self.site.dialect, self.is_marked(), self.is_balanced())?;
         if self.site.retries_errors && self.site.output.is_file() {
             self.take_stock()?;
             locked.rewrite(|row| self.after_retry(row))?;

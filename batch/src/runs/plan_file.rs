@@ -58,6 +58,8 @@ struct Keys {
     forbid: Option<Several<Word>>,
     #[serde(default, alias = "per-unit")]
     per_unit: bool,
+    #[serde(default)]
+    balance: bool,
     #[serde(alias = "decimal-mark")]
     decimal_mark: Option<String>,
     encoding: Option<String>,
@@ -174,6 +176,7 @@ impl PlanFile {
             sheet: keys.sheet,
             placeholders: list(keys.forbid).into_iter().map(String::from).collect(),
             is_per_unit: keys.per_unit,
+            is_balanced: keys.balance,
             decimal_mark: match keys.decimal_mark.as_deref() {
                 None => None,
                 Some("point") => Some(DecimalMark::Point),

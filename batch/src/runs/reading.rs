@@ -20,6 +20,7 @@ pub struct Reading {
     pub sheet: Option<String>,
     pub placeholders: Vec<String>,
     pub is_per_unit: bool,
+    pub is_balanced: bool,
     /// The solution that each solve begins from, and the price of each move from it.
     pub start: Option<PathBuf>,
     pub move_cost: Option<Decimal>,
@@ -41,6 +42,7 @@ impl Reading {
         let reader = self.sheet.iter().fold(reader, Reader::sheet);
         let reader = self.placeholders.iter().fold(reader, Reader::forbid);
         let reader = if self.is_per_unit { reader.per_unit() } else { reader };
+        let reader = if self.is_balanced { reader.balance() } else { reader };
         let reader = self
             .start
             .iter()
@@ -74,6 +76,7 @@ impl Reading {
             sheet: self.sheet.or(other.sheet),
             placeholders: if self.placeholders.is_empty() { other.placeholders } else { self.placeholders },
             is_per_unit: self.is_per_unit || other.is_per_unit,
+            is_balanced: self.is_balanced || other.is_balanced,
             start: self.start.or(other.start),
             move_cost: self.move_cost.or(other.move_cost),
             decimal_mark: self.decimal_mark.or(other.decimal_mark),
@@ -126,6 +129,7 @@ impl Reading {
         flags.extend(self.placeholders.iter().map(|value| format!("forbid={}", word(value))));
         flags.extend(self.move_cost.map(|cost| format!("move-cost={cost}")));
         flags.extend(self.is_per_unit.then(|| "per-unit".to_owned()));
+        flags.extend(self.is_balanced.then(|| "balance".to_owned()));
         flags
     }
 }

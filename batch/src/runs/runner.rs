@@ -14,7 +14,7 @@ use super::inputs::{digest, guarded, load};
 use super::plan::Plan;
 use super::schedule::{Entry, Schedule, Task};
 use super::site::Site;
-use crate::results::record::Trace;
+use crate::results::record::{Peaks, Trace};
 use crate::results::{Outcome, Row, Setting};
 use crate::{Input, Named, Solution, Solver, Stop};
 
@@ -62,8 +62,10 @@ impl Runner<'_> {
         let index = if let Input::File(_) = input { task.instance as usize } else { 0 };
         let named = problems.as_ref().map(|problems| &problems[index]);
         let mut row = self.blank_row(entry, task, input, named.ok());
-        row.outcome = match named.map_err(String::clone).and_then(|named| guarded(|| self.solve(task, named)))
-        {
+        let named = named
+            .map_err(String::clone)
+            .and_then(|named| task.method.refusal(&named.problem).map_or(Ok(named), Err));
+        row.outcome = match named.and_then(|named| guarded(|| self.solve(task, named))) {
             Ok(solved) => match solved? {
                 Some(outcome) => outcome,
                 None => return Ok(None),
@@ -86,6 +88,7 @@ impl Runner<'_> {
             restarts: if entry.source.count.is_ok() { plan.restarts } else { 1 },
             input: if let Input::Tables(_) = input { String::new() } else { input.to_string() },
             flags: plan.flags(|path| path.display().to_string()),
+            is_balanced: plan.reading.is_balanced,
         };
         Row {
             setting,
@@ -117,13 +120,15 @@ impl Runner<'_> {
             .fold(task.limit.apply(solver), Solver::start_from)
             .cancel_on(Arc::clone(self.cancel));
 
+        let score =
+            |objective: Option<Decimal>, peak: Option<f64>| objective.map(|objective| (objective, peak));
         let mut trace = self.site.traces.as_ref().map(|_| Trace::default());
         let (mut best, mut saved, mut next_save) =
             ((None, None), None, Duration::from_secs_f64(SHORTEST_SECONDS));
         let solution = solver.solve_with(problem, |progress| {
             trace.iter_mut().for_each(|trace| trace.add(&named.name, progress));
-            if progress.objective() != best.0 {
-                best = (progress.objective(), Some(progress.elapsed().as_secs_f64()));
+            if score(progress.objective(), progress.peak()) != best.0 {
+                best = (score(progress.objective(), progress.peak()), Some(progress.elapsed().as_secs_f64()));
             }
             if is_saved
                 && best.0 != saved
@@ -136,9 +141,10 @@ impl Runner<'_> {
                 next_save = progress.elapsed() + (SAVING_RATIO * began.elapsed()).max(Duration::from_secs(1));
             }
         });
+        let last = score(solution.objective(), solution.peak());
         // A run that was cut short may still have ended in a proof, but not by the path that a work limit promises.
         if solution.stop() == Stop::Interrupted || (!is_saved && self.cancel.load(Relaxed)) {
-            let assignment = solution.allocation().filter(|_| is_saved && solution.objective() != saved);
+            let assignment = solution.allocation().filter(|_| is_saved && last != saved);
             return assignment
                 .map(|assignment| self.checkpoints.save(task.number, problem, assignment))
                 .transpose()
@@ -151,8 +157,9 @@ impl Runner<'_> {
             objective: solution.objective(),
             bound: solution.bound(),
             gap: solution.gap(),
+            peaks: Peaks::of(&solution),
             seconds: Some(seconds),
-            seconds_to_best: if best.0 == solution.objective() { best.1 } else { Some(seconds) },
+            seconds_to_best: if best.0 == last { best.1 } else { Some(seconds) },
             iterations: Some(solution.iterations()),
             work: Some(solution.work()),
             error: String::new(),

@@ -4,8 +4,10 @@
 //! costs no more there than the best truly does. Two searches take turns. One lists all such solutions, which is
 //! quick unless many tie. The other is branch and price in 128-bit integers, whose bounds see through ties.
 
-use lagsur_exact::{BranchAndPrice, Choices, Model, NoRoot, Root, Search};
+use lagsur_exact::{BranchAndPrice, Choices, Model, NoRoot, Root, Search, SiteSet, SiteTree};
+use lagsur_instance::{Instance, Part};
 use lagsur_relax::Meter;
+use lagsur_relax::assignment::sites::Sites;
 use lagsur_relax::lp::{self, Prices, Tolerance};
 
 use super::incumbent::Incumbent;
@@ -26,59 +28,103 @@ struct Exact {
     places: i32,
 }
 
+/// The instance whose solutions are listed: the whole, or one set of agents with their fixed costs.
+#[derive(Clone, Copy)]
+struct Band<'a> {
+    instance: &'a Instance,
+    set: Option<(&'a Part, i64)>,
+    last_tick: u64,
+}
+
 pub(super) fn settle(incumbent: &mut Incumbent) {
     let (instance, budget) = (incumbent.instance(), incumbent.budget);
-    let (began, last_tick) =
-        (budget.ticks(), budget.ticks().saturating_mul(PATIENCE).max(budget.ticks() + LEAST_TICKS));
-    let lp = incumbent.prices.take().unwrap_or_else(|| lp::first_prices(instance, budget).0);
-    let lp = lp::solve(instance, lp, Tolerance::Search, budget);
-    let root = match narrowed_root(incumbent, &lp, &mut budget.meter()) {
-        Ok(root) => root,
-        Err(NoRoot::Closed) => return incumbent.settle(),
-        Err(NoRoot::TooLarge) => return,
-    };
-    let (mut listing, mut exact) = (Some(Search::listing(&root, incumbent.true_ceiling())), None);
-    while incumbent.has_time() && budget.ticks() < last_tick {
-        let mut is_settled = listing.as_mut().is_some_and(|listing| list(incumbent, listing));
-        listing.take_if(|listing| listing.is_incomplete());
-        if !is_settled && budget.ticks() > (2 * began).max(began + HEAD_START) {
-            let exact = exact.get_or_insert_with(|| Exact::new(incumbent, &lp, &root));
-            is_settled = exact.as_mut().is_some_and(|exact| exact.advance(incumbent));
-        }
-        if is_settled {
-            return incumbent.settle();
-        } else if listing.is_none() && matches!(exact, Some(None)) {
-            return;
-        }
-        budget.charge(TURN / 100);
-        incumbent.report_change();
+    let last_tick = budget.ticks().saturating_mul(PATIENCE).max(budget.ticks() + LEAST_TICKS);
+    let whole = Band { instance, set: None, last_tick };
+    if if instance.has_fixed_costs() { whole.search_sets(incumbent) } else { whole.search(incumbent) } {
+        incumbent.settle();
     }
 }
 
-fn narrowed_root(incumbent: &Incumbent, lp: &Prices, meter: &mut Meter) -> Result<Root, NoRoot> {
-    let ceiling = incumbent.true_ceiling();
-    let mut root = Root::new(incumbent.instance(), lp, ceiling, meter)?;
-    while !root.has_stalled() && root.found.is_none() && !meter.is_spent() {
-        root.ascend(ceiling, meter).then_some(()).ok_or(NoRoot::Closed)?;
+impl Band<'_> {
+    fn ceiling(self, incumbent: &Incumbent) -> i64 {
+        incumbent.true_ceiling() - self.set.map_or(0, |(_, fixed)| fixed)
     }
-    if root.tighten(ceiling, meter) { Ok(root) } else { Err(NoRoot::Closed) }
-}
 
-/// Lists solutions for one turn, and returns whether all have been seen.
-fn list(incumbent: &mut Incumbent, listing: &mut Search) -> bool {
-    let mut meter = incumbent.budget.meter();
-    while meter.ticks() < TURN && !meter.is_spent() {
-        listing.ceiling = incumbent.true_ceiling();
-        let has_more = listing.step(&mut meter);
-        if let Some(found) = listing.found.take() {
-            meter.add(200 * found.pairs.len());
-            show(incumbent, found.agents());
-        }
-        if !has_more {
-            return !listing.is_incomplete();
-        }
+    fn has_time(self, incumbent: &Incumbent) -> bool {
+        incumbent.has_time() && incumbent.budget.ticks() < self.last_tick
     }
-    false
+
+    /// Agents that are identical in the instance may differ in their true numbers, so none are merged.
+    fn search_sets(self, incumbent: &mut Incumbent) -> bool {
+        let sites = Sites::new(self.instance, false, &mut incumbent.budget.meter());
+        let mut tree = SiteTree::new(&sites, rayon::current_num_threads());
+        while tree.bound().is_some() && self.has_time(incumbent) {
+            for SiteSet { agents, .. } in tree.advance(incumbent.true_ceiling(), incumbent.budget) {
+                let fixed = agents.iter().filter_map(|&agent| self.instance.fixed_cost(agent as usize)).sum();
+                let Some((instance, part)) = &Part::of_used(self.instance, agents) else { continue };
+                if !instance.has_job_without_agent()
+                    && !(Band { instance, set: Some((part, fixed)), ..self }).search(incumbent)
+                {
+                    return false;
+                }
+            }
+        }
+        tree.bound().is_none()
+    }
+
+    /// Returns whether nothing better is left.
+    fn search(self, incumbent: &mut Incumbent) -> bool {
+        let (budget, began) = (incumbent.budget, incumbent.budget.ticks());
+        let lp = incumbent.prices.take().unwrap_or_else(|| lp::first_prices(self.instance, budget).0);
+        let lp = lp::solve(self.instance, lp, Tolerance::Search, budget);
+        let root = match self.narrowed_root(self.ceiling(incumbent), &lp, &mut budget.meter()) {
+            Ok(root) => root,
+            Err(reason) => return reason == NoRoot::Closed,
+        };
+        let (mut listing, mut exact) = (Some(Search::listing(&root, self.ceiling(incumbent))), None);
+        while self.has_time(incumbent) {
+            let mut is_settled = listing.as_mut().is_some_and(|listing| self.list(incumbent, listing));
+            listing.take_if(|listing| listing.is_incomplete());
+            if !is_settled && budget.ticks() > (2 * began).max(began + HEAD_START) {
+                let exact = exact.get_or_insert_with(|| Exact::new(incumbent, &lp, &root));
+                is_settled = exact.as_mut().is_some_and(|exact| exact.advance(incumbent));
+            }
+            if is_settled || (listing.is_none() && matches!(exact, Some(None))) {
+                return is_settled;
+            }
+            budget.charge(TURN / 100);
+            incumbent.report_change();
+        }
+        false
+    }
+
+    fn narrowed_root(self, ceiling: i64, lp: &Prices, meter: &mut Meter) -> Result<Root, NoRoot> {
+        let mut root = Root::new(self.instance, lp, ceiling, meter)?;
+        while !root.has_stalled() && root.found.is_none() && !meter.is_spent() {
+            root.ascend(ceiling, meter).then_some(()).ok_or(NoRoot::Closed)?;
+        }
+        if root.tighten(ceiling, meter) { Ok(root) } else { Err(NoRoot::Closed) }
+    }
+
+    /// Lists solutions for one turn, and returns whether all have been seen.
+    fn list(self, incumbent: &mut Incumbent, listing: &mut Search) -> bool {
+        let mut meter = incumbent.budget.meter();
+        while meter.ticks() < TURN && !meter.is_spent() {
+            listing.ceiling = self.ceiling(incumbent);
+            let has_more = listing.step(&mut meter);
+            if let Some(found) = listing.found.take() {
+                meter.add(200 * found.pairs.len());
+                show(
+                    incumbent,
+                    self.set.into_iter().fold(found.agents(), |own, (part, _)| part.lift(&own, &[])),
+                );
+            }
+            if !has_more {
+                return !listing.is_incomplete();
+            }
+        }
+        false
+    }
 }
 
 /// Returns whether the solution holds on the numbers as given.

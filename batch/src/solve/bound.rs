@@ -3,9 +3,10 @@
 use std::fmt;
 use std::time::Duration;
 
-use lagsur_exact::{NoRoot, Root};
+use lagsur_exact::{NoRoot, Root, SiteTree};
 use lagsur_instance::{Instance, Problem};
 use lagsur_relax::Budget;
+use lagsur_relax::assignment::sites::Sites;
 use lagsur_relax::lp::{self, Prices, Tolerance};
 
 use super::solution::Stop;
@@ -59,6 +60,8 @@ pub(super) fn compute(problem: &Problem, relaxation: Relaxation, budget: &Budget
     let instance = problem.instance();
     let (bound, iterations) = if instance.has_job_without_agent() {
         (f64::INFINITY, 0)
+    } else if instance.has_fixed_costs() {
+        siting_bound(instance, budget)
     } else {
         let lp = lp::solve(instance, lp::first_prices(instance, budget).0, Tolerance::Tight, budget);
         let (bound, iterations) = match relaxation {
@@ -72,6 +75,17 @@ pub(super) fn compute(problem: &Problem, relaxation: Relaxation, budget: &Budget
     let stop =
         if value.is_none() { Stop::Proven } else { budget.reached().map_or(Stop::Converged, Stop::at) };
     Bound { value, stop, elapsed: budget.elapsed(), iterations }
+}
+
+/// Pricing the capacities would spread each fixed cost thinly over them, so both relaxations are this one.
+fn siting_bound(instance: &Instance, budget: &Budget) -> (f64, u64) {
+    let sites = Sites::new(instance, true, &mut budget.meter());
+    let (mut tree, mut bound) = (SiteTree::new(&sites, 1), f64::INFINITY);
+    while tree.is_at_root() && !budget.is_spent() {
+        let sets = tree.advance(instance.dearest_total(), budget);
+        bound = sets.iter().map(|set| (set.bound as f64).next_down()).fold(bound, f64::min);
+    }
+    (tree.real_bound().map_or(bound, |open| open.min(bound)), tree.iterations())
 }
 
 fn assignment_bound(instance: &Instance, lp: &Prices, budget: &Budget) -> (f64, u64) {

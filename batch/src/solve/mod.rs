@@ -1,6 +1,7 @@
 //! One solve: its settings, its stages, the methods, the incumbent, and what comes of it.
 
 mod auto;
+mod balance;
 mod band;
 pub(crate) mod bound;
 mod explain;

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use lagsur_instance::Allocation;
+use lagsur_instance::{Allocation, Problem};
 use lagsur_relax::Freeze;
 
 /// What the methods need to know of a [`Solver`](crate::Solver).
@@ -37,6 +37,12 @@ impl Method {
         (Self::LagsurApprox, "lagsur-approx"),
         (Self::LagsurExact, "lagsur-exact"),
     ];
+
+    /// Why the method cannot solve a problem, if it cannot. A solve then ends as unknown, with this explanation.
+    pub fn refusal(self, problem: &Problem) -> Option<String> {
+        (self != Self::Auto && problem.instance().has_fixed_costs())
+            .then(|| format!("{self} cannot choose which agents to use; fixed costs need the method auto"))
+    }
 }
 
 impl fmt::Display for Method {

@@ -46,6 +46,8 @@ pub struct Solution {
     pub(crate) gap: Option<f64>,
     pub(crate) allocation: Option<Allocation>,
     pub(crate) totals: Totals,
+    /// The peak and its bound.
+    pub(crate) peaks: Option<(f64, f64)>,
     pub(crate) explanation: Option<String>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
@@ -75,8 +77,20 @@ impl Solution {
     }
 
     /// |objective − bound| / |objective|. It is 0 when they are equal, and `None` if only the objective is 0.
+    ///
+    /// If the problem is balanced, it is the larger of this and the same for the peak.
     pub fn gap(&self) -> Option<f64> {
         self.gap
+    }
+
+    /// The peak of the assignment, if there is one and the problem is [balanced](Problem::with_balance).
+    pub fn peak(&self) -> Option<f64> {
+        self.peaks.map(|peaks| peaks.0)
+    }
+
+    /// In that case, a peak that no solution beats.
+    pub fn peak_bound(&self) -> Option<f64> {
+        self.peaks.map(|peaks| peaks.1)
     }
 
     /// For each job its agent, counted from 0, or `None` if the job is left out. Of several agents it is the first.
@@ -104,7 +118,7 @@ impl Solution {
         self.totals.moves
     }
 
-    /// Why there is no solution, in words, if that is the status.
+    /// Why there is no solution, in words, if that is the status or the method has refused the problem.
     pub fn explanation(&self) -> Option<&str> {
         self.explanation.as_deref()
     }
@@ -137,6 +151,7 @@ pub struct Progress<'a> {
     pub(crate) agents: Option<&'a [u32]>,
     pub(crate) objective: Option<Decimal>,
     pub(crate) bound: Option<Decimal>,
+    pub(crate) peaks: Option<(f64, f64)>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
     pub(crate) t: Option<f64>,
@@ -167,7 +182,14 @@ impl Progress<'_> {
     pub fn gap(&self) -> Option<f64> {
         let (objective, bound) = (self.objective?, self.bound?);
         let gap = (objective.plus(bound.negated()).to_f64() / objective.to_f64()).abs();
-        if objective == bound { Some(0.0) } else { gap.is_finite().then_some(gap) }
+        let of_peak =
+            self.peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
+        if objective == bound { Some(of_peak) } else { gap.is_finite().then_some(gap.max(of_peak)) }
+    }
+
+    /// As [`Solution::peak`].
+    pub fn peak(&self) -> Option<f64> {
+        self.peaks.map(|peaks| peaks.0)
     }
 
     /// The best assignment so far, as in [`Solution::assignment`].

@@ -105,7 +105,8 @@ impl Solver {
     pub fn bound(&self, problem: &Problem, relaxation: Relaxation) -> Bound {
         let budget = self.budget();
         self.on_threads(|| {
-            bound::compute(&stages::narrow(&self.settings, problem, &budget).problem, relaxation, &budget)
+            let narrowed = stages::narrow(&self.settings, problem, &budget, &mut |_: &Progress| {});
+            bound::compute(&narrowed.problem, relaxation, &budget)
         })
     }
 

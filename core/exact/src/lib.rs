@@ -21,6 +21,7 @@ mod proof;
 mod ridge;
 mod root;
 mod search;
+mod siting;
 mod twins;
 
 pub use choices::Choices;
@@ -31,4 +32,5 @@ pub use price::{BranchAndPrice, Model, WideSolution};
 pub use proof::Proof;
 pub use root::{NoRoot, Root};
 pub use search::{Found, Search};
+pub use siting::{SiteSet, SiteTree};
 pub use twins::Twins;

@@ -258,18 +258,38 @@ impl Instance {
             .chain(repeated.into_iter().flat_map(move |option| std::iter::repeat_n(option, need - 1)))
     }
 
-    /// The instance without fixed costs in which each agent that has one is used, is idle, or for `None` is free of minimums.
+    /// Whether some agent may stay idle.
+    pub fn has_fixed_costs(&self) -> bool {
+        self.constraints().is_some_and(|all| !all.fixed_costs.is_empty())
+    }
+
+    /// The relaxation in which agents that may stay idle have neither fixed costs nor minimums.
     #[must_use]
-    pub fn settled(&self, is_used: impl Fn(usize) -> Option<bool> + Sync) -> Self {
+    pub fn without_fixed_costs(&self) -> Self {
         let Some(mut constraints) = self.constraints().cloned() else { return self.clone() };
-        let state = |agent: usize| self.fixed_cost(agent).map_or(Some(true), |_| is_used(agent));
         for (row, limits) in constraints.limits.iter_mut().enumerate() {
-            limits.least *= i64::from(state(row % self.agents()) == Some(true));
+            limits.least *= i64::from(self.fixed_cost(row % self.agents()).is_none());
         }
         constraints.fixed_costs.clear();
         let constraints = Some(constraints).filter(|constraints| !constraints.are_vacuous(self.agents()));
-        let kept = |_, pair: Pair, _| (state(pair.agent as usize) != Some(false)).then_some(pair);
-        self.rewritten(constraints, kept).expect("a part of an instance is one")
+        self.rewritten(constraints, |_, pair, _| Some(pair)).expect("a part of an instance is one")
+    }
+
+    /// The same, where `agent` must not have all of these `jobs`, in rising order. That takes one more resource.
+    pub fn barring(&self, agent: u32, jobs: &[usize]) -> Result<Self, InstanceError> {
+        let mut constraints = self.constraints().cloned().unwrap_or_else(|| Constraints {
+            limits: (0..self.agents()).map(|row| self.limits(row)).collect(),
+            place_ends: (1..=self.jobs() as u32).collect(),
+            ..Constraints::default()
+        });
+        let limits = |own: usize| Limits {
+            least: 0,
+            most: if own == agent as usize { jobs.len() as i64 - 1 } else { 0 },
+        };
+        constraints.limits.extend((0..self.agents()).map(limits));
+        let members =
+            self.column(|job, pair, _| i64::from(pair.agent == agent && jobs.binary_search(&job).is_ok()));
+        self.clone().with_constraints(constraints, [&self.storage.further[..], &[members]].concat())
     }
 
     /// The instance of the pairs that `change(job, pair, cell)` returns, with the same agents and other constraints.

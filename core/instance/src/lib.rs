@@ -7,8 +7,7 @@
 //! ```
 //!
 //! An [`Instance`] is this form in integers, perhaps with side [`Constraints`], and is all that a solver sees.
-//! A [`Problem`] wraps one with
-//! what the user meant by it: the sense, the decimal places, the names and the [`Rules`].
+//! A [`Problem`] wraps one with what the user meant by it: the sense, the decimal places, the names and the [`Rules`].
 
 mod check;
 mod column;
@@ -18,6 +17,7 @@ mod error;
 mod generate;
 mod instance;
 mod lists;
+mod part;
 mod problem;
 mod storage;
 mod words;
@@ -30,9 +30,10 @@ pub use error::InstanceError;
 pub use generate::{Class, Spec, SpecError, mix};
 pub use instance::{Instance, Pair, gcd};
 pub use lists::Lists;
+pub use part::Part;
 pub use problem::{
-    Allocation, Entry, Frame, Moves, PairList, Problem, ProblemBuilder, Resource, Rules, Sense, Totals,
-    Unassigned, Usage, Wide, WidePair,
+    Allocation, Entry, Frame, Gauges, Moves, PairList, Peak, Problem, ProblemBuilder, Resource, Rules, Sense,
+    Totals, Unassigned, Usage, Wide, WidePair,
 };
 pub use storage::{LANES, Storage};
 pub use words::counted;

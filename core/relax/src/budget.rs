@@ -93,7 +93,12 @@ impl Budget {
 
     /// A counter for one thread's hot loops.
     pub fn meter(&self) -> Meter<'_> {
-        Meter { budget: self, ticks: 0, next_look: 0, spent: false }
+        self.meter_for(u64::MAX)
+    }
+
+    /// A counter that also counts as spent after so many `ticks` of its own.
+    pub fn meter_for(&self, ticks: u64) -> Meter<'_> {
+        Meter { budget: self, ticks: 0, most_ticks: ticks, next_look: 0, spent: false }
     }
 
     /// The limit that has been reached, if any.
@@ -133,6 +138,7 @@ impl Budget {
 pub struct Meter<'a> {
     budget: &'a Budget,
     ticks: u64,
+    most_ticks: u64,
     next_look: u64,
     spent: bool,
 }
@@ -155,7 +161,7 @@ impl Meter<'_> {
         if self.ticks >= self.next_look && !self.spent {
             self.next_look = self.ticks + TICKS_PER_LOOK;
             let over = self.budget.most_ticks.is_some_and(|most| self.budget.ticks() + self.ticks >= most);
-            self.spent = over || self.budget.is_spent();
+            self.spent = over || self.ticks >= self.most_ticks || self.budget.is_spent();
         }
         self.spent
     }

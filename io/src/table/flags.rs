@@ -17,6 +17,7 @@ pub(crate) struct Flags {
     /// The sheet with the pairs.
     pub sheet: Option<String>,
     pub is_per_unit: bool,
+    pub is_balanced: bool,
     pub sense: Option<Sense>,
 }
 

@@ -13,6 +13,7 @@ mod flags;
 mod follow;
 mod layout;
 mod names;
+mod points;
 mod propose;
 pub(crate) mod rule_words;
 mod vocabulary;
@@ -26,6 +27,7 @@ pub(crate) use self::flags::Flags;
 pub(crate) use self::follow::{Said, amend, name};
 pub use self::layout::LayoutSummary;
 pub(crate) use self::names::{Index, nearest};
+pub use self::points::Points;
 pub(crate) use self::propose::{Holds, solution_columns};
 pub(crate) use self::vocabulary::{Role, is_rule};
 pub use self::write::{Dialect, as_text, from_text, write_sheet};
@@ -41,7 +43,9 @@ pub(crate) fn read(
     notation: &Notation,
 ) -> Result<(Problem, LayoutSummary), Error> {
     let layout = propose::propose(main, files, flags, notation)?;
-    Ok((follow::follow(&layout, notation)?, LayoutSummary::of(&layout)))
+    let problem = follow::follow(&layout, notation)?;
+    let summary = LayoutSummary::of(&layout, points::find(&layout, &problem, notation));
+    Ok((problem, summary))
 }
 
 /// Reads bare matrices of values, weights and capacities, with the names of the agents and the jobs if given.

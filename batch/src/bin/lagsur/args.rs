@@ -116,6 +116,9 @@ pub struct ReadingArgs {
     /// Place as many jobs as possible, then optimise
     #[arg(long)]
     allow_unassigned: bool,
+    /// First the least peak: the largest load ÷ capacity, or without capacities the largest load. Then optimise
+    #[arg(long)]
+    balance: bool,
     /// Begin from this solution, and repair it if it no longer fits
     #[arg(long, value_name = "FILE")]
     pub start: Option<PathBuf>,
@@ -233,6 +236,7 @@ impl ReadingArgs {
             sheet: self.sheet.clone(),
             placeholders: self.forbid.clone(),
             is_per_unit: self.per_unit,
+            is_balanced: self.balance,
             decimal_mark: self.decimal_mark(),
             encoding: self.encoding.clone(),
         }

@@ -138,7 +138,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         warn("interrupted; the same command continues");
         return Ok(Exit::Interrupted);
     } else if let Some(target) = batch.summary.clone() {
-        let mut summariser = Summariser::new(target, dialect, batch.is_marked(), &reference)?;
+        let mut summariser =
+            Summariser::new(target, dialect, batch.is_marked(), batch.is_balanced(), &reference)?;
         results::read(&site.output, |row| summariser.add(&row))?;
         show(&summariser.finish()?, &site.output, &args.reference, !args.json)?;
     }

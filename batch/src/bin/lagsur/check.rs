@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use lagsur::results::record::{self, Heading};
+use lagsur_instance::Gauges;
 use lagsur_io::Exact;
 use lagsur_io::solution::{self, Strictness};
 use serde::Serialize;
@@ -39,6 +40,8 @@ struct Checked<'a> {
     objective: Option<Exact>,
     #[serde(skip_serializing_if = "Option::is_none")]
     moves: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    peak: Option<f64>,
     violations: &'a [String],
 }
 
@@ -48,10 +51,13 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
     args.input.ensure_single(&all, "check")?;
     let (named, problem) = (&all[0], &all[0].problem);
     let allocation = solution::read(&path, problem, Strictness::Strict, &args.input.reading.reader())?;
-    let (objective, moves, violations) = match problem.check_allocation(&allocation) {
-        Ok(totals) => (Some(totals.objective), totals.moves, Vec::new()),
-        Err(violations) => (None, None, violations),
-    };
+    let (totals, violations) = problem
+        .check_allocation(&allocation)
+        .map_or_else(|faults| (None, faults), |totals| (Some(totals), Vec::new()));
+    let (objective, moves) =
+        (totals.as_ref().map(|totals| totals.objective), totals.as_ref().and_then(|totals| totals.moves));
+    let peak =
+        totals.filter(|_| problem.is_balanced()).map(|totals| Gauges::of(problem).peak(&totals).to_f64());
     let feasible = violations.is_empty();
     let is_short = |job| {
         problem.leaving(job).is_none() && allocation.agents_of(job).count() < problem.agents_needed(job)
@@ -68,6 +74,7 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
                     feasible,
                     objective: objective.map(Exact),
                     moves,
+                    peak,
                     violations: &violations,
                 },
                 out,
@@ -75,6 +82,7 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
         }
         summary::heading(named, out)?;
         writeln!(out, "  status     {status}")?;
+        peak.iter().try_for_each(|&peak| writeln!(out, "  peak       {}", record::peak(problem, peak)))?;
         if let Some(objective) = objective {
             writeln!(out, "  objective  {objective}")?;
         }

@@ -45,8 +45,9 @@ impl RunLine {
             progress.objective().map(|value| value.to_string()),
             progress.bound().map(|bound| bound.to_string()),
         );
+        let peak = progress.peak().map(|peak| format!("peak {peak:.6}  ")).unwrap_or_default();
         line.set_message(format!(
-            "value {}  bound {}  gap {}",
+            "{peak}value {}  bound {}  gap {}",
             text(value),
             text(bound),
             text(progress.gap().map(percent))

@@ -97,7 +97,8 @@ pub fn merge(args: &MergeArgs) -> anyhow::Result<Exit> {
     }
     merged.write(target, format)?;
     if let Some(target) = summary_target {
-        let mut summariser = Summariser::new(target, merged.dialect, merged.is_marked(), &reference)?;
+        let mut summariser =
+            Summariser::new(target, merged.dialect, merged.is_marked(), merged.is_balanced(), &reference)?;
         merged.rows().try_for_each(|row| summariser.add(row))?;
         show(&summariser.finish()?, &args.output, &args.reference, true)?;
     }
@@ -146,7 +147,7 @@ pub fn show(
     let row = |group: &Group| {
         let (setting, real) =
             (&group.setting, |number: Option<f64>| number.map(|number| format!("{number:.2}")));
-        let names = [&setting.instance, &setting.method, &setting.sense, group.status()]
+        let names = [&setting.instance, &setting.method, &setting.sense, &group.status_in_words()]
             .map(|name| Some(printable(name)));
         let numbers = [
             Some(group.runs.to_string()),

@@ -1,9 +1,9 @@
 //! `lagsur solve`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lagsur::results::record::{self, Solved, Trace};
-use lagsur::{Method, Named, Solution, Solver};
+use lagsur::{Method, Named, Solution, Solver, Unassigned, report};
 use lagsur_io::solution;
 use lagsur_io::{Format, Output, Target};
 
@@ -22,7 +22,7 @@ pub struct Args {
     /// auto, lagrangean, lagsur-approx or lagsur-exact
     #[arg(long, default_value_t)]
     method: Method,
-    /// Write the solution: .csv, .xlsx, .json, or else one agent number for each job
+    /// Write the solution: .csv, .xlsx, .json, .html for a picture, or else one agent number for each job
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -42,7 +42,8 @@ pub struct Args {
 /// A file that is yet to be written.
 struct Pending {
     output: Output,
-    format: Format,
+    /// `None` for a page.
+    format: Option<Format>,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
@@ -53,7 +54,13 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let trace_target = args.trace.as_deref().map(|path| files.claim(path)).transpose()?;
     let is_printed = !target.as_ref().is_some_and(Target::is_standard_output);
     let mut solution_file = target
-        .map(|target| args.open(target, &[Format::Lp], "a solution is written as .csv, .xlsx, .json or .txt"))
+        .map(|target| {
+            if is_page(target.name()) {
+                Ok(Pending { output: Output::create(target)?, format: None })
+            } else {
+                args.open(target, &[Format::Lp], "a solution is written as .csv, .xlsx, .json, .html or .txt")
+            }
+        })
         .transpose()?;
     let trace_file = trace_target
         .map(|target| {
@@ -64,8 +71,20 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let all = args.input.load()?;
     if let Some(file) = &solution_file {
         args.input.ensure_single(&all, "-o")?;
-        solution::refusal(&all[0].problem, file.format)
+        (file.format.and_then(|format| solution::refusal(&all[0].problem, format)))
             .map_or(Ok(()), |reason| Err(Usage(format!("-o: {reason}"))))?;
+    }
+    all.iter()
+        .find_map(|named| args.method.refusal(&named.problem))
+        .map_or(Ok(()), |reason| Err(Usage(reason)))?;
+    let is_optional = |Named { problem, .. }: &Named| {
+        problem.is_balanced()
+            && (0..problem.jobs()).any(|job| matches!(problem.leaving(job), Some(Unassigned::Penalty(_))))
+    };
+    if all.iter().any(is_optional) {
+        warn(
+            "the peak goes before any penalty, so --balance leaves out jobs to lower it; --allow-unassigned places them first",
+        );
     }
     let mut solver = args.search.solver().method(args.method);
     if args.input.reading.start.is_some() {
@@ -99,11 +118,16 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             break;
         }
     }
-    if let Some((Pending { mut output, format }, trace)) = trace {
+    if let Some((Pending { mut output, format: Some(format) }, trace)) = trace {
         output.write_with(|out| trace.write(format, out))?;
         output.commit()?;
     }
     Ok(exit)
+}
+
+fn is_page(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    [".html", ".htm"].iter().any(|extension| name.trim_end_matches(".gz").ends_with(extension))
 }
 
 impl Args {
@@ -117,7 +141,7 @@ impl Args {
             format if barred.contains(&format) => {
                 Err(Usage(format!("{}: {formats}", target.name().display())).into())
             }
-            format => Ok(Pending { output: Output::create(target)?, format }),
+            format => Ok(Pending { output: Output::create(target)?, format: Some(format) }),
         }
     }
 
@@ -132,8 +156,11 @@ impl Args {
             return Ok(());
         };
         output.write_with(|out| match format {
-            Format::Json => record::write_line(&self.record(named, solution), out),
-            _ => solution::write(&named.problem, allocation, format, out),
+            None => report::solution::page(named, self.method, solution)
+                .iter()
+                .try_for_each(|page| out.write_all(page.as_bytes())),
+            Some(Format::Json) => record::write_line(&self.record(named, solution), out),
+            Some(format) => solution::write(&named.problem, allocation, format, out),
         })?;
         output.commit()
     }

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use lagsur::results::record::{percent, time};
-use lagsur::{Allocation, Decimal, Method, Named, Problem, Sense, Solution, Status, Stop};
+use lagsur::results::record::{aim, figures};
+use lagsur::{Allocation, Decimal, Method, Named, Problem, Solution, Status, Stop};
 use lagsur_instance::{Resource, counted};
 
 /// Agents beyond this many are left to the solution file.
@@ -18,14 +18,7 @@ const JOBS_WIDTH: usize = 60;
 
 /// The first lines of every command's result: the problem, and how it was read.
 pub fn heading(Named { name, problem, layout }: &Named, out: &mut dyn Write) -> io::Result<()> {
-    let sense = if problem.sense() == Sense::Minimise { "minimise" } else { "maximise" };
-    writeln!(
-        out,
-        "{}: {}, {}, {sense}",
-        printable(name),
-        counted(problem.agents(), "agent"),
-        counted(problem.jobs(), "job")
-    )?;
+    writeln!(out, "{}: {}", printable(name), aim(problem))?;
     layout.iter().try_for_each(|layout| write!(out, "{layout}"))?;
     if problem.has_rules() {
         writeln!(out, "  rules      {}", printable(&problem.rules_in_words().join(", ")))
@@ -58,22 +51,11 @@ pub fn write(named: &Named, method: Method, solution: &Solution, out: &mut dyn W
         ("status", Some(format!("{} ({})", solution.status(), solution.stop()))),
         ("reason", solution.explanation().map(str::to_owned)),
         ("hint", hint(&named.problem, method, solution)),
-        ("objective", solution.objective().map(|objective| objective.to_string())),
-        ("bound", solution.bound().map(|bound| bound.to_string())),
-        ("gap", solution.gap().map(percent)),
-        ("moves", solution.moves().map(|moves| moves.to_string())),
-        (
-            "time",
-            Some(format!(
-                "{} ({method}, {})",
-                time(solution.elapsed().as_secs_f64()),
-                counted(solution.iterations(), "iteration")
-            )),
-        ),
     ];
-    lines.iter().try_for_each(|(label, text)| {
-        text.iter().try_for_each(|text| writeln!(out, "  {label:<10} {text}"))
-    })?;
+    let lines = lines.into_iter().filter_map(|(label, text)| Some((label, text?)));
+    lines
+        .chain(figures(&named.problem, method, solution))
+        .try_for_each(|(label, text)| writeln!(out, "  {label:<10} {text}"))?;
     solution.allocation().map_or(Ok(()), |allocation| loads(&named.problem, solution, allocation, out))
 }
 

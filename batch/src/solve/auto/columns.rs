@@ -24,6 +24,9 @@ const FIRST_JOBS: usize = 100;
 const FIRST_TICKS: u64 = 150_000_000;
 const LONE_TURN: u64 = 1_000_000;
 
+/// Without costs the other methods have nothing to go by, so it goes first for longer.
+const FIRST_TICKS_TO_PACK: u64 = 2_000_000_000;
+
 pub(super) struct Columns {
     search: Option<Box<BranchAndPrice>>,
     /// The ticks that it is owed.
@@ -44,8 +47,9 @@ pub(super) fn go_first(incumbent: &mut Incumbent, twins: &Twins) {
     if !is_apt || Model::variety(instance, FIRST_JOBS) > FIRST_VARIETY || incumbent.stop().is_some() {
         return;
     }
+    let ticks = if instance.largest_cost() == 0 { FIRST_TICKS_TO_PACK } else { FIRST_TICKS };
     let (lp, last_tick, mut columns) =
-        (lp::prices(instance, budget), budget.ticks() + FIRST_TICKS, Columns::new(instance, twins));
+        (lp::prices(instance, budget), budget.ticks() + ticks, Columns::new(instance, twins));
     columns.build(incumbent, &lp, &Prover::default());
     while columns.search.is_some()
         && budget.ticks() < last_tick

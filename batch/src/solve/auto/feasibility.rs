@@ -8,9 +8,11 @@ use crate::solve::incumbent::Incumbent;
 const MOST_PAIRS: usize = 500_000;
 
 /// Closes the solve if counting shows that some jobs have too few places.
-pub(super) fn count_places(incumbent: &mut Incumbent) {
+pub(crate) fn count_places(incumbent: &mut Incumbent) {
     let instance = incumbent.instance();
-    if Crowd::find(instance, instance.agents(), &mut incumbent.budget.meter()).is_some() {
+    if incumbent.stop().is_none()
+        && Crowd::find(instance, instance.agents(), &mut incumbent.budget.meter()).is_some()
+    {
         incumbent.close();
     }
 }

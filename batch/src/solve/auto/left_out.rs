@@ -4,7 +4,7 @@
 //! it is settled that at least k jobs stay out. With room for k of them at no cost, what remains is an ordinary
 //! instance. If μ is the LP's price of that room, each further job left out adds at least the penalty less μ.
 
-use lagsur_instance::{Instance, Pair};
+use lagsur_instance::{Instance, Pair, Problem};
 use lagsur_relax::lp;
 
 use crate::solve::incumbent::Incumbent;
@@ -45,7 +45,7 @@ pub(super) fn solve(incumbent: &mut Incumbent, method: impl Fn(&mut Incumbent)) 
         whole.raise(bound.saturating_add(count * penalty).min(with_more));
         whole.ceiling() < with_more || budget.ticks() < last_tick
     };
-    incumbent.delegate(limited, relay, |part| {
+    incumbent.delegate((&Problem::from_instance(limited, 0, 0), u64::MAX), <[u32]>::to_vec, relay, |part| {
         part.offer(part.instance().check(start));
         method(part)
     });

@@ -9,12 +9,14 @@ mod merged;
 mod packer;
 mod prover;
 mod share;
+mod siting;
 mod turns;
 
 use lagsur_exact::{Lone, Twins};
 use lagsur_heuristics::{Residual, round};
 use lagsur_relax::lp::{self, Prices, Tolerance};
 
+pub(super) use self::feasibility::count_places;
 use self::turns::{Part, Patience, Turns};
 use super::incumbent::Incumbent;
 use super::settings::Settings;
@@ -51,6 +53,9 @@ struct Auto<'a, 'b> {
 }
 
 pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
+    if incumbent.instance().has_fixed_costs() {
+        return siting::solve(incumbent, settings, start, siting::Scope::Whole);
+    }
     flow::solve(incumbent);
     if incumbent.instance().constraints().is_some() {
         return search(incumbent, Twins::of(incumbent.instance()), settings, start);
@@ -155,7 +160,7 @@ impl Auto<'_, '_> {
 
     fn question_feasibility(&mut self, ticks: u64) {
         if self.effort.patience == PATIENCE_PER_JOB {
-            feasibility::count_places(self.turns.incumbent);
+            count_places(self.turns.incumbent);
         }
         let settings = Settings { seed: self.turns.seed, ..Settings::default() };
         feasibility::drop_costs(self.turns.incumbent, ticks, |incumbent, twins| {

@@ -75,10 +75,12 @@ impl<'a, 'b> Turns<'a, 'b> {
         self.seed = self.seed.wrapping_add(1 << 32);
         let mut finders = Finders::new(&primal, &self.twins, guess, self.seed);
         finders.offer(instance.check(guess.to_vec()));
+        // A repair that cannot succeed is slow to see that, and a solve that serves another has few ticks.
+        let repair_ticks = self.incumbent.ticks_left() / 6;
         if patience == Patience::MendOnly {
-            finders.offer(primal.mend(guess, &mut budget.meter()));
+            finders.offer(primal.mend(guess, &mut budget.meter_for(repair_ticks)));
         }
-        finders.offer(primal.repair(guess, None, &mut budget.meter()));
+        finders.offer(primal.repair(guess, None, &mut budget.meter_for(repair_ticks)));
         let (mut last_gain, mut last_lift) = (budget.ticks(), 0);
         loop {
             let is_over =

@@ -236,7 +236,7 @@ impl Case<'_> {
 
     /// Without costs, the prices of the linear programme grow along limits that cannot hold together.
     fn by_prices(&self, budget: &Budget) -> String {
-        let bare = self.problem.instance().without_costs().settled(|_| None);
+        let bare = self.problem.instance().without_costs().without_fixed_costs();
         let rules = self.problem.rules_in_words().join(", ");
         let searched = format!(
             "the search has shown that no way of placing whole jobs keeps all limits and rules: {rules}"

@@ -27,29 +27,35 @@ impl Incumbent<'_> {
         (incumbent.best, bound)
     }
 
-    /// Lets `method` work on an instance whose solutions are solutions here too, and takes them as they come.
+    /// Lets `method` work for at most `ticks` on a problem whose solutions `lift` to ones here, and takes them as they come.
     ///
-    /// `relay` gets each of its bounds, and says whether to go on.
+    /// `relay` gets each of its bounds, and says whether to go on. Returns its last bound.
     pub fn delegate(
         &mut self,
-        part: Instance,
+        (part, ticks): (&Problem, u64),
+        lift: impl Fn(&[u32]) -> Vec<u32> + Sync,
         mut relay: impl FnMut(&mut Self, i64) -> bool + Send,
         method: impl FnOnce(&mut Incumbent),
-    ) {
-        let (problem, is_dismissed) = (Problem::from_instance(part, 0, 0), AtomicBool::new(false));
-        let (budget, until, last_tick, iterations) =
-            (self.budget, self.portion.1, self.last_tick, self.iterations);
+    ) -> i64 {
+        let (budget, until, iterations) = (self.budget, self.portion.1, self.iterations);
+        let (is_dismissed, last_tick) =
+            (AtomicBool::new(false), budget.ticks().saturating_add(ticks).min(self.last_tick));
+        let (mut offered, mut bound) = (None, i64::MIN);
         let mut observer = |progress: &Progress| {
-            self.offer(progress.agents.and_then(|agents| self.instance().check(agents.to_vec())));
-            let goes_on = relay(self, progress.bound.map_or(i64::MAX, |bound| bound.rounded(0).0 as i64));
+            if std::mem::replace(&mut offered, progress.objective) != progress.objective {
+                self.offer(progress.agents.and_then(|agents| self.instance().check(lift(agents))));
+            }
+            bound = progress.bound.map_or(i64::MAX, |bound| bound.rounded(0).0 as i64);
+            let goes_on = relay(self, bound);
             self.iterations = iterations + progress.iterations;
             self.report_change();
             is_dismissed.fetch_or(!goes_on || self.stop().is_some(), Relaxed);
         };
-        let mut incumbent = Incumbent::new(&problem, budget, until, 0.0, &mut observer);
+        let mut incumbent = Incumbent::new(part, budget, until, 0.0, &mut observer);
         (incumbent.last_tick, incumbent.is_dismissed) = (last_tick, Some(&is_dismissed));
         method(&mut incumbent);
         incumbent.report();
+        bound
     }
 
     /// A solve that serves another goes by ticks, so that a work limit repeats whenever it is dismissed.

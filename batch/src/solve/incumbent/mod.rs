@@ -26,6 +26,8 @@ pub(crate) struct Incumbent<'a> {
     best: Option<Assignment>,
     /// No solution costs less. Above the instance's dearest total, there is none.
     bound: i64,
+    /// Dearer solutions are of no interest, even while there is no other.
+    cutoff: i64,
     /// The totals of the best solution for the user, and its agents unless they are those of `best`.
     /// The two differ where the instance had to round the user's numbers, and while all jobs are left out.
     shown: Option<(Totals, Option<Vec<u32>>)>,
@@ -70,6 +72,7 @@ impl<'a> Incumbent<'a> {
             } else {
                 instance.cheapest_total()
             },
+            cutoff: instance.dearest_total(),
             shown: None,
             is_best_unsound: false,
             hidden: 0,
@@ -103,7 +106,22 @@ impl<'a> Incumbent<'a> {
 
     /// The highest cost that is still of interest.
     pub fn ceiling(&self) -> i64 {
-        self.best_cost().map_or(self.instance().dearest_total(), |cost| cost - 1)
+        self.best_cost().map_or(self.cutoff, |cost| cost - 1)
+    }
+
+    /// Before there is a solution, lowers the ceiling to `cost`.
+    pub fn cut_off(&mut self, cost: i64) {
+        self.cutoff = self.cutoff.min(cost);
+    }
+
+    /// Ends the solve after so many more ticks.
+    pub fn give_up_after(&mut self, ticks: u64) {
+        self.last_tick = self.budget.ticks().saturating_add(ticks).min(self.last_tick);
+    }
+
+    /// The ticks until it gives up.
+    pub fn ticks_left(&self) -> u64 {
+        self.last_tick.saturating_sub(self.budget.ticks())
     }
 
     pub fn bound(&self) -> i64 {
@@ -167,6 +185,7 @@ impl<'a> Incumbent<'a> {
             } else {
                 (!self.is_infeasible()).then(|| problem.value(self.bound))
             },
+            peaks: None,
             elapsed: self.budget.elapsed(),
             iterations: self.iterations,
             t: self.t,
@@ -238,6 +257,7 @@ impl<'a> Incumbent<'a> {
             gap: last.gap(),
             allocation,
             totals: totals.unwrap_or_default(),
+            peaks: None,
             explanation: None,
             elapsed: last.elapsed,
             iterations: self.iterations,

@@ -61,6 +61,15 @@ impl Problem {
         problem
     }
 
+    /// The same limits, rules and terms, where nothing costs anything.
+    #[must_use]
+    pub fn bare(&self) -> Self {
+        let is_free = |terms: &Unassigned| matches!(terms, Unassigned::Penalty(_));
+        self.without_values(
+            self.unassigned.map(|terms| if is_free(&terms) { Unassigned::Penalty(0.into()) } else { terms }),
+        )
+    }
+
     /// Under [`Unassigned::Fewest`], the problem whose total is the number of places that stay empty.
     ///
     /// Those of a job with a penalty of its own do not count.
@@ -70,8 +79,7 @@ impl Problem {
     }
 
     /// The same limits and rules, where nothing costs anything but what `unassigned` says.
-    #[must_use]
-    pub fn without_values(&self, unassigned: Option<Unassigned>) -> Self {
+    fn without_values(&self, unassigned: Option<Unassigned>) -> Self {
         let capacities = (0..self.agents()).map(|agent| self.capacity(agent)).collect();
         let row = |job| {
             self.pairs(job).map(|(agent, _, weight)| Entry {
@@ -86,6 +94,10 @@ impl Problem {
             .values_mut()
             .chain(rules.fixed_costs.values_mut())
             .for_each(|cost| *cost = Decimal::default());
+        // Only a minimum still gives an agent a reason to stay idle.
+        rules
+            .fixed_costs
+            .retain(|&agent, _| (0..self.resources()).any(|own| self.resource_minimum(agent, own).is_some()));
         Self::from_numbers(capacities, self.jobs(), row, Sense::Minimise, unassigned)
             .and_then(|problem| Self { unlimited: self.unlimited.clone(), ..problem }.with_rules(rules))
             .expect("these numbers made a problem before")

@@ -7,6 +7,7 @@ mod form;
 mod frame;
 mod mapping;
 mod pairs;
+mod peak;
 mod rounding;
 mod rules;
 mod table;
@@ -23,6 +24,7 @@ pub use self::builder::ProblemBuilder;
 use self::form::Form;
 pub use self::frame::Frame;
 pub use self::pairs::PairList;
+pub use self::peak::{Gauges, Peak};
 use self::rounding::{Direction, Numbers, Scaled};
 pub use self::rules::{Moves, Resource, Rules};
 pub use self::table::Entry;
@@ -70,6 +72,7 @@ pub struct Problem {
     /// The agents without a limit, in rising order.
     unlimited: Vec<usize>,
     rules: Arc<Rules>,
+    is_balanced: bool,
     /// What the solver sees, if there are rules.
     form: Option<Form>,
 }
@@ -252,6 +255,7 @@ impl Problem {
             job_names,
             unlimited,
             rules,
+            is_balanced: self.is_balanced,
             form: None,
         };
         if self.has_rules() {
@@ -285,6 +289,7 @@ impl Problem {
             job_names: None,
             unlimited: Vec::new(),
             rules: Arc::default(),
+            is_balanced: false,
             form: None,
         }
     }

@@ -36,6 +36,9 @@ pub struct Pace {
 }
 
 impl Pace {
+    /// No step: just the bound at the present prices.
+    pub const STILL: Self = Self { iterations: 0, blend: 0.0, turn: 0.0, decay: 0.0, stride: 0.0 };
+
     /// A short run from good prices, with `gap` scaled units left to the ceiling.
     ///
     /// The figures gave the least work over the classic instances, where each has a flat optimum.
@@ -68,7 +71,7 @@ pub struct Ascent {
 
 /// Where the prices are, and where they are heading.
 #[derive(Default)]
-struct Walk {
+pub(super) struct Walk {
     prices: Vec<f64>,
     job_prices: Vec<i64>,
     /// For each job, its need less the number of sacks that hold it.
@@ -76,7 +79,7 @@ struct Walk {
     direction: Vec<f32>,
     /// Each job's mean weight, as a vector of length 1.
     ridge: Vec<f32>,
-    iterations: u64,
+    pub iterations: u64,
 }
 
 impl Default for Ascent {
@@ -111,12 +114,7 @@ impl Ascent {
 
     /// The bound at the subproblem's prices.
     pub fn evaluate(&mut self, problem: &mut Subproblem, meter: &mut Meter) -> Outcome {
-        self.run(
-            problem,
-            i64::MAX,
-            Pace { iterations: 0, blend: 0.0, turn: 0.0, decay: 0.0, stride: 0.0 },
-            meter,
-        )
+        self.run(problem, i64::MAX, Pace::STILL, meter)
     }
 
     /// For each item, by how much the latest bound rises at least if its sack decides it the other way.
@@ -146,7 +144,7 @@ impl Ascent {
 
 impl Walk {
     #[inline(always)]
-    fn climb<S: Simd>(
+    pub fn climb<S: Simd>(
         &mut self,
         simd: S,
         kind: &mut impl Kind,
@@ -245,22 +243,27 @@ impl Walk {
         self.iterations += 1;
         fill_with_needs(&mut self.slopes, kind, problem);
         let prices = self.job_prices.iter().enumerate().map(|(job, price)| price * kind.need(job));
-        let mut bound = i128::from(problem.fixed_cost + prices.sum::<i64>());
-        for (number, sack) in problem.sacks.iter_mut().enumerate() {
-            let items = &mut problem.items[sack.items.clone()];
-            meter.add(kind.pack(simd, number, sack, items, &self.job_prices, reprice));
-            bound -= i128::from(sack.value);
-            for item in items {
-                let taken = f32::from(u8::from(item.taken));
-                self.slopes[item.job as usize] -= taken;
-                item.share += blend * (taken - item.share);
-            }
-            if meter.is_spent() {
-                self.slopes.fill(1.0);
-                return -LARGEST_BOUND as i64;
-            }
-        }
-        bound.clamp(-LARGEST_BOUND, LARGEST_BOUND) as i64
+        let (paid, slopes) = (i128::from(problem.fixed_cost + prices.sum::<i64>()), &mut self.slopes[..]);
+        let value = kind.pack_all(
+            simd,
+            problem,
+            &self.job_prices,
+            reprice,
+            meter,
+            #[inline(always)]
+            |items, count| {
+                for item in items {
+                    let taken = count * f32::from(u8::from(item.taken));
+                    slopes[item.job as usize] -= taken;
+                    item.share += blend * (taken - item.share);
+                }
+            },
+        );
+        let Some(value) = value else {
+            self.slopes.fill(1.0);
+            return -LARGEST_BOUND as i64;
+        };
+        (paid - value).clamp(-LARGEST_BOUND, LARGEST_BOUND) as i64
     }
 }
 

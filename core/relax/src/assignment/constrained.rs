@@ -74,17 +74,28 @@ impl Subproblem {
             .enumerate()
             .all(|(row, limits)| has_items[row % agents] || limits.allow(0))
             .then_some(())?;
-        let (importance, groups) = (importance(instance, prices), whole.open_groups(instance, meter));
+        let sacks = whole.lay_rows(instance, (limits, prices), meter);
+        whole.restrict_under(&Remainder { needs, sacks }, &Decisions::none(&whole), meter)
+    }
+
+    /// The constraints of each sack. Also sets the weights that steer.
+    pub(super) fn lay_rows(
+        &mut self,
+        instance: &Instance,
+        (limits, prices): (&[Limits], &[f64]),
+        meter: &mut Meter,
+    ) -> Vec<Rows> {
+        let (importance, groups) = (importance(instance, prices), self.open_groups(instance, meter));
         let mut sacks = Vec::new();
-        for sack in &mut whole.sacks {
-            let items = &mut whole.items[sack.items.clone()];
+        for sack in &mut self.sacks {
+            let items = &mut self.items[sack.items.clone()];
             let mut rows = Rows {
-                limits: limits[sack.agent as usize..].iter().step_by(agents).copied().collect(),
+                limits: limits[sack.agent as usize..].iter().step_by(instance.agents()).copied().collect(),
                 ..Rows::default()
             };
             for item in &mut *items {
                 let (cell, _) =
-                    instance.cell(whole.jobs[item.job as usize] as usize, sack.agent).expect("it is a pair");
+                    instance.cell(self.jobs[item.job as usize] as usize, sack.agent).expect("it is a pair");
                 let weights = instance.usage(cell, sack.agent).map(|(_, weight)| weight);
                 item.weight = bulk(weights.clone(), &importance);
                 rows.weights.extend(weights);
@@ -95,8 +106,8 @@ impl Subproblem {
             }
             sacks.push(divided(rows));
         }
-        meter.add((20 + 8 * instance.resources()) * whole.items.len() + limits.len());
-        whole.restrict_under(&Remainder { needs, sacks }, &Decisions::none(&whole), meter)
+        meter.add((20 + 8 * instance.resources()) * self.items.len() + limits.len());
+        sacks
     }
 
     /// For each open job, its groups.
@@ -307,7 +318,7 @@ impl Propagation<'_> {
 }
 
 /// The rows and groups that can still bind among the `items` that were at `places`. Their marks are made to fit.
-fn compacted(old: &Rows, limits: &[Limits], places: &[usize], items: &mut [Item]) -> Rows {
+pub(super) fn compacted(old: &Rows, limits: &[Limits], places: &[usize], items: &mut [Item]) -> Rows {
     let (mut rows, mut kept) = (Rows { last: old.last, ..Rows::default() }, Vec::new());
     for (row, limits) in limits.iter().enumerate() {
         let (mut total, mut left) = (0, limits.most);

@@ -1,9 +1,10 @@
-//! The two kinds of subproblem. The dual method is compiled once for each.
+//! The kinds of subproblem. The dual method is compiled once for each.
 
 use fearless_simd::Simd;
 
 use super::constrained::Remainder;
-use super::{Item, Sack};
+use super::{Item, Sack, Subproblem};
+use crate::Meter;
 use crate::knapsack::{Knapsack, Offer, RowKnapsack};
 
 /// What differs between them.
@@ -21,6 +22,28 @@ pub(super) trait Kind {
         job_prices: &[i64],
         reprice: bool,
     ) -> usize;
+
+    /// Packs all sacks, and has each set `counted` as often as it is used. Returns their value, unless the budget ran out.
+    #[inline(always)]
+    fn pack_all<S: Simd>(
+        &mut self,
+        simd: S,
+        problem: &mut Subproblem,
+        job_prices: &[i64],
+        reprice: bool,
+        meter: &mut Meter,
+        mut counted: impl FnMut(&mut [Item], f32),
+    ) -> Option<i128> {
+        let mut value = 0;
+        for (number, sack) in problem.sacks.iter_mut().enumerate() {
+            let items = &mut problem.items[sack.items.clone()];
+            meter.add(self.pack(simd, number, sack, items, job_prices, reprice));
+            value += i128::from(sack.value);
+            counted(items, 1.0);
+            (!meter.is_spent()).then_some(())?;
+        }
+        Some(value)
+    }
 
     /// Whether the marked sets are feasible.
     fn holds(&self) -> bool;

@@ -14,6 +14,7 @@ mod ascent;
 mod constrained;
 mod kind;
 mod restrict;
+pub mod sites;
 mod subproblem;
 
 pub use ascent::{Ascent, Outcome, Pace};

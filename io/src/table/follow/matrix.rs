@@ -16,12 +16,15 @@ pub(super) fn read_pairs<'a>(roster: &mut Roster<'a>, matrix: &'a Matrix<'a>) ->
         roster.members(key).start_with(&listing(matrix, key)?)?;
         read_margin(roster, matrix, &mut numbers, (key, amount), 0..)?;
     }
-    let style = roster.layout.units.value.style;
+    let role = matrix.role.filter(|&role| role == Role::Weight).unwrap_or(Role::Value);
+    let style = roster.layout.units.of(role).style;
     for (agent, &agent_line) in matrix.agents.members.iter().enumerate() {
         for (job, &job_line) in matrix.jobs.members.iter().enumerate() {
             let (row, column) = matrix.place(Role::Agent, agent_line, job_line);
-            if let Some(value) = numbers.read(row, column, Role::Value, style)?.finite() {
-                roster.pairs.push(job, agent, value, 1.into());
+            if let Some(number) = numbers.read(row, column, role, style)?.finite() {
+                let (value, weight) =
+                    if role == Role::Weight { (0.into(), number) } else { (number, 1.into()) };
+                roster.pairs.push(job, agent, value, weight);
             }
         }
     }

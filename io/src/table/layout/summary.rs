@@ -3,6 +3,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::{Content, Layout, List, Matrix, Table};
+use crate::table::Points;
 use crate::table::vocabulary::Role;
 
 /// Columns that are not used are counted, not named, beyond this many.
@@ -15,6 +16,7 @@ const MOST_NAMED: usize = 12;
 pub struct LayoutSummary {
     parts: Vec<Part>,
     unused: Vec<String>,
+    points: Option<Points>,
 }
 
 /// What one table gave. What none gave has no table.
@@ -36,8 +38,14 @@ impl LayoutSummary {
         &self.unused
     }
 
-    pub(crate) fn of(layout: &Layout) -> Self {
-        let mut summary = Self { parts: Vec::new(), unused: Vec::new() };
+    /// Where the jobs and the agents are, if the tables say so.
+    #[doc(hidden)]
+    pub fn points(&self) -> Option<&Points> {
+        self.points.as_ref()
+    }
+
+    pub(crate) fn of(layout: &Layout, points: Option<Points>) -> Self {
+        let mut summary = Self { parts: Vec::new(), unused: Vec::new(), points };
         for table in layout.tables() {
             let (read, unused) = match table {
                 Table::List(list) => describe_list(list),

@@ -87,7 +87,7 @@ pub(super) fn ensure_complete(layout: &Layout, guide: Guide) -> Result<(), Error
         let more = match table {
             Table::List(_) => ", or give --agents FILE, or --set capacity=NUMBER, which may be inf",
             Table::Matrix(_) => {
-                "; give the other tables with --weights and --capacities, or give --set capacity=NUMBER"
+                "; give the other tables with --weights and --capacities, or give --set capacity=NUMBER or --balance"
             }
         };
         return Err(lacks(table, Role::Capacity, more));

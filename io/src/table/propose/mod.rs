@@ -4,6 +4,7 @@
 //! with the flag for each.
 
 mod advice;
+mod balance;
 mod fields;
 mod keys;
 mod lists;
@@ -62,6 +63,7 @@ pub(super) fn propose<'a>(
         None => keys::settle_alone(&mut sides, guide)?,
     }
     let mut resources = resources::find(&mut fields::Tables::of(&mut pairs, &mut sides), guide)?;
+    balance::find_times(pairs.as_mut(), &sides, guide)?;
     let sense = sources::choose(pairs.as_mut(), &mut sides, guide)?;
     rules::assign(&mut fields::Tables::of(&mut pairs, &mut sides), &mut resources, guide)?;
     let mut layout = Layout {
@@ -77,6 +79,7 @@ pub(super) fn propose<'a>(
     };
     let is_used = |sheet: &Sheet| layout.tables().any(|table| table.sheet().place() == sheet.place());
     layout.unused_sheets = main.iter().filter(|sheet| !is_used(sheet)).collect();
+    balance::complete(&mut layout, guide);
     advice::ensure_complete(&layout, guide)?;
     layout.units = units::reconcile(&layout, guide)?;
     advice::warn(&layout, guide);

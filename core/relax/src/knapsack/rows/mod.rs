@@ -66,6 +66,11 @@ impl Rows {
         self.groups.is_empty() && matches!(self.limits[..], [] | [Limits { least: 0, .. }])
     }
 
+    /// Whether some row allows no load at all.
+    fn is_void(&self) -> bool {
+        self.limits.iter().any(|limits| limits.least > limits.most)
+    }
+
     #[inline(always)]
     fn priced(&self, item: usize) -> i64 {
         self.weights_of(item).iter().zip(&self.prices).map(|(weight, price)| weight * price).sum()
@@ -128,6 +133,9 @@ impl RowKnapsack {
             items.iter_mut().zip(&self.plain_items).for_each(|(item, plain)| item.taken = plain.taken);
             rows.holds = true;
             return value;
+        } else if rows.is_void() {
+            rows.holds = false;
+            return NO_VALUE;
         }
         self.base.take_profits(job_prices, items);
         if reprice || rows.last.1 > TRIES_TO_REPRICE * rows.weights.len() {
