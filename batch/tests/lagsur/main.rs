@@ -1,10 +1,12 @@
 //! The library against enumeration and the reference files, and the real binary as users run it.
 
 mod batches;
+mod choosing;
 mod commands;
 mod enumeration;
 mod limits;
 mod mixes;
+mod page;
 mod planning;
 mod reading;
 mod reference;

@@ -50,7 +50,7 @@ impl Mix {
             (0.25, 0.4),
             (0.2, 0.2),
             (0.2, 0.25),
-            (FIXED, 0.8),
+            (0.3, 0.8),
             (0.3, 0.2),
         ]
         .map(|odds| rule(odds.0, odds.1));
@@ -122,7 +122,7 @@ impl Mix {
             }),
             penalty: random.random_bool(0.1).then(|| random.random_range(0..=2 * cost)),
             is_fewest: random.random_bool(0.15),
-            is_balanced: random.random_bool(BALANCED),
+            is_balanced: random.random_bool(0.2),
             places: (*[0, 0, 2].choose(random).unwrap(), *[0, 0, 1].choose(random).unwrap()),
             sense: if random.random_bool(0.5) { Sense::Minimise } else { Sense::Maximise },
             fixed_costs: fixed_costs.into_iter().cycle().take(agents).collect(),
@@ -194,6 +194,7 @@ impl Mix {
             .penalty
             .map(|penalty| Unassigned::Penalty(price(penalty)))
             .or(self.is_fewest.then_some(Unassigned::Fewest));
+        let problem = if self.is_balanced { problem.with_balance() } else { problem };
         Some(terms.into_iter().fold(problem, Problem::with_unassigned))
     }
 
@@ -292,6 +293,3 @@ impl Mix {
         best
     }
 }
-
-const FIXED: f64 = 0.0;
-const BALANCED: f64 = 0.0;

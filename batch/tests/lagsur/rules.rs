@@ -37,6 +37,10 @@ fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, so
         mix.score_of(allocation).unwrap_or_else(|| panic!("seed {seed}: a rule is broken"))
     });
     assert_eq!(solution.objective(), score.map(|score| mix.value(score.cost)), "seed {seed}");
+    if let Some((score, best)) = score.zip(best).filter(|_| mix.is_balanced) {
+        assert!(solution.peak().is_some_and(|peak| (peak - score.peak).abs() <= 1e-12 * peak), "seed {seed}");
+        assert!(solution.peak_bound() <= Some(best.peak * (1.0 + 1e-12)), "seed {seed}");
+    }
     match solution.status() {
         Status::Optimal => assert_eq!(score, best, "seed {seed}"),
         Status::Infeasible => assert!(best.is_none() && solution.explanation().is_some(), "seed {seed}"),
