@@ -147,6 +147,7 @@ def cp_sat_on_text(text: str, seconds: float) -> Result:
     model = cp_model.CpModel()
     text = "".join(line for line in text.splitlines(keepends=True) if not line.startswith("\\"))
     rows, _, binaries = text.partition("\nBinary\n")
+    rows = rows.partition("\nGeneral\n")[0]
     variables = {name: model.new_bool_var("") for name in binaries.split()[:-1]}
 
     def total(words: list[str]) -> Any:

@@ -1,6 +1,7 @@
 //! Generated instances that look like people's data.
 
 mod kinds;
+mod loads;
 mod mixed;
 mod ruled;
 
@@ -10,6 +11,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 pub use self::kinds::SHAPES;
+pub use self::loads::{TIMES, bins, makespan};
 pub use self::mixed::mixed;
 pub use self::ruled::{FAMILIES, mixed_rules, papers};
 

@@ -157,7 +157,7 @@ pub fn mixed_rules(seed: u64) -> Option<Problem> {
     let draw = &mut Draw::new(0, 0, seed);
     (draw.agents, draw.jobs) = (draw.number(3, 8) as usize, draw.number(12, 40) as usize);
     let [several, minimums, heads, volume, apart, together, pins, optional, moves, fixed] =
-        [25, 40, 30, 40, 40, 25, 25, 25, 15, FIXED].map(|odds| draw.chance(odds));
+        [25, 40, 30, 40, 40, 25, 25, 25, 15, 30].map(|odds| draw.chance(odds));
     let (room, holes) = (
         draw.number(85, 140) * if several { 2 } else { 1 } * if fixed { 2 } else { 1 },
         draw.one_of(&[0, 0, 20]),
@@ -190,5 +190,3 @@ pub fn mixed_rules(seed: u64) -> Option<Problem> {
     let problem = if moves { problem.with_move_cost(start, 20.into()).ok()? } else { problem };
     Some(if draw.chance(10) { problem.with_unassigned(Unassigned::Penalty(500.into())) } else { problem })
 }
-
-const FIXED: i64 = 0;

@@ -1,10 +1,12 @@
 //! The benchmark suites. docs/benchmarks.md says how each measures.
 
 mod batch;
+mod facilities;
 mod floats;
 mod kernels;
 mod knapsacks;
 mod limits;
+mod loads;
 mod paper;
 mod peers;
 mod planted;
@@ -47,6 +49,12 @@ pub enum Suite {
     MixedRules,
     /// Reviewers, and large instances with rules
     LargeRules,
+    /// The public instances of facility location with single sourcing, beside HiGHS
+    Facilities,
+    /// Bin packing, as fixed costs of 1
+    Bins,
+    /// The makespan on unrelated machines, beside HiGHS and CP-SAT
+    Makespan,
     /// The LP bound, and instances of up to 200 million pairs
     Scale,
     /// The speed of the readers
@@ -72,6 +80,9 @@ impl Suite {
             Self::Rules => rules::run(bench),
             Self::MixedRules => rules::run_mixed(bench),
             Self::LargeRules => rules::run_large(bench),
+            Self::Facilities => facilities::run(bench),
+            Self::Bins => loads::run_bins(bench),
+            Self::Makespan => loads::run_makespan(bench),
             Self::Scale => scale::run(bench),
             Self::Reading => reading::run(bench),
             Self::Batch => batch::run(bench),

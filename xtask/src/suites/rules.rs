@@ -14,7 +14,7 @@ use crate::table::{Table, cell, geometric_mean, largest, short};
 const SIZES: [(usize, usize); 2] = [(10, 100), (20, 1000)];
 
 /// lagsur's value counts after so many seconds, and the peers' after so many.
-const OWN_SECONDS: f64 = 2.0;
+pub const OWN_SECONDS: f64 = 2.0;
 pub const PEER_SECONDS: f64 = 20.0;
 
 pub fn run(bench: &mut Bench) -> Result<()> {
