@@ -29,8 +29,9 @@ const HURRY: f32 = 1.02;
 /// With more jobs, only the state at the end of a sweep is checked as a solution.
 const MOST_JOBS_TO_WATCH: usize = 4000;
 
-/// Sweeps after which a repair gives up, and the factor by which it raises the fines of what is broken.
+/// Sweeps after which a repair gives up, those that may be narrow, and the factor by which it raises the fines of what is broken.
 const REPAIR_SWEEPS: usize = 30;
+const NARROW_SWEEPS: usize = 20;
 const REPAIR_RISE: f32 = 2.0;
 
 /// A mending starts with fines of this many times the first.
@@ -56,9 +57,14 @@ pub(crate) fn repair(
 ) -> Option<Assignment> {
     let mut walk = Walk::new(candidates, lanes, agents, meter);
     walk.scale_fines(|_| if is_strict { STRICT } else { 1.0 }, meter);
-    for _ in 0..REPAIR_SWEEPS {
+    for sweep in 0..REPAIR_SWEEPS {
+        // Rounding many jobs breaks little, so the first sweeps look only where something is broken.
+        let is_narrow = agents.len() > MOST_JOBS_TO_WATCH && sweep < NARROW_SWEEPS;
         for job in 0..agents.len() {
-            walk.try_job(job, meter);
+            meter.add(5);
+            if !is_narrow || walk.is_in_trouble(job) {
+                walk.try_job(job, meter);
+            }
             if meter.is_spent() {
                 break;
             }
@@ -76,6 +82,13 @@ impl<'a> Walk<'a> {
         meter.add(agents.len() * (60 + 10 * lanes.count()));
         let (state, examined) = (State::new(candidates, lanes, agents), vec![0; agents.len()]);
         Self { state, cursor: 0, moves: 0, examined, chain: Vec::new() }
+    }
+
+    /// Whether a job clashes with another, or its agent breaks a limit.
+    fn is_in_trouble(&self, job: usize) -> bool {
+        let (state, lanes) = (&self.state, self.state.lanes.count());
+        let rooms = &state.exact_rooms[state.agent_of[job] as usize * lanes..][..lanes];
+        state.seat(job).credit > state.seat(job).loss || rooms.iter().any(|&room| room < 0)
     }
 
     fn try_job(&mut self, job: usize, meter: &mut Meter) -> bool {

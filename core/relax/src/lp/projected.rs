@@ -4,6 +4,7 @@
 //! reaches 0 must be held there while the others are solved for again.
 
 use lagsur_instance::Instance;
+use rayon::prelude::*;
 
 use super::curvature::dot;
 use super::smoothed::Smoothed;
@@ -16,6 +17,9 @@ const RESIDUAL: f64 = 3e-2;
 const MOST_SETS: usize = 4;
 const MOST_ROUNDS: usize = 60;
 const MOST_HALVINGS: usize = 8;
+
+/// With this much work for each row, threads share a product, although each piece then needs its own sums.
+const SHARED_TICKS_PER_ROW: u64 = 1000;
 
 /// The jobs that are spread over several agents.
 #[derive(Default)]
@@ -94,6 +98,23 @@ impl Bends {
             visit(&pairs);
         }
     }
+
+    fn add_product(&self, direction: &[f64], image: &mut [f64]) {
+        let mut moves = Vec::<f64>::new();
+        self.each_job(|pairs| {
+            let priced = |&(row, weight): &(u32, f32)| f64::from(weight) * direction[row as usize];
+            moves.clear();
+            moves.extend(pairs.iter().map(|pair| pair.0.iter().map(priced).sum::<f64>()));
+            let (sum, total) = pairs
+                .iter()
+                .zip(&moves)
+                .fold((0.0, 0.0), |(sum, total), (pair, own)| (sum + pair.1 * own, total + pair.1));
+            for (&(entries, rate), own) in pairs.iter().zip(&moves) {
+                let shift = rate * (own - sum / total);
+                entries.iter().for_each(|&(row, weight)| image[row as usize] += shift * f64::from(weight));
+            }
+        });
+    }
 }
 
 impl<'a> Model<'a> {
@@ -127,28 +148,19 @@ impl<'a> Model<'a> {
 
     fn product(&self, direction: &[f64]) -> Vec<f64> {
         self.budget.charge(self.ticks);
-        let (mut image, mut moves): (Vec<_>, Vec<f64>) =
-            (direction.iter().zip(&self.damping).map(|(a, b)| a * b).collect(), Vec::new());
-        for bends in &self.point.bends {
-            bends.each_job(|pairs| {
-                moves.clear();
-                moves.extend(pairs.iter().map(|pair| {
-                    pair.0
-                        .iter()
-                        .map(|&(row, weight)| f64::from(weight) * direction[row as usize])
-                        .sum::<f64>()
-                }));
-                let (sum, total) = pairs
-                    .iter()
-                    .zip(&moves)
-                    .fold((0.0, 0.0), |(sum, total), (pair, own)| (sum + pair.1 * own, total + pair.1));
-                for (&(entries, rate), own) in pairs.iter().zip(&moves) {
-                    let shift = rate * (own - sum / total);
-                    entries
-                        .iter()
-                        .for_each(|&(row, weight)| image[row as usize] += shift * f64::from(weight));
-                }
-            });
+        let mut image = Vec::from_iter(direction.iter().zip(&self.damping).map(|(a, b)| a * b));
+        let all = &self.point.bends;
+        if self.ticks < SHARED_TICKS_PER_ROW * direction.len() as u64 {
+            all.iter().for_each(|bends| bends.add_product(direction, &mut image));
+            return image;
+        }
+        let part = |bends: &Bends| {
+            let mut part = vec![0.0; direction.len()];
+            bends.add_product(direction, &mut part);
+            part
+        };
+        for part in all.par_iter().map(part).collect::<Vec<_>>() {
+            image.iter_mut().zip(part).for_each(|(sum, own)| *sum += own);
         }
         image
     }
