@@ -84,7 +84,9 @@ impl Proof {
     pub fn advance(&mut self, ceiling: i64, budget: &Budget) -> Option<Found> {
         let target = self.target.unwrap_or_else(|| self.begin_round(ceiling)).min(ceiling);
         let threads = self.searches.len();
-        self.share_subtrees();
+        if !budget.is_young() {
+            self.share_subtrees();
+        }
         let busy = self.searches.iter_mut().filter(|search| search.is_open()).map(|search| {
             search.ceiling = target;
             Box::new(|meter: &mut lagsur_relax::Meter| search.step(meter)) as Worker

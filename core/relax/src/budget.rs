@@ -15,6 +15,9 @@ const GRACE_SHARE: f64 = 0.025;
 /// Threads meet after this share of the work so far. What they then learn of each other is never much out of date.
 const EPOCHS_PER_RUN: u64 = 100;
 
+/// About ten times what it takes to wake a thread.
+const YOUNG_TICKS: u64 = 300_000;
+
 /// The most by which an epoch grows.
 const MOST_EPOCH_GROWTH: u64 = 8;
 
@@ -123,6 +126,11 @@ impl Budget {
     /// Whether the time limit is so far past that even a pass that would give a bound must be dropped.
     pub fn is_overdue(&self) -> bool {
         self.time.is_some_and(|time| self.elapsed().saturating_sub(time) > GRACE + time.mul_f64(GRACE_SHARE))
+    }
+
+    /// Whether so little has been done that waking another thread would take a good part of the time.
+    pub fn is_young(&self) -> bool {
+        self.ticks() < YOUNG_TICKS
     }
 
     /// The ticks until threads meet again: `first` in a young run, and more later, since each meeting costs a wait.

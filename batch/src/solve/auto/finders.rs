@@ -36,7 +36,8 @@ impl<'a> Finders<'a> {
     /// Runs the searches for one epoch. A `guest` takes the place of one of them, and its ticks are returned.
     pub fn advance(&mut self, guest: Option<Worker>, budget: &Budget) -> u64 {
         let (best, guests) = (self.best.as_ref(), usize::from(guest.is_some()));
-        let searches = self.improvers.iter_mut().skip(guests).map(|improver| {
+        let is_alone = guest.is_some() && budget.is_young();
+        let searches = self.improvers.iter_mut().skip(guests).filter(|_| !is_alone).map(|improver| {
             Box::new(move |meter: &mut Meter| {
                 improver.step(best, meter);
                 true
