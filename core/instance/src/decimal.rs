@@ -157,7 +157,7 @@ impl TryFrom<f64> for Decimal {
     type Error = ParseDecimalError;
 
     fn try_from(number: f64) -> Result<Self, Self::Error> {
-        format!("{number:e}").parse()
+        zmij::Buffer::new().format(number).parse()
     }
 }
 

@@ -17,6 +17,8 @@ pub enum InstanceError {
     BadPair { job: usize, agent: usize },
     #[error("the capacity of agent {} is not a finite number below 1e37", agent + 1)]
     BadCapacity { agent: usize },
+    #[error("the {what} are not as many as {agents} agents and {jobs} jobs need")]
+    BadShape { what: &'static str, agents: usize, jobs: usize },
     #[error("each {kind} needs a name of its own, but {name:?} is empty or repeated")]
     BadName { kind: &'static str, name: String },
     #[error("job {} is given twice for agent {}", job + 1, agent + 1)]

@@ -32,8 +32,8 @@ pub use instance::{Instance, Pair, gcd};
 pub use lists::Lists;
 pub use part::Part;
 pub use problem::{
-    Allocation, Entry, Frame, Gauges, Moves, PairList, Peak, Problem, ProblemBuilder, Resource, Rules, Sense,
-    Totals, Unassigned, Usage, Wide, WidePair,
+    Allocation, Element, Entry, Frame, Gauges, Matrix, Moves, PairList, Peak, Problem, ProblemBuilder,
+    Resource, Rules, Sense, Totals, Unassigned, Usage, Wide, WidePair,
 };
 pub use storage::{LANES, Storage};
 pub use words::counted;

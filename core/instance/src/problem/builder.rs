@@ -1,4 +1,4 @@
-use super::{Frame, PairList, Problem, Resource, Rules, Sense};
+use super::{Frame, Matrix, PairList, Problem, Resource, Rules, Sense};
 use crate::{Decimal, InstanceError};
 
 /// Collects agents, jobs and their allowed pairs. Made by [`Problem::builder`].
@@ -67,6 +67,25 @@ impl ProblemBuilder {
     /// The problem, with the values read as costs or as profits.
     pub fn build(self, sense: Sense) -> Result<Problem, InstanceError> {
         self.error.map_or_else(|| self.frame.with_pairs(&self.pairs, sense)?.with_rules(self.rules), Err)
+    }
+
+    /// The same with all pairs from matrices, which is much faster. No pair may have been given before.
+    pub fn build_from(
+        self,
+        values: &Matrix,
+        weights: &Matrix,
+        sense: Sense,
+    ) -> Result<Problem, InstanceError> {
+        let reason = "pairs are given one by one or as matrices, but not both".to_owned();
+        let error = self.error.or((!self.pairs.is_empty()).then_some(InstanceError::BadRule { reason }));
+        error.map_or_else(
+            || {
+                self.frame
+                    .with_matrices(self.frame.job_names.len(), values, weights, sense)?
+                    .with_rules(self.rules)
+            },
+            Err,
+        )
     }
 }
 

@@ -40,7 +40,16 @@ impl Frame {
         row: impl Fn(usize) -> Row + Sync,
         sense: Sense,
     ) -> Result<Problem, InstanceError> {
-        let jobs = self.job_names.len();
+        self.with_job_rows(self.job_names.len(), row, sense)
+    }
+
+    /// The same for so many `jobs`, which need have no names.
+    pub fn with_job_rows<Row: Iterator<Item = Entry>>(
+        &self,
+        jobs: usize,
+        row: impl Fn(usize) -> Row + Sync,
+        sense: Sense,
+    ) -> Result<Problem, InstanceError> {
         let mut capacities: Vec<_> = self.capacities.iter().map(|limit| limit.unwrap_or_default()).collect();
         // To the solver, no limit is room for all the jobs that the agent may do.
         if self.capacities.contains(&None) {
@@ -80,7 +89,7 @@ impl Frame {
         }
     }
 
-    fn name(&self, problem: Problem) -> Result<Problem, InstanceError> {
+    pub(super) fn name(&self, problem: Problem) -> Result<Problem, InstanceError> {
         Ok(Problem {
             agent_names: names("agent", &self.agent_names)?,
             job_names: names("job", &self.job_names)?,

@@ -154,18 +154,24 @@ impl Problem {
 
     /// An agent as a message names it.
     pub fn the_agent(&self, agent: usize) -> String {
-        mention("agent", self.agent_names(), agent)
+        self.mention("agent", self.agent_names(), agent)
     }
 
     /// A job as a message names it.
     pub fn the_job(&self, job: usize) -> String {
-        mention("job", self.job_names(), job)
+        self.mention("job", self.job_names(), job)
     }
-}
 
-fn mention(kind: &str, names: Option<&[String]>, index: usize) -> String {
-    match names {
-        Some(names) => format!("{kind} '{}'", names[index].replace(char::is_control, " ")),
-        None => format!("{kind} {}", index + 1),
+    /// The same problem, whose messages count jobs and agents without names from 0.
+    #[must_use]
+    pub fn counted_from_zero(self) -> Self {
+        Self { first_number: 0, ..self }
+    }
+
+    fn mention(&self, kind: &str, names: Option<&[String]>, index: usize) -> String {
+        match names {
+            Some(names) => format!("{kind} '{}'", names[index].replace(char::is_control, " ")),
+            None => format!("{kind} {}", index + self.first_number),
+        }
     }
 }

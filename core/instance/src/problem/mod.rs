@@ -2,10 +2,12 @@
 
 mod allocation;
 mod builder;
+mod bulk;
 mod contradictions;
 mod form;
 mod frame;
 mod mapping;
+mod matrix;
 mod pairs;
 mod peak;
 mod rounding;
@@ -23,6 +25,7 @@ pub use self::allocation::Allocation;
 pub use self::builder::ProblemBuilder;
 use self::form::Form;
 pub use self::frame::Frame;
+pub use self::matrix::{Element, Matrix};
 pub use self::pairs::PairList;
 pub use self::peak::{Gauges, Peak};
 use self::rounding::{Direction, Numbers, Scaled};
@@ -73,6 +76,8 @@ pub struct Problem {
     unlimited: Vec<usize>,
     rules: Arc<Rules>,
     is_balanced: bool,
+    /// The number by which messages call the first job or agent, if they have no names.
+    first_number: usize,
     /// What the solver sees, if there are rules.
     form: Option<Form>,
 }
@@ -99,6 +104,32 @@ impl Problem {
     /// Starts a problem with no agents and no jobs.
     pub fn builder() -> ProblemBuilder {
         ProblemBuilder::default()
+    }
+
+    /// A problem without names or rules, straight from slices. An infinite capacity is no limit.
+    ///
+    /// ```
+    /// # use lagsur_instance::{Matrix, Problem, Sense};
+    /// let costs = [4.5, 2.0, f64::INFINITY, 3.0, 1.5, 6.0];
+    /// let problem = Problem::from_matrices(&Matrix::by_agent(&costs), &Matrix::for_jobs(&[2, 1, 3]), &[3, 4], Sense::Minimise)?;
+    /// assert_eq!((problem.agents(), problem.jobs(), problem.pair(2, 0)), (2, 3, None));
+    /// # Ok::<(), lagsur_instance::InstanceError>(())
+    /// ```
+    pub fn from_matrices(
+        values: &Matrix,
+        weights: &Matrix,
+        capacities: &[impl Element],
+        sense: Sense,
+    ) -> Result<Self, InstanceError> {
+        let limit = |(agent, capacity): (usize, &_)| match matrix::decimal(*capacity) {
+            (Ok(limit), is_negative) if limit.is_some() || !is_negative => Ok(limit),
+            _ => Err(InstanceError::BadCapacity { agent }),
+        };
+        let frame = Frame {
+            capacities: capacities.iter().enumerate().map(limit).collect::<Result<_, _>>()?,
+            ..Frame::default()
+        };
+        frame.with_matrices(values.jobs(capacities.len()), values, weights, sense)
     }
 
     /// The number of agents.
@@ -159,10 +190,7 @@ impl Problem {
             return None;
         }
         match &self.original {
-            Some(table) => table
-                .row(job)
-                .find(|entry| entry.agent as usize == agent)
-                .map(|entry| (entry.value, entry.weight)),
+            Some(table) => table.entry(job, agent).map(|entry| (entry.value, entry.weight)),
             None => self
                 .scaled
                 .instance
@@ -256,6 +284,7 @@ impl Problem {
             unlimited,
             rules,
             is_balanced: self.is_balanced,
+            first_number: self.first_number,
             form: None,
         };
         if self.has_rules() {
@@ -290,6 +319,7 @@ impl Problem {
             unlimited: Vec::new(),
             rules: Arc::default(),
             is_balanced: false,
+            first_number: 1,
             form: None,
         }
     }

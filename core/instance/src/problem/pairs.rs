@@ -20,6 +20,11 @@ pub(super) struct ByJob<'a> {
 }
 
 impl PairList {
+    /// Whether it has no pair.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
     /// Adds a pair.
     #[inline]
     pub fn push(&mut self, job: usize, agent: usize, value: Decimal, weight: Decimal) {

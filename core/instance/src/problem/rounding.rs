@@ -18,6 +18,9 @@ const COST_HEADROOM: i128 = 100;
 const ROUNDED_WEIGHT: i128 = 1 << 13;
 const LEAST_ROUNDED_WEIGHT: i128 = 1 << 26;
 
+/// Pairs that are enough to tell a typical cost.
+const SAMPLE_PAIRS: usize = 20_000;
+
 /// The side to which weights are rounded. Costs always go down, and so do capacities, since loads are whole.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -63,11 +66,34 @@ pub(super) struct Numbers<'a, Rows> {
 
 /// The precision and the size of one kind of number.
 #[derive(Clone, Copy, Default)]
-struct Extent {
-    places: u8,
-    largest: Decimal,
+pub(super) struct Extent {
+    pub places: u8,
+    pub largest: Decimal,
     /// The largest magnitude that can matter to a solution.
-    relevant: Decimal,
+    pub relevant: Decimal,
+}
+
+/// The powers of ten that are chosen for an instance.
+#[derive(Clone, Copy)]
+pub(super) struct Scales {
+    pub cost_places: i32,
+    pub weight_places: i32,
+    pub largest_cost: i64,
+    /// Whether neither a weight nor a capacity is rounded.
+    pub are_weights_exact: bool,
+    has_whole_weights: bool,
+    pub is_exact: bool,
+}
+
+impl Scales {
+    pub fn rooms(self, capacities: &[Decimal]) -> Vec<i64> {
+        capacities.iter().map(|&capacity| whole(capacity, self.weight_places, false)).collect()
+    }
+
+    pub fn of(self, instance: Instance) -> Scaled {
+        let Self { cost_places, weight_places, largest_cost, has_whole_weights, .. } = self;
+        Scaled { instance, cost_places, weight_places, largest_cost, has_whole_weights }
+    }
 }
 
 impl Extent {
@@ -212,30 +238,38 @@ pub(super) fn further(
 }
 
 impl<Row: Iterator<Item = Entry>, Rows: Fn(usize) -> Row + Sync> Numbers<'_, Rows> {
-    /// Also returns whether nothing was rounded.
-    pub fn scaled(&self, direction: Direction) -> Result<(Scaled, bool), InstanceError> {
-        let Self { capacities, jobs, row, sense, leaving, terms, .. } = *self;
-        let (costs, weights) = self.measure();
-        let limit = Instance::largest_value(terms) as i64;
+    pub fn scales(&self, costs: Extent, weights: Extent) -> Scales {
+        let (capacities, limit) = (self.capacities, Instance::largest_value(self.terms) as i64);
         let places = capacities.iter().map(|capacity| capacity.parts().1).fold(weights.places, u8::max);
-        let exact_weights = Extent { places, ..weights }.fits(limit)
+        let are_weights_exact = Extent { places, ..weights }.fits(limit)
             && capacities.iter().all(|capacity| capacity.rounded(places.into()).1 <= i64::MAX.into());
         let largest_cost = if costs.fits(limit) { i64::MAX } else { limit.min(ROUNDED_COST) };
         let cost_places = if costs.fits(limit) {
             costs.places.into()
         } else {
-            costs.places_within(i128::from(largest_cost) / COST_HEADROOM)
+            Extent { relevant: self.relevant_cost(costs.relevant), ..costs }
+                .places_within(i128::from(largest_cost) / COST_HEADROOM)
         };
-        let weight_places = if exact_weights { places.into() } else { weights.rounded_places(jobs, limit) };
+        let weight_places =
+            if are_weights_exact { places.into() } else { weights.rounded_places(self.jobs, limit) };
+        let (has_whole_weights, is_exact) =
+            (weight_places >= weights.places.into(), are_weights_exact && costs.fits(limit));
+        Scales { cost_places, weight_places, largest_cost, are_weights_exact, has_whole_weights, is_exact }
+    }
 
-        let cost = |cost: Decimal| lowered(cost, cost_places, largest_cost);
-        let mut rooms: Vec<_> =
-            capacities.iter().map(|&capacity| whole(capacity, weight_places, false)).collect();
+    /// Also returns whether nothing was rounded.
+    pub fn scaled(&self, direction: Direction) -> Result<(Scaled, bool), InstanceError> {
+        let Self { capacities, jobs, row, sense, leaving, .. } = *self;
+        let (costs, weights) = self.measure();
+        let scales @ Scales { cost_places, weight_places, largest_cost, are_weights_exact, .. } =
+            self.scales(costs, weights);
+        let (cost, mut rooms) =
+            (|cost: Decimal| lowered(cost, cost_places, largest_cost), scales.rooms(capacities));
         rooms.extend(leaving.map(|leaving| (0..jobs).filter_map(leaving).map(|own| own.count).sum::<i64>()));
         let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
             // Rounding must not let a pair fit that does not.
-            let possible =
-                row(job).filter(|entry| exact_weights || entry.weight <= capacities[entry.agent as usize]);
+            let possible = row(job)
+                .filter(|entry| are_weights_exact || entry.weight <= capacities[entry.agent as usize]);
             pairs.extend(possible.map(|entry| Pair {
                 agent: entry.agent,
                 cost: cost(sense.signed(entry.value)),
@@ -248,9 +282,7 @@ impl<Row: Iterator<Item = Entry>, Rows: Fn(usize) -> Row + Sync> Numbers<'_, Row
             };
             pairs.extend(leaving.and_then(|leaving| leaving(job)).map(nobody));
         })?;
-        let has_whole_weights = weight_places >= weights.places.into();
-        let scaled = Scaled { instance, cost_places, weight_places, largest_cost, has_whole_weights };
-        Ok((scaled, exact_weights && costs.fits(limit)))
+        Ok((scales.of(instance), scales.is_exact))
     }
 
     fn measure(&self) -> (Extent, Extent) {
@@ -274,23 +306,22 @@ impl<Row: Iterator<Item = Entry>, Rows: Fn(usize) -> Row + Sync> Numbers<'_, Row
         let all = (0..jobs).into_par_iter().with_min_len(4096).map(of_job);
         let (mut costs, weights) = all.reduce(Default::default, |a, b| (a.0.join(b.0), a.1.join(b.1)));
         self.further_costs.iter().for_each(|&cost| costs.add(cost));
+        (costs, weights)
+    }
+
+    /// The size of the costs that matter, where no job's cheapest is larger than `cheapest`.
+    fn relevant_cost(&self, cheapest: Decimal) -> Decimal {
         let mut further = self.further_costs.to_vec();
         further.sort_unstable();
-        costs.relevant = costs.relevant.max(further.get(further.len() / 2).copied().unwrap_or_default());
+        let relevant = cheapest.max(further.get(further.len() / 2).copied().unwrap_or_default());
         // Every job may have a pair that costs next to nothing. A low quantile of the dearer ones then tells the scale.
-        let mut first: Vec<_> = (0..jobs.min(64))
-            .flat_map(row)
-            .map(|entry| magnitude(entry.value))
-            .filter(|&cost| cost > costs.relevant)
-            .collect();
-        first.sort_unstable();
-        costs.relevant = first
-            .get(first.len() / 10)
-            .copied()
-            .filter(|&typical| {
-                costs.relevant == Decimal::default() || typical.to_f64() < 1e4 * costs.relevant.to_f64()
-            })
-            .unwrap_or(costs.relevant);
-        (costs, weights)
+        let first =
+            (0..self.jobs.min(64)).flat_map(self.row).take(SAMPLE_PAIRS).map(|entry| magnitude(entry.value));
+        let mut dearer = Vec::from_iter(first.filter(|&cost| cost > relevant));
+        let place = dearer.len() / 10;
+        let typical = (!dearer.is_empty()).then(|| *dearer.select_nth_unstable(place).1);
+        typical
+            .filter(|&typical| relevant == Decimal::default() || typical.to_f64() < 1e4 * relevant.to_f64())
+            .unwrap_or(relevant)
     }
 }

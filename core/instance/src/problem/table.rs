@@ -1,6 +1,14 @@
 //! The user's numbers, exactly as given.
 
-use crate::Decimal;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::matrix::{Cells, Steps};
+use crate::{Column, Decimal};
+
+/// The numbers that one thread copies at a time.
+const PIECE: usize = 1 << 16;
 
 /// Marks a number that is kept in full.
 const WIDE: u8 = u8::MAX;
@@ -67,14 +75,66 @@ impl Decimals {
     }
 }
 
-/// All pairs, job by job and by rising agent.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// All pairs as they were given.
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Table {
     pub capacities: Vec<Decimal>,
+    pairs: Pairs,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Pairs {
+    Listed(Listed),
+    Floats(Floats),
+}
+
+/// Job by job, and by rising agent.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Listed {
     starts: Vec<usize>,
     agents: Vec<u32>,
     values: Decimals,
     weights: Decimals,
+}
+
+/// The values and the weights as matrices. A decimal is made only when it is asked for.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Floats {
+    pub agents: usize,
+    pub matrices: [(Kept, Steps); 2],
+}
+
+/// A copy of a slice.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kept {
+    Whole(Column),
+    Floats(Vec<f64>),
+}
+
+impl Kept {
+    /// No number of an allowed pair is further than `largest` from 0.
+    pub fn of(cells: &dyn Cells, largest: f64) -> Self {
+        if !cells.are_whole() {
+            return Self::Floats(cells.to_floats());
+        }
+        let mut column = Column::zeroed(cells.len(), largest as u64);
+        let ranges = Vec::from_iter(
+            (0..cells.len()).step_by(PIECE).map(|first| first..cells.len().min(first + PIECE)),
+        );
+        column.split(&ranges).into_par_iter().zip(&ranges).for_each(|(mut part, range)| {
+            let mut floats = vec![0.0; range.len()];
+            cells.fill(range.start, 1, &mut floats);
+            floats.iter().enumerate().for_each(|(index, &number)| part.set(index, number as i64));
+        });
+        Self::Whole(column)
+    }
+
+    fn get(&self, index: usize) -> Option<Decimal> {
+        match self {
+            Self::Whole(column) => Some(column.get(index).into()),
+            Self::Floats(floats) => floats[index].try_into().ok(),
+        }
+    }
 }
 
 impl Table {
@@ -83,26 +143,60 @@ impl Table {
         jobs: usize,
         row: impl Fn(usize) -> Row,
     ) -> Self {
-        let mut table = Self { capacities, starts: vec![0], ..Self::default() };
+        let mut listed = Listed { starts: vec![0], ..Listed::default() };
         for job in 0..jobs {
             let mut entries: Vec<_> = row(job).collect();
             entries.sort_unstable_by_key(|entry| entry.agent);
             for entry in entries {
-                table.agents.push(entry.agent);
-                table.values.push(entry.value);
-                table.weights.push(entry.weight);
+                listed.agents.push(entry.agent);
+                listed.values.push(entry.value);
+                listed.weights.push(entry.weight);
             }
-            table.starts.push(table.agents.len());
+            listed.starts.push(listed.agents.len());
         }
-        table
+        Self { capacities, pairs: Pairs::Listed(listed) }
+    }
+
+    pub fn of_floats(capacities: Vec<Decimal>, floats: Floats) -> Self {
+        Self { capacities, pairs: Pairs::Floats(floats) }
+    }
+
+    fn slots(&self, job: usize) -> Range<usize> {
+        match &self.pairs {
+            Pairs::Listed(listed) => listed.starts[job]..listed.starts[job + 1],
+            Pairs::Floats(floats) => 0..floats.agents,
+        }
+    }
+
+    #[inline]
+    fn at(&self, job: usize, slot: usize) -> Option<Entry> {
+        Some(match &self.pairs {
+            Pairs::Listed(listed) => Entry {
+                agent: listed.agents[slot],
+                value: listed.values.get(slot),
+                weight: listed.weights.get(slot),
+            },
+            Pairs::Floats(floats) => {
+                let number = |(cells, steps): &(Kept, Steps)| cells.get(steps.index(job, slot));
+                Entry {
+                    agent: slot as u32,
+                    value: number(&floats.matrices[0])?,
+                    weight: number(&floats.matrices[1])?,
+                }
+            }
+        })
     }
 
     pub fn row(&self, job: usize) -> impl Iterator<Item = Entry> + '_ {
-        let entry = |index| Entry {
-            agent: self.agents[index],
-            value: self.values.get(index),
-            weight: self.weights.get(index),
+        self.slots(job).filter_map(move |slot| self.at(job, slot))
+    }
+
+    pub fn entry(&self, job: usize, agent: usize) -> Option<Entry> {
+        let slots = self.slots(job);
+        let place = match &self.pairs {
+            Pairs::Listed(listed) => listed.agents[slots.clone()].binary_search(&(agent as u32)).ok()?,
+            Pairs::Floats(_) => agent,
         };
-        (self.starts[job]..self.starts[job + 1]).map(entry)
+        self.at(job, slots.start + place)
     }
 }

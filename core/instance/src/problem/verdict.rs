@@ -88,7 +88,7 @@ impl Problem {
         }
         format!(
             "{name} goes to agent {}, but the instance has {}",
-            agent.saturating_add(1),
+            agent.saturating_add(self.first_number),
             counted(self.agents(), "agent")
         )
     }

@@ -54,7 +54,9 @@ impl Problem {
     pub fn wide(&self, agents: &[Vec<u32>]) -> Option<(Wide, i32)> {
         let row = |(job, agents): (usize, &Vec<u32>)| {
             let unit = self.form.as_ref().map(|form| &form.units[job]);
-            let own = unit.is_none().then(|| self.pairs(job)).into_iter().flatten();
+            let listed = agents.iter().map(|&agent| agent as usize).filter(|_| unit.is_none());
+            let own = listed
+                .filter_map(|agent| self.pair(job, agent).map(|(value, weight)| (agent, value, weight)));
             let summed = unit.into_iter().flat_map(|unit| self.pairs_of(unit));
             let real = own.chain(summed.map(|entry| (entry.agent as usize, entry.value, entry.weight)));
             let leaving = unit.map_or(self.unassigned.map(Unassigned::leaving), |unit| self.leaving_of(unit));
