@@ -31,6 +31,9 @@
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+pub mod command;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod report;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -41,7 +44,8 @@ pub mod runs;
 mod solve;
 
 pub use lagsur_instance::{
-    Allocation, Decimal, InstanceError, ParseDecimalError, Problem, ProblemBuilder, Sense, Totals, Unassigned,
+    Allocation, Decimal, Element, InstanceError, Matrix, ParseDecimalError, Problem, ProblemBuilder, Sense,
+    Totals, Unassigned,
 };
 pub use lagsur_io::{DecimalMark, Error, LayoutSummary, Reader};
 pub use lagsur_relax::Freeze;

@@ -70,7 +70,7 @@ pub(super) fn section(view: &View, points: &Points) -> Option<String> {
     }
     let left_out = &mut (0..points.jobs.len()).filter(|&job| view.allocation.assignment()[job].is_none());
     let crosses = dots(left_out, &format!("m-{0}-{0}l{1} {1}m0-{1}l-{1} {1}", size / 2, size / 2 * 2));
-    let sample = (stride > 1).then(|| format!(" One job in {stride} is shown.")).unwrap_or_default();
+    let sample = if stride > 1 { format!(" One job in {stride} is shown.") } else { String::new() };
     Some(format!(
         "<h2>Who serves whom</h2>\n<p>Squares are agents, white if idle. Dots are jobs, and crosses are those left out.{sample}</p>\n\
          <svg class=\"map\" viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"who serves whom\">\n\

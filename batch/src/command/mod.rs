@@ -11,17 +11,16 @@ mod results;
 mod solve;
 mod summary;
 
+use std::ffi::OsString;
+
 use clap::{CommandFactory, Parser};
 
-use crate::args::{Cli, Command};
-use crate::exit::{Exit, print};
+use self::args::{Cli, Command};
+use self::exit::{Exit, print};
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-fn main() {
-    let cli = Cli::parse();
-    let exit = run(cli).unwrap_or_else(|error| Exit::report(&error));
+/// Runs the command with these `arguments`, its own name first, and ends the process.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ! {
+    let exit = run(Cli::parse_from(arguments)).unwrap_or_else(|error| Exit::report(&error));
     // All output is flushed. Running the exit handlers would add a tenth to the time of a small instance.
     signal_hook::low_level::exit(exit as i32)
 }

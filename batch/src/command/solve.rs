@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use lagsur::results::record::{self, Solved, Trace};
-use lagsur::{Method, Named, Solution, Solver, Unassigned, report};
+use crate::results::record::{self, Solved, Trace};
+use crate::{Method, Named, Solution, Solver, Unassigned, report};
 use lagsur_io::solution;
 use lagsur_io::{Format, Output, Target};
 
-use crate::args::{DialectArgs, InputArgs, SearchArgs};
-use crate::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn};
-use crate::live::RunLine;
-use crate::summary;
+use super::args::{DialectArgs, InputArgs, SearchArgs};
+use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn};
+use super::live::RunLine;
+use super::summary;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -150,7 +150,7 @@ impl Args {
         Pending { mut output, format }: Pending,
         named: &Named,
         solution: &Solution,
-    ) -> Result<(), lagsur::Error> {
+    ) -> Result<(), crate::Error> {
         let Some(allocation) = solution.allocation() else {
             warn("there is no solution, so -o is not written");
             return Ok(());

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use lagsur::{Problem, Sense};
+use crate::{Problem, Sense};
 use lagsur_io::{Files, Format, Output};
 
-use crate::args::{DialectArgs, InputArgs};
-use crate::exit::{Exit, Usage, warn};
+use super::args::{DialectArgs, InputArgs};
+use super::exit::{Exit, Usage, warn};
 
 #[derive(clap::Args)]
 #[command(
@@ -65,7 +65,7 @@ pub fn convert(mut args: ConvertArgs) -> anyhow::Result<Exit> {
 
 pub fn generate(args: &GenerateArgs) -> anyhow::Result<Exit> {
     write(&args.output, &args.dialect, Files::default(), |format| {
-        let problem = lagsur::generate(&args.spec)?;
+        let problem = crate::generate(&args.spec)?;
         ensure_held(&problem, format)?;
         Ok(vec![problem])
     })

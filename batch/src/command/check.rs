@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use lagsur::results::record::{self, Heading};
+use crate::results::record::{self, Heading};
 use lagsur_instance::Gauges;
 use lagsur_io::Exact;
 use lagsur_io::solution::{self, Strictness};
 use serde::Serialize;
 
-use crate::args::InputArgs;
-use crate::exit::{Exit, print};
-use crate::summary;
+use super::args::InputArgs;
+use super::exit::{Exit, print};
+use super::summary;
 
 /// Violations that the summary lists. The JSON form lists all.
 const MOST_SHOWN: usize = 20;

@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use lagsur::results::record::{percent, time};
-use lagsur::results::{self, Group, Merged, Summariser, Summary, summary_path};
-use lagsur::{Decimal, Reader};
+use crate::results::record::{percent, time};
+use crate::results::{self, Group, Merged, Summariser, Summary, summary_path};
+use crate::{Decimal, Reader};
 use lagsur_instance::counted;
 use lagsur_io::reference::Reference;
 use lagsur_io::{Dialect, Files, Format, Output};
 
-use crate::args::DialectArgs;
-use crate::exit::{Exit, Usage, print, warn};
-use crate::summary::{printable, table};
+use super::args::DialectArgs;
+use super::exit::{Exit, Usage, print, warn};
+use super::summary::{printable, table};
 
 #[derive(clap::Args)]
 pub struct ReferenceArgs {
@@ -55,7 +55,7 @@ impl ReferenceArgs {
         self.reference.as_deref()
     }
 
-    pub fn read(&self) -> Result<Reference, lagsur::Error> {
+    pub fn read(&self) -> Result<Reference, crate::Error> {
         self.path()
             .map_or(Ok(Reference::default()), |path| Reference::read(path, &Reader::new().on_warning(warn)))
     }
@@ -115,7 +115,7 @@ pub fn report(args: &ReportArgs) -> anyhow::Result<Exit> {
     }
     let mut files = Files::reading([args.results.as_path()].into_iter().chain(args.reference.path()));
     let mut output = Output::create(files.claim(&args.output)?)?;
-    let (page, is_compared) = lagsur::report::page(&args.results, &args.reference.read()?)?;
+    let (page, is_compared) = crate::report::page(&args.results, &args.reference.read()?)?;
     args.reference.warn_unless(is_compared);
     output.write_with(|out| out.write_all(page.as_bytes()))?;
     output.commit()?;

@@ -4,8 +4,8 @@ use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::{Status, Stop};
 use anyhow::Context;
-use lagsur::{Status, Stop};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// The exit codes. Of several outcomes, the greatest is reported.
@@ -38,12 +38,12 @@ pub struct Usage(pub String);
 impl Exit {
     /// Says what went wrong, unless it is only that the reader of a pipe has left.
     pub fn report(error: &anyhow::Error) -> Self {
-        let cause = error.downcast_ref::<lagsur::Error>();
-        if cause.is_some_and(lagsur::Error::is_closed_pipe) {
+        let cause = error.downcast_ref::<crate::Error>();
+        if cause.is_some_and(crate::Error::is_closed_pipe) {
             return Self::Done;
         }
         note(&format!("error: {error:#}"));
-        if error.is::<Usage>() || cause.is_some_and(lagsur::Error::is_misuse) {
+        if error.is::<Usage>() || cause.is_some_and(crate::Error::is_misuse) {
             Self::Usage
         } else {
             Self::Failure

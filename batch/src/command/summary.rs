@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use lagsur::results::record::{aim, figures};
-use lagsur::{Allocation, Decimal, Method, Named, Problem, Solution, Status, Stop};
+use crate::results::record::{aim, figures};
+use crate::{Allocation, Decimal, Method, Named, Problem, Solution, Status, Stop};
 use lagsur_instance::{Resource, counted};
 
 /// Agents beyond this many are left to the solution file.

@@ -3,17 +3,17 @@
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 
-use lagsur::results::record::{self, time};
-use lagsur::results::{self, Summariser};
-use lagsur::runs::{Batch, Limit, Plan, PlanFile, Shard, Site, shard_of_task};
-use lagsur::{Method, Reader};
+use crate::results::record::{self, time};
+use crate::results::{self, Summariser};
+use crate::runs::{Batch, Limit, Plan, PlanFile, Shard, Site, shard_of_task};
+use crate::{Method, Reader};
 use lagsur_instance::counted;
 use lagsur_io::Files;
 
-use crate::args::{DialectArgs, ReadingArgs, SearchArgs, ensure_start};
-use crate::exit::{Exit, Usage, interrupt_flag, print, warn};
-use crate::live::BatchBar;
-use crate::results::{ReferenceArgs, show};
+use super::args::{DialectArgs, ReadingArgs, SearchArgs, ensure_start};
+use super::exit::{Exit, Usage, interrupt_flag, print, warn};
+use super::live::BatchBar;
+use super::results::{ReferenceArgs, show};
 
 /// The share of the free memory that a batch takes by default.
 const MEMORY_SHARE: f64 = 0.8;

@@ -3,14 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use crate::runs::{Limit, Reading, resource_columns, role_and_value};
+use crate::{Decimal, DecimalMark, Freeze, Input, Named, Reader, Sense, Solver, Unassigned};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use lagsur::runs::{Limit, Reading, resource_columns, role_and_value};
-use lagsur::{Decimal, DecimalMark, Freeze, Input, Named, Reader, Sense, Solver, Unassigned};
 use lagsur_io::{Dialect, Files};
 
-use crate::exit::{Usage, warn};
-use crate::live::ReadingBar;
-use crate::{batch, bound, check, convert, results, solve};
+use super::exit::{Usage, warn};
+use super::live::ReadingBar;
+use super::{batch, bound, check, convert, results, solve};
 
 const EXAMPLES: &str = "Examples:
   lagsur solve staff.xlsx -o solution.xlsx

@@ -1,13 +1,13 @@
 //! `lagsur bound`
 
-use lagsur::results::record::{self, Heading};
-use lagsur::{Relaxation, Status};
+use crate::results::record::{self, Heading};
+use crate::{Relaxation, Status};
 use lagsur_instance::counted;
 use serde::Serialize;
 
-use crate::args::{InputArgs, LimitArgs};
-use crate::exit::{Exit, interrupt_flag, is_output_closed, print};
-use crate::summary;
+use super::args::{InputArgs, LimitArgs};
+use super::exit::{Exit, interrupt_flag, is_output_closed, print};
+use super::summary;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -4,14 +4,14 @@ use std::io::{IsTerminal, stderr};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use crate::Progress;
+use crate::results::record::{percent, time};
+use crate::runs::Tally;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lagsur::Progress;
-use lagsur::results::record::{percent, time};
-use lagsur::runs::Tally;
 use lagsur_instance::counted;
 
-use crate::exit::note;
-use crate::summary::printable;
+use super::exit::note;
+use super::summary::printable;
 
 const REDRAW: Duration = Duration::from_millis(100);
 
