@@ -21,7 +21,7 @@ mod table;
 
 pub use error::Error;
 pub use format::{Format, write};
-pub use json::Exact;
+pub use json::{Exact, write_latest_json};
 pub use lp::lp_doubt;
 pub use memory::{available_memory, ensure_fits};
 pub use output::{Files, Identity, Output, Target, disk, resolved};

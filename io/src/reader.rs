@@ -31,6 +31,8 @@ pub struct Reader {
     moves: Option<(PathBuf, Decimal)>,
     decimal_mark: Option<DecimalMark>,
     decoding: Decoding,
+    /// What stands in for the files at some paths.
+    contents: Vec<(PathBuf, Arc<[u8]>)>,
 }
 
 impl Reader {
@@ -177,6 +179,13 @@ impl Reader {
         self.open(path)?.text()
     }
 
+    /// Reads these bytes wherever `path` is named.
+    #[doc(hidden)]
+    pub fn with_contents(mut self, path: impl Into<PathBuf>, bytes: &[u8]) -> Self {
+        self.contents.push((path.into(), bytes.into()));
+        self
+    }
+
     /// Refuses a role that does not exist, before any file is read.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
@@ -228,7 +237,10 @@ impl Reader {
     }
 
     pub(crate) fn open(&self, path: &Path) -> Result<Source<'_>, Error> {
-        Source::open(path, &self.decoding)
+        match self.contents.iter().find(|(own, _)| own == path) {
+            Some((_, bytes)) => Source::new(path.to_string_lossy(), &bytes[..], &self.decoding),
+            None => Source::open(path, &self.decoding),
+        }
     }
 
     pub(crate) fn flags(&self) -> Result<Flags, Error> {

@@ -11,7 +11,16 @@ use super::VERSION;
 use crate::table::Role;
 
 pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
-    let (rules, version) = (problem.rules(), if problem.has_rules() { VERSION } else { 1 });
+    write_version(problem, if problem.has_rules() { VERSION } else { 1 }, writer)
+}
+
+/// Writes the latest version, which tells no limit from a large one. What no format records is left to the caller.
+pub fn write_latest_json(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
+    write_version(problem, VERSION, writer)
+}
+
+fn write_version(problem: &Problem, version: u32, writer: &mut dyn Write) -> io::Result<()> {
+    let rules = problem.rules();
     writeln!(
         writer,
         "{{\n\"format\": \"lagsur\",\n\"version\": {version},\n\"sense\": \"{}\",",
@@ -26,7 +35,12 @@ pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()>
         let names: Vec<_> = further.iter().map(|&own| problem.resource_name(own)).collect();
         writeln!(writer, "\"further_resources\": {},", json!(names))?;
     }
-    write_list("agents", (0..problem.agents()).map(|agent| agent_entry(problem, agent)), ",", writer)?;
+    write_list(
+        "agents",
+        (0..problem.agents()).map(|agent| agent_entry(problem, agent, version)),
+        ",",
+        writer,
+    )?;
     let labels = [&rules.together, &rules.apart].map(labels_by_job);
     write_list("jobs", (0..problem.jobs()).map(|job| job_entry(problem, job, &labels)), ",", writer)?;
     let pairs = (0..problem.jobs()).flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)));
@@ -58,9 +72,9 @@ fn key(name: impl ToString, value: Option<impl Display>) -> String {
     value.map(|value| format!(", {}: {value}", json!(name.to_string()))).unwrap_or_default()
 }
 
-fn agent_entry(problem: &Problem, agent: usize) -> String {
+fn agent_entry(problem: &Problem, agent: usize, version: u32) -> String {
     // Version 1 has no word for no limit.
-    let is_unlimited = problem.has_rules() && problem.limit(agent).is_none();
+    let is_unlimited = version > 1 && problem.limit(agent).is_none();
     let mut keys = key(
         Role::Capacity,
         Some(if is_unlimited { "\"inf\"".to_owned() } else { problem.capacity(agent).to_string() }),
