@@ -1,0 +1,252 @@
+//! A problem, as the class that `lagsur.Problem` holds.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use lagsur::{Allocation, DecimalMark, Input, InstanceError, Problem, Reader, Sense};
+use lagsur_instance::{Frame, PairList};
+use lagsur_io::solution::{self, Strictness};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyType};
+
+use crate::arrays::{Array, Number};
+use crate::rules::{self, Terms};
+use crate::{refused, threads};
+
+/// A problem in the solver's own form. It never changes.
+#[pyclass(frozen, module = "lagsur._lagsur")]
+pub struct Model(pub Problem);
+
+/// The capacities, the number of jobs, the names of the agents and of the jobs if they have any, and whether to maximise.
+type Outline = (Vec<Number>, usize, Vec<String>, Vec<String>, bool);
+
+/// The settings of a reader. Each is named after its flag.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Reading {
+    input: Option<PathBuf>,
+    /// Tables by their flags, and what stands in for some files.
+    tables: Vec<(String, PathBuf)>,
+    contents: Vec<(PathBuf, String)>,
+    column: Vec<(String, String)>,
+    set: Vec<(String, String)>,
+    forbid: Vec<String>,
+    sheet: Option<String>,
+    encoding: Option<String>,
+    decimal_comma: Option<bool>,
+    maximize: Option<bool>,
+    per_unit: bool,
+    balance: bool,
+}
+
+/// A problem, how it was read in words, and each role with its header.
+type Read = (Model, Option<String>, Vec<(String, String)>);
+
+/// What a pickle holds.
+type State<'py> = (Bound<'py, PyBytes>, Terms);
+
+fn sense(maximize: bool) -> Sense {
+    if maximize { Sense::Maximise } else { Sense::Minimise }
+}
+
+fn frame((capacities, _, agent_names, job_names, _): &Outline) -> Frame {
+    Frame {
+        capacities: capacities.iter().map(|limit| limit.0).collect(),
+        agent_names: agent_names.clone(),
+        job_names: job_names.clone(),
+    }
+}
+
+impl Reading {
+    fn reader(&self) -> Reader {
+        let reader = self
+            .contents
+            .iter()
+            .fold(Reader::new(), |reader, (path, text)| reader.with_contents(path, text.as_bytes()));
+        let reader = self.tables.iter().fold(reader, |reader, (flag, path)| match flag.as_str() {
+            "jobs" => reader.jobs(path),
+            "agents" => reader.agents(path),
+            "weights" => reader.weights(path),
+            _ => reader.capacities(path),
+        });
+        let reader = self.column.iter().fold(reader, |reader, (role, header)| reader.column(role, header));
+        let reader = self.set.iter().fold(reader, |reader, (role, value)| reader.set(role, value));
+        let reader = self.forbid.iter().fold(reader, Reader::forbid);
+        let reader = self.sheet.iter().fold(reader, Reader::sheet);
+        let reader = self.encoding.iter().fold(reader, Reader::encoding);
+        let mark =
+            self.decimal_comma.map(|is_comma| if is_comma { DecimalMark::Comma } else { DecimalMark::Point });
+        let reader = mark.into_iter().fold(reader, Reader::decimal_mark);
+        let reader = self.maximize.map(sense).into_iter().fold(reader, Reader::sense);
+        let reader = if self.per_unit { reader.per_unit() } else { reader };
+        if self.balance { reader.balance() } else { reader }
+    }
+}
+
+impl Model {
+    fn of(problem: Result<Problem, impl ToString>) -> PyResult<Self> {
+        problem.map(|problem| Self(problem.counted_from_zero())).map_err(refused)
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[staticmethod]
+    fn from_matrices(py: Python, outline: Outline, values: Array, weights: Array) -> PyResult<Self> {
+        let (values, weights, frame) = (values.matrix()?, weights.matrix()?, frame(&outline));
+        Self::of(threads::run(py, || frame.with_matrices(outline.1, &values, &weights, sense(outline.4)))?)
+    }
+
+    #[staticmethod]
+    fn from_pairs(
+        py: Python,
+        outline: Outline,
+        ends: [PyReadonlyArray1<u32>; 2],
+        values: Array,
+        weights: Array,
+    ) -> PyResult<Self> {
+        let (jobs, agents, values, weights) =
+            (ends[0].as_slice()?, ends[1].as_slice()?, values.matrix()?, weights.matrix()?);
+        let (mut frame, mut pairs) = (frame(&outline), PairList::default());
+        frame.job_names.extend((frame.job_names.len()..outline.1).map(|job| (job + 1).to_string()));
+        let build = || {
+            for (index, (job, agent)) in
+                jobs.iter().zip(agents).map(|(&job, &agent)| (job as usize, agent as usize)).enumerate()
+            {
+                let [value, weight] = [&values, &weights]
+                    .map(|cells| cells.cell(index).or(Err(InstanceError::BadPair { job, agent })));
+                value?
+                    .zip(weight?)
+                    .into_iter()
+                    .for_each(|(value, weight)| pairs.push(job, agent, value, weight));
+            }
+            frame.with_pairs(&pairs, sense(outline.4))
+        };
+        Self::of(threads::run(py, build)?)
+    }
+
+    /// All problems of an input, and the warnings.
+    #[staticmethod]
+    fn read(py: Python, reading: Reading) -> PyResult<(Vec<Read>, Vec<String>)> {
+        let warnings = Arc::new(Mutex::new(Vec::new()));
+        let heard = Arc::clone(&warnings);
+        let reader = reading
+            .reader()
+            .on_warning(move |warning| heard.lock().iter_mut().for_each(|all| all.push(warning.to_owned())));
+        let input = reading
+            .input
+            .as_deref()
+            .map_or(Ok(Input::Tables(PathBuf::new())), Input::parse)
+            .map_err(refused)?;
+        let read = |named: lagsur::Named| {
+            let roles = named
+                .layout
+                .iter()
+                .flat_map(|layout| layout.roles())
+                .map(|(role, header)| (role.to_owned(), header.to_owned()))
+                .collect();
+            let problem =
+                if named.layout.is_some() { named.problem } else { named.problem.counted_from_zero() };
+            (Self(problem), named.layout.map(|layout| layout.to_string()), roles)
+        };
+        let all = threads::run(py, || input.load(&reader))?.map_err(refused)?.into_iter().map(read).collect();
+        Ok((all, warnings.lock().map(|all| all.clone()).unwrap_or_default()))
+    }
+
+    /// The pairs of a solution in a file.
+    fn read_solution(&self, py: Python, path: PathBuf) -> PyResult<Vec<(usize, usize)>> {
+        let allocation =
+            threads::run(py, || solution::read(&path, &self.0, Strictness::Lenient, &Reader::new()))?;
+        Ok(allocation.map_err(refused)?.pairs().collect())
+    }
+
+    /// The same with further resources, each with whether its usage is by pair, and with rules.
+    fn with_rules(
+        &self,
+        py: Python,
+        resources: Vec<(String, Array, bool)>,
+        rules: Vec<(String, Bound<PyAny>)>,
+    ) -> PyResult<Self> {
+        let mut all = self.0.rules().clone();
+        for (name, usage, is_by_pair) in resources {
+            let usage = usage.matrix()?;
+            py.detach(|| rules::add_resource(&mut all, &self.0, name, &usage, is_by_pair))?;
+        }
+        rules.iter().try_for_each(|(rule, entries)| rules::set(&mut all, rule, entries))?;
+        threads::run(py, || self.0.clone().with_rules(all))?.map(Self).map_err(refused)
+    }
+
+    fn with_terms(&self, py: Python, terms: Terms) -> PyResult<Self> {
+        threads::run(py, || rules::with_terms(self.0.clone(), terms))?.map(Self).map_err(refused)
+    }
+
+    #[getter]
+    fn shape(&self) -> (usize, usize) {
+        (self.0.agents(), self.0.jobs())
+    }
+
+    #[getter]
+    fn maximize(&self) -> bool {
+        self.0.sense() == Sense::Maximise
+    }
+
+    /// Those of the agents and those of the jobs.
+    fn names(&self) -> (Option<Vec<String>>, Option<Vec<String>>) {
+        (self.0.agent_names().map(<[_]>::to_vec), self.0.job_names().map(<[_]>::to_vec))
+    }
+
+    fn rules_in_words(&self) -> Vec<String> {
+        self.0.rules_in_words()
+    }
+
+    /// The name of each resource, and each agent's capacity in it.
+    fn capacities(&self) -> Vec<(&str, Vec<f64>)> {
+        let limit = |agent, resource| {
+            self.0.resource_limit(agent, resource).map_or(f64::INFINITY, lagsur::Decimal::to_f64)
+        };
+        let of = |resource| {
+            (
+                self.0.resource_name(resource),
+                (0..self.0.agents()).map(|agent| limit(agent, resource)).collect(),
+            )
+        };
+        (0..self.0.resources()).map(of).collect()
+    }
+
+    /// The jobs and the agents of all allowed pairs, job by job.
+    fn ends<'py>(&self, py: Python<'py>) -> [Bound<'py, PyArray1<u32>>; 2] {
+        let pairs =
+            (0..self.0.jobs()).flat_map(|job| self.0.pairs(job).map(move |pair| (job as u32, pair.0 as u32)));
+        <[Vec<_>; 2]>::from(pairs.unzip::<_, _, Vec<_>, Vec<_>>()).map(|ends| PyArray1::from_vec(py, ends))
+    }
+
+    /// The values of some pairs, and then their weights in each resource. A forbidden pair has NaN.
+    fn numbers(&self, pairs: Vec<(usize, usize)>) -> Vec<Vec<f64>> {
+        let number = |column: usize, &(job, agent): &(usize, usize)| match column.checked_sub(1) {
+            None => self.0.pair(job, agent).map(|pair| pair.0),
+            Some(resource) => self.0.usage(job, agent, resource),
+        };
+        let column = |column| {
+            pairs.iter().map(|pair| number(column, pair).map_or(f64::NAN, lagsur::Decimal::to_f64)).collect()
+        };
+        (0..=self.0.resources()).map(column).collect()
+    }
+
+    /// All that is wrong with a solution.
+    fn violations(&self, pairs: Vec<(usize, usize)>) -> Vec<String> {
+        self.0.check_allocation(&Allocation::from_pairs(self.0.jobs(), pairs)).err().unwrap_or_default()
+    }
+
+    #[classmethod]
+    fn restore(_: &Bound<PyType>, py: Python, json: &[u8], terms: Terms) -> PyResult<Self> {
+        let read = || Reader::new().read_bytes("a pickle", json).map_err(|error| error.to_string());
+        Self::of(threads::run(py, || rules::with_terms(read()?.remove(0), terms))?)
+    }
+
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<(Bound<'py, PyAny>, State<'py>)> {
+        let (py, problem, mut json) = (this.py(), &this.get().0, Vec::new());
+        py.detach(|| lagsur_io::write_latest_json(problem, &mut json))?;
+        Ok((this.get_type().getattr("restore")?, (PyBytes::new(py, &json), rules::terms_of(problem))))
+    }
+}

@@ -1,0 +1,151 @@
+//! Solves, and hands the results back as plain values.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use lagsur::{Allocation, Decimal, Freeze, Method, Problem, Progress, Relaxation, Solution, Solver};
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use rayon::prelude::*;
+
+use crate::problem::Model;
+use crate::{refused, threads};
+
+/// The settings of a solver. Each is named after its flag.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Settings {
+    method: String,
+    time_limit: Option<f64>,
+    work_limit: Option<u64>,
+    gap: f64,
+    threads: usize,
+    seed: u64,
+    /// `None` for never.
+    freeze: Option<f64>,
+    start: Option<Vec<(usize, usize)>>,
+}
+
+/// The seconds, the objective, the bound, the gap and the peak.
+type Moment = (f64, Option<f64>, Option<f64>, Option<f64>, Option<f64>);
+
+/// The results, and the exception that cut them short, if any.
+type Solved<'py> = (Vec<Bound<'py, PyDict>>, Option<Py<pyo3::exceptions::PyBaseException>>);
+
+impl Settings {
+    fn method(&self) -> PyResult<Method> {
+        self.method.parse().map_err(refused)
+    }
+
+    fn solver(&self, cancel: &Arc<AtomicBool>) -> PyResult<Solver> {
+        let solver =
+            Solver::new().method(self.method()?).gap(self.gap).seed(self.seed).cancel_on(Arc::clone(cancel));
+        let time_limit =
+            self.time_limit.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        let solver = time_limit
+            .into_iter()
+            .fold(solver.freeze(self.freeze.map_or(Freeze::Never, Freeze::Within)), Solver::time_limit);
+        Ok(self.work_limit.into_iter().fold(solver, Solver::work_limit))
+    }
+}
+
+fn moment(progress: &Progress) -> Moment {
+    let [objective, bound] =
+        [progress.objective(), progress.bound()].map(|number| number.map(Decimal::to_f64));
+    (progress.elapsed().as_secs_f64(), objective, bound, progress.gap(), progress.peak())
+}
+
+/// With `are_many`, each problem gets one of the threads. `watcher` gets the problems done and the latest moment,
+/// and ends the solve by returning true.
+#[pyfunction]
+pub fn solve_all<'py>(
+    py: Python<'py>,
+    models: Vec<PyRef<Model>>,
+    settings: Settings,
+    are_many: bool,
+    watcher: Option<Py<PyAny>>,
+) -> PyResult<Solved<'py>> {
+    let (problems, cancel, method) =
+        (Vec::from_iter(models.iter().map(|model| &model.0)), Arc::default(), settings.method()?);
+    problems
+        .iter()
+        .find_map(|problem| method.refusal(problem))
+        .map_or(Ok(()), |reason| Err(refused(reason)))?;
+    let (solver, state) = (settings.solver(&cancel)?.threads(are_many.into()), Mutex::new((0, None)));
+    let solve = |problem: &&Problem| {
+        let start =
+            settings.start.iter().map(|pairs| Allocation::from_pairs(problem.jobs(), pairs.iter().copied()));
+        let solution = start.fold(solver.clone(), Solver::start_from).solve_with(problem, |progress| {
+            watcher
+                .iter()
+                .for_each(|_| state.lock().iter_mut().for_each(|state| state.1 = Some(moment(progress))));
+        });
+        state.lock().iter_mut().for_each(|state| state.0 += 1);
+        solution
+    };
+    let pulse = |py: Python| {
+        let Some((watcher, state)) = watcher.as_ref().zip(state.lock().ok().map(|state| *state)) else {
+            return Ok(());
+        };
+        watcher.call1(py, state)?.is_truthy(py).map(|ends| _ = cancel.fetch_or(ends, Relaxed))
+    };
+    let work = || problems.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>();
+    let (solutions, error) = threads::watch(py, settings.threads, &cancel, pulse, work)?;
+    let error = error.or_else(|| pulse(py).err()).map(|error| error.into_value(py));
+    Ok((
+        problems
+            .iter()
+            .zip(&solutions)
+            .map(|(problem, solution)| fields(py, problem, solution))
+            .collect::<PyResult<_>>()?,
+        error,
+    ))
+}
+
+/// The fields of `lagsur.Result`. Totals are text, which keeps all their digits.
+fn fields<'py>(py: Python<'py>, problem: &Problem, solution: &Solution) -> PyResult<Bound<'py, PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("status", solution.status().to_string())?;
+    fields.set_item("stop", solution.stop().to_string())?;
+    fields.set_item("objective", solution.objective().map(|total| total.to_string()))?;
+    fields.set_item("bound", solution.bound().map(|total| total.to_string()))?;
+    fields.set_item("gap", solution.gap())?;
+    fields.set_item("peak", solution.peak())?;
+    fields.set_item("peak_bound", solution.peak_bound())?;
+    fields.set_item("moves", solution.moves())?;
+    fields.set_item("explanation", solution.explanation())?;
+    fields.set_item("seconds", solution.elapsed().as_secs_f64())?;
+    fields.set_item("iterations", solution.iterations())?;
+    fields.set_item("work", solution.work())?;
+    let number = |agent: &Option<usize>| agent.map_or(-1, |agent| agent as i64);
+    fields.set_item(
+        "assignment",
+        solution.assignment().map(|agents| PyArray1::from_iter(py, agents.iter().map(number))),
+    )?;
+    let ends = |allocation: &Allocation| {
+        PyArray1::from_iter(py, allocation.pairs().flat_map(|(job, agent)| [job as i64, agent as i64]))
+    };
+    fields.set_item("pairs", solution.allocation().map(ends))?;
+    let loads = PyDict::new(py);
+    for resource in (0..problem.resources()).filter(|_| solution.allocation().is_some()) {
+        loads.set_item(
+            problem.resource_name(resource),
+            PyArray1::from_iter(py, solution.resource_loads(resource).iter().map(|load| load.to_f64())),
+        )?;
+    }
+    fields.set_item("resource_loads", loads)?;
+    Ok(fields)
+}
+
+/// A total that no solution beats, or `None` if there is no solution.
+#[pyfunction]
+pub fn bound(py: Python, model: &Model, settings: Settings, prices_jobs: bool) -> PyResult<Option<f64>> {
+    let (cancel, relaxation) =
+        (Arc::default(), if prices_jobs { Relaxation::Assignment } else { Relaxation::Capacity });
+    let solver = settings.solver(&cancel)?;
+    let (bound, error) =
+        threads::watch(py, settings.threads, &cancel, |_| Ok(()), || solver.bound(&model.0, relaxation))?;
+    error.map_or(Ok(bound.value()), Err)
+}
