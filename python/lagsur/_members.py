@@ -1,0 +1,84 @@
+"""The agents or the jobs of a problem, and the ways in which an argument can refer to them."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import _kinds
+
+
+class Members:
+    """A sequence goes by position. A dict or a pandas Series goes by label, which is the position where there are none."""
+
+    def __init__(self, kind: str, count: int, labels: Sequence[Hashable] | None) -> None:
+        self.kind = kind
+        self.labels: Sequence[Hashable] = range(count) if labels is None else labels
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def names(self) -> list[str]:
+        """What the solver's messages call them, unless that is their positions."""
+        return [] if isinstance(self.labels, range) else [str(label) for label in self.labels]
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        spelt: dict[Hashable, int] = {str(label): position for position, label in enumerate(self.labels)}
+        return {**spelt, **{label: position for position, label in enumerate(self.labels)}}
+
+    def find(self, label: Hashable) -> int | None:
+        return self._positions.get(label, self._positions.get(str(label)))
+
+    def position(self, label: Hashable, place: str) -> int:
+        position = self.find(label)
+        if position is None:
+            raise ValueError(f"{place} names the {self.kind} {label!r}, but there is none")
+        return position
+
+    def referred(self, value: Any, place: str, is_by_label: bool) -> int | None:
+        """The member that an entry of another argument means. -1 and None are nobody."""
+        if _kinds.is_missing(value) or (value in ("", -1) and not (is_by_label and self.find(value) is not None)):
+            return None
+        if is_by_label or not isinstance(value, numbers.Real):
+            return self.position(value, place)
+        if value not in range(len(self)):
+            raise ValueError(f"{place} is {value}, but the {self.kind}s are 0 to {len(self) - 1}")
+        return int(float(value))
+
+    def entries(self, value: Any, name: str) -> list[tuple[int, Any]]:
+        """Each position with its entry. A single number holds for all."""
+        if _kinds.is_labelled(value):
+            return [(self.position(label, name), entry) for label, entry in value.items()]
+        if _kinds.is_number(value):
+            return [(position, value) for position in range(len(self))]
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            raise TypeError(f"{name} is {value!r}, but must have an entry for each {self.kind}")
+        # Python's own numbers are quicker, but would spell a float32 with more digits.
+        entries = list(value.tolist() if isinstance(value, np.ndarray) and value.dtype.kind in "iub" else value)
+        if len(entries) != len(self):
+            raise ValueError(f"{name} has {len(entries)} entries, but there are {len(self)} {self.kind}s")
+        return list(enumerate(entries))
+
+    def all_of(self, value: Any, name: str) -> list[Any]:
+        """An entry for every member, in their order."""
+        entries = self.entries(value, name)
+        found = dict(entries)
+        for position in range(len(self)):
+            if position not in found:
+                raise ValueError(f"{name} has no entry for the {self.kind} {self.labels[position]!r}")
+        if len(entries) > len(found):
+            raise ValueError(f"{name} has some {self.kind} twice")
+        return [found[position] for position in range(len(self))]
+
+    def order_of(self, labels: Sequence[Hashable], name: str) -> list[int]:
+        """Where each member stands among `labels`."""
+        if list(labels) == list(self.labels):
+            return list(range(len(self)))
+        if len(set(labels)) < len(labels):
+            raise ValueError(f"{name} has some {self.kind} twice")
+        return self.all_of({label: place for place, label in enumerate(labels)}, name)
