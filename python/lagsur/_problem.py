@@ -1,0 +1,168 @@
+"""A problem, from whatever the user has."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from . import _arrays, _kinds, _rules, _tables
+
+
+class Problem:
+    """A problem that is checked and ready to solve. It keeps its own copy of all numbers.
+
+    Args:
+        costs: A matrix with a row for each agent and a column for each job, where `inf` or a missing sparse entry
+            forbids the pair. Or a data frame, a file or a spec such as "gen:d:20x200:7", read as the command reads it.
+        weights: A matrix, one number for each job, or one for all. The default is 1.
+        capacities: One number for each agent, or one for all. `inf` is no limit.
+        maximize: Whether `costs` are profits. The default is what a table says, and else False.
+        jobs, agents: Tables of jobs and of agents. With both, `costs` may be left out.
+        resource: Further resources by name, each like `weights`, with limits under NAME_capacity and NAME_minimum.
+            For tables, the header of the capacities may stand in place of the numbers.
+        allow_unassigned: Place as many jobs as possible, and then optimise.
+        balance: First the least peak load, and then the best objective.
+        start, move_cost: Each job costs `move_cost` more on an agent that it does not have in `start`.
+        column, sheet, forbid, per_unit, decimal_mark, encoding, instance: For tables and files, as the flags.
+        **rules: For agents: minimum, max_jobs, min_jobs, fixed_cost, NAME_capacity, NAME_minimum. For jobs:
+            agents_needed, unassigned_penalty, pinned_to, together, apart. Each is one number for all, a sequence
+            in which None is no rule, a dict or Series by label, or the header of a column.
+
+    Raises:
+        ValueError: For input that makes no problem. The message names the place.
+    """
+
+    def __init__(
+        self,
+        costs: Any = None,
+        weights: Any = None,
+        capacities: Any = None,
+        *,
+        maximize: bool | None = None,
+        jobs: Any = None,
+        agents: Any = None,
+        resource: Mapping[str, Any] | None = None,
+        allow_unassigned: bool = False,
+        balance: bool = False,
+        start: Any = None,
+        move_cost: Any = None,
+        column: Mapping[str, str | Sequence[str]] | None = None,
+        sheet: str | None = None,
+        forbid: Any = None,
+        per_unit: bool = False,
+        decimal_mark: str | None = None,
+        encoding: str | None = None,
+        instance: int | None = None,
+        **rules: Any,
+    ) -> None:
+        for name in rules:
+            if not _rules.is_rule(name):
+                raise TypeError(f"lagsur has no argument {name!r}")
+        rules, resources = {name: value for name, value in rules.items() if value is not None}, dict(resource or {})
+        penalty = rules.pop("unassigned_penalty") if _kinds.is_number(rules.get("unassigned_penalty")) else None
+        tables = {"costs": costs, "weights": weights, "capacities": capacities, "jobs": jobs, "agents": agents}
+        tables = {name: table for name, table in tables.items() if table is not None}
+        self._library = "polars" if any(map(_kinds.is_polars_frame, tables.values())) else "pandas"
+        #: How tables were read, in words.
+        self.layout: str | None = None
+        if _are_tables(tables):
+            flags = _flags(column or {}, forbid, decimal_mark, resources, rules)
+            flags.update(maximize=maximize, sheet=sheet, per_unit=per_unit, encoding=encoding, balance=balance)
+            model, self._agents, self._jobs, self.layout = _tables.read(tables, flags, instance)
+        elif per_unit or any(flag is not None for flag in (column, sheet, forbid, decimal_mark, encoding, instance)):
+            raise ValueError("column, sheet, forbid, per_unit, decimal_mark, encoding and instance are for tables only")
+        else:
+            _ensure_meant(tables, balance, has_limits=bool(resources) or "max_jobs" in rules)
+            model, self._agents, self._jobs = _arrays.build(costs, weights, capacities, bool(maximize))
+        self._model = _rules.impose(model, resources, rules, self._agents, self._jobs) if resources or rules else model
+        self._add_terms(penalty, allow_unassigned, balance, start, move_cost)
+
+    def _add_terms(self, penalty: Any, allow_unassigned: bool, balance: bool, start: Any, move_cost: Any) -> None:
+        if penalty is not None and allow_unassigned:
+            raise ValueError("give either one unassigned_penalty for all or allow_unassigned")
+        if (start is None) != (move_cost is None):
+            raise ValueError("a problem takes start and move_cost only together; start alone goes to solve")
+        moves = None if start is None else (self._pairs(start, "start"), _kinds.text(move_cost, "move_cost", least=0))
+        price = None if penalty is None or penalty == math.inf else _kinds.text(penalty, "unassigned_penalty")
+        if price or allow_unassigned or balance or moves:
+            self._model = self._model.with_terms((price, bool(allow_unassigned), bool(balance), moves))
+
+    def _pairs(self, solution: Any, name: str) -> list[tuple[int, int]]:
+        """A result or a frame goes by its labels, and those that are gone are skipped in a start."""
+        if _kinds.is_path(solution):
+            return self._model.read_solution(solution)
+        if isinstance(getattr(solution, "problem", None), Problem):
+            labelled = [pair for pair in solution._labelled_pairs() if pair[1] is not None]
+        elif _kinds.is_frame(solution):
+            labelled = [pair for pair in zip(solution["job"], solution["agent"]) if not _kinds.is_missing(pair[1])]
+        else:
+            return _rules.pairs(solution, name, self._agents, self._jobs)
+        if name != "start":
+            return [(self._jobs.position(job, name), self._agents.position(agent, name)) for job, agent in labelled]
+        found = ((self._jobs.find(job), self._agents.find(agent)) for job, agent in labelled)
+        return [(job, agent) for job, agent in found if job is not None and agent is not None]
+
+    @property
+    def agents(self) -> Sequence[Hashable]:
+        """The label of each agent."""
+        return self._agents.labels
+
+    @property
+    def jobs(self) -> Sequence[Hashable]:
+        """The label of each job."""
+        return self._jobs.labels
+
+    @property
+    def maximize(self) -> bool:
+        """Whether the objective is a profit."""
+        return self._model.maximize
+
+    def check(self, solution: Any) -> list[str]:
+        """Says all that is wrong with an assignment, a result, a frame or a file. The list is empty if nothing is."""
+        return self._model.violations(self._pairs(solution, "the solution"))
+
+    def __repr__(self) -> str:
+        words = [f"{len(self.agents)} agents × {len(self.jobs)} jobs", "maximize" if self.maximize else "minimize"]
+        return f"<lagsur.Problem: {', '.join(words + self._model.rules_in_words())}>"
+
+
+def _are_tables(given: Mapping[str, Any]) -> bool:
+    """Beside a bare array, a frame is just a matrix with labels."""
+    if "jobs" in given or "agents" in given or any(map(_kinds.is_path, given.values())):
+        return True
+    kinds = (_kinds.is_frame, _kinds.is_labelled, _kinds.is_number)
+    costs = given.get("costs")
+    if not (_kinds.is_frame(costs) and all(any(kind(table) for kind in kinds) for table in given.values())):
+        return False
+    # So is a frame of nothing but numbers whose columns are only numbered.
+    return not (costs is not None and _kinds.is_pandas_frame(costs) and costs.columns.dtype.kind in "iu")
+
+
+def _ensure_meant(given: Mapping[str, Any], balance: bool, has_limits: bool) -> None:
+    if "costs" not in given and "weights" not in given:
+        raise ValueError("give costs, or weights, or tables of jobs and of agents")
+    if "capacities" not in given and not (balance or has_limits):
+        raise ValueError("capacities is missing: give one for each agent, 1 for linear assignment, or inf for no limit")
+    if balance and "weights" not in given and "capacities" not in given:
+        raise ValueError("to balance, give times as weights=..., or give weights=1 beside the costs to count jobs")
+
+
+def _flags(
+    column: Mapping[str, Any], forbid: Any, mark: str | None, resources: dict[str, Any], rules: dict[str, Any]
+) -> dict[str, Any]:
+    """Takes out of `resources` and `rules` the headers and single numbers, which the reader must know of."""
+    if mark not in (None, "point", "comma"):
+        raise ValueError(f"decimal_mark is {mark!r}, but must be 'point' or 'comma'")
+    headers = [(role, str(one)) for role, own in column.items() for one in _rules.several(own)]
+    headers += [
+        (f"{name}_capacity", resources.pop(name)) for name in list(resources) if isinstance(resources[name], str)
+    ]
+    headers += [(name, rules.pop(name)) for name in list(rules) if isinstance(rules[name], str)]
+    shared = [name for name in rules if _kinds.is_number(rules[name]) and name.rpartition("_")[0] not in resources]
+    return {
+        "column": headers,
+        "set": [(name, _kinds.text(rules.pop(name), name, may_be_inf=True)) for name in shared],
+        "forbid": [] if forbid is None else [str(value) for value in _rules.several(forbid)],
+        "decimal_comma": None if mark is None else mark == "comma",
+    }

@@ -1,0 +1,89 @@
+"""Problems from files and data frames, by the same rules of layout."""
+
+from __future__ import annotations
+
+import csv
+import errno
+import io
+import os
+import warnings
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+from . import _kinds
+from ._lagsur import Model
+from ._members import Members
+
+# The roles that the single numbers of some arguments have.
+_AMOUNTS = {"costs": "cost", "weights": "weight", "capacities": "capacity"}
+
+
+class ReadingWarning(UserWarning):
+    """Something in a table could be read, but may not be what was meant."""
+
+
+def _csv(table: Any, name: str) -> str:
+    if _kinds.is_polars_frame(table):
+        return str(table.lazy().collect().write_csv(quote_style="non_numeric"))
+    if _kinds.is_pandas_frame(table):
+        # Numbers without a name that merely count the rows are left over from filtering or sorting.
+        has_labels = any(table.index.names) or table.index.dtype.kind not in "iu"
+        return str(table.to_csv(index=has_labels, quoting=csv.QUOTE_NONNUMERIC))
+    text = io.StringIO()
+    header = ("agent", "capacity") if name in ("agents", "capacities") else ("job", "weight")
+    csv.writer(text).writerows([header, *table.items()])
+    return text.getvalue()
+
+
+def _keys(tables: Sequence[Any], header: str | None) -> Iterator[Sequence[Any]]:
+    """Wherever labels may stand in the frames."""
+    for table in filter(_kinds.is_frame, tables):
+        frame = table if _kinds.is_pandas_frame(table) else table.lazy().collect()
+        yield from (list(frame[column]) for column in frame.columns if str(column) == header)
+        yield from (list(frame.index), list(frame.columns)) if _kinds.is_pandas_frame(table) else ()
+
+
+def _members(kind: str, count: int, names: list[str] | None, tables: Sequence[Any], header: str | None) -> Members:
+    """A label that was a number in its frame is that number again."""
+    spelt = names or [str(number + 1) for number in range(count)]
+    for keys in _keys(tables, header):
+        originals: dict[str, Hashable] = {str(key).strip(): key for key in keys}
+        if all(name in originals for name in spelt):
+            return Members(kind, count, [originals[name] for name in spelt])
+    return Members(kind, count, names or range(1, count + 1))
+
+
+def read(
+    tables: Mapping[str, Any], flags: dict[str, Any], instance: int | None
+) -> tuple[Model, Members, Members, str | None]:
+    """`tables` has the pairs under "costs", and the others under their flags."""
+    paths, contents = {}, []
+    for name, table in tables.items():
+        if _kinds.is_number(table):
+            flags["set"].append((_AMOUNTS[name], _kinds.text(table, name, may_be_inf=True)))
+        elif _kinds.is_path(table):
+            paths[name] = os.fspath(table)
+            if not (os.path.exists(table) or paths[name] == "-" or paths[name].lower().startswith("gen:")):
+                raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), paths[name])
+        elif _kinds.is_frame(table) or _kinds.is_labelled(table):
+            # A matrix is taken for what its file is named after.
+            paths[name] = "the frame" if name == "costs" else name
+            contents.append((paths[name], _csv(table, name)))
+        else:
+            raise ValueError(f"beside a table, {name} must be a file, a data frame, a dict or one number")
+    if len(contents) == len(paths) and flags["decimal_comma"] is None:
+        flags["decimal_comma"] = False
+    found, doubts = Model.read(
+        {**flags, "input": paths.pop("costs", None), "tables": [*paths.items()], "contents": contents}
+    )
+    for doubt in doubts:
+        warnings.warn(doubt, ReadingWarning, stacklevel=3)
+    if (instance is None and len(found) > 1) or not 1 <= (1 if instance is None else instance) <= len(found):
+        raise ValueError(f"choose one problem of the file with instance=1 to {len(found)}")
+    model, layout, roles = found[(instance or 1) - 1]
+    agents, jobs = (
+        _members(kind, count, names, [*tables.values()], dict(reversed(roles)).get(kind)) if layout or names
+        else Members(kind, count, None)
+        for kind, count, names in zip(("agent", "job"), model.shape, model.names())
+    )  # fmt: skip
+    return model, agents, jobs, layout
