@@ -1,0 +1,27 @@
+"""The generalized assignment problem: give each job to one agent, within capacities, at least cost or most profit.
+
+>>> import lagsur
+>>> result = lagsur.solve([[3, 1, 4], [1, 5, 9]], weights=[2, 2, 3], capacities=[5, 4])
+>>> result.status, result.objective, result.assignment
+('optimal', 6, array([1, 0, 0]))
+"""
+
+from ._lagsur import InternalError, __version__
+from ._problem import Problem
+from ._progress import Progress
+from ._result import Result
+from ._solve import Interrupted, bound, solve, solve_many
+from ._tables import ReadingWarning
+
+__all__ = [
+    "InternalError",
+    "Interrupted",
+    "Problem",
+    "Progress",
+    "ReadingWarning",
+    "Result",
+    "__version__",
+    "bound",
+    "solve",
+    "solve_many",
+]

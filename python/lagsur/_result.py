@@ -1,0 +1,137 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+import html
+import importlib
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._problem import Problem
+
+# The agents that a notebook shows, and the jobs that it names for each.
+_MOST_AGENTS = 30
+_MOST_JOBS = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A solution and what is proven of it. Where there is no solution, what describes one is None.
+
+    Attributes:
+        status: "optimal" and "infeasible" are proofs. "unknown" is neither a solution nor a proof.
+        stop: Why it ended: "proven", "gap", "converged", "time-limit", "work-limit" or "interrupted".
+        objective: The total cost or profit: an int if it is whole, and else the nearest float.
+        exact_objective: The same with all its digits.
+        bound: A total that no solution beats.
+        gap: |objective - bound| / |objective|.
+        assignment: Each job's agent from 0, or -1 if it is left out. Of several agents it is the first.
+        pairs: A row of job and agent for each pair, with all agents of each job.
+        resource_loads: For each resource by name, each agent's load.
+        peak, peak_bound: With `balance`, the largest load / capacity, and one that no solution beats.
+        moves: With `move_cost`, the pairs that the start does not have.
+        explanation: Why the problem is infeasible, if it is.
+    """
+
+    problem: Problem
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    stop: str
+    objective: float | None
+    exact_objective: Decimal | None
+    bound: float | None
+    gap: float | None
+    assignment: NDArray[np.int64] | None
+    pairs: NDArray[np.int64] | None
+    resource_loads: dict[str, NDArray[np.float64]]
+    peak: float | None
+    peak_bound: float | None
+    moves: int | None
+    explanation: str | None
+    seconds: float
+    iterations: int
+    work: int
+
+    @classmethod
+    def _of(cls, problem: Problem, fields: dict[str, Any]) -> Result:
+        fields["exact_objective"] = None if fields["objective"] is None else Decimal(fields["objective"])
+        for name in ("objective", "bound"):
+            fields[name] = fields[name] and (float if "." in fields[name] else int)(fields[name])
+        fields["pairs"] = None if fields["pairs"] is None else fields["pairs"].reshape(-1, 2)
+        return cls(problem, **fields)
+
+    @property
+    def loads(self) -> NDArray[np.float64] | None:
+        """Each agent's load, in the first resource."""
+        return next(iter(self.resource_loads.values()), None)
+
+    def _rows(self) -> list[tuple[int, int]]:
+        """Each pair, and each job that is left out with -1."""
+        if self.assignment is None or self.pairs is None:
+            raise ValueError(
+                f"there is no solution, since the status is {self.status}; {self.explanation or self.stop}"
+            )
+        left_out = [(job, -1) for job in np.flatnonzero(self.assignment < 0).tolist()]
+        return sorted([*map(tuple, self.pairs.tolist()), *left_out])
+
+    def _labelled_pairs(self) -> list[tuple[Hashable, Hashable]]:
+        jobs, agents = self.problem.jobs, self.problem.agents
+        return [(jobs[job], None if agent < 0 else agents[agent]) for job, agent in self._rows()]
+
+    def to_frame(self, library: Literal["pandas", "polars"] | None = None) -> Any:
+        """A row for each pair, with your labels, its cost or profit and its weights. A job left out has no agent.
+
+        It is a polars frame if the problem came from one, and else a pandas frame, unless `library` says otherwise.
+        """
+        model, rows = self.problem._model, self._rows()
+        jobs, agents = map(list, zip(*self._labelled_pairs()))
+        names = ["profit" if model.maximize else "cost", *self.resource_loads]
+        numbers = model.numbers([(job, agent if agent >= 0 else len(self.problem.agents)) for job, agent in rows])
+        columns = {"job": jobs, "agent": agents, **{name: own for name, own in zip(names, numbers) if name != "jobs"}}
+        module = importlib.import_module(library or self.problem._library)
+        if module.__name__ == "polars":
+            return module.DataFrame(columns).fill_nan(None)
+        # Beside a None, pandas would turn whole labels into floats.
+        return module.DataFrame({**columns, "agent": module.Series(agents, dtype=object if None in agents else None)})
+
+    def _figures(self) -> list[tuple[str, object]]:
+        names = ("status", "peak", "objective", "bound", "gap", "moves", "explanation")
+        shown = [name for name in names if self.status != "optimal" or name not in ("bound", "gap")]
+        stop = [] if self.stop == "proven" else [("stop", self.stop)]
+        return [(name, getattr(self, name)) for name in shown if getattr(self, name) is not None] + [*stop]
+
+    def __repr__(self) -> str:
+        figures = [f"{name}={figure!r}" for name, figure in self._figures()]
+        if self.assignment is not None:
+            figures.append("assignment=" + np.array2string(self.assignment, 1000, threshold=20, separator=", "))
+        return f"Result({', '.join(figures)})"
+
+    def _repr_html_(self) -> str:
+        problem = self.problem
+        figures = ", ".join(f"{name} <b>{html.escape(str(figure))}</b>" for name, figure in self._figures())
+        layout = f"<pre>{html.escape(problem.layout)}</pre>" if problem.layout else ""
+        if self.assignment is None or self.pairs is None:
+            return f"<p>{figures}</p>{layout}"
+        capacities = problem._model.capacities()
+        rows = ["<th>agent</th>" + "".join(f"<th>{html.escape(name)}</th>" for name, _ in capacities) + "<th>held</th>"]
+        for agent, label in enumerate(problem.agents[:_MOST_AGENTS]):
+            loads = "".join(_load(self.resource_loads[name][agent], limits[agent]) for name, limits in capacities)
+            held = self._names(self.pairs[self.pairs[:, 1] == agent, 0])
+            rows.append(f"<td>{html.escape(str(label))}</td>{loads}<td style='text-align:left'>{held}</td>")
+        more, left_out = len(problem.agents) - _MOST_AGENTS, self._names(np.flatnonzero(self.assignment < 0))
+        notes = (f"<p>and {more} more agents</p>" if more > 0 else "") + (left_out and f"<p>left out: {left_out}</p>")
+        return f"<p>{figures}</p><table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>{notes}{layout}"
+
+    def _names(self, jobs: NDArray[Any]) -> str:
+        more = f" and {len(jobs) - _MOST_JOBS} more" if len(jobs) > _MOST_JOBS else ""
+        return html.escape(", ".join(str(self.problem.jobs[job]) for job in jobs[:_MOST_JOBS].tolist())) + more
+
+
+def _load(load: float, capacity: float) -> str:
+    limit = f" of {capacity:.12g} <meter max='{capacity}' value='{load}'></meter>" if capacity < math.inf else ""
+    return f"<td>{load:.12g}{limit}</td>"

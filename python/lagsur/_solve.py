@@ -1,0 +1,174 @@
+"""The calls that solve."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal
+
+from . import _kinds, _lagsur, _progress
+from ._problem import Problem
+from ._progress import Progress
+from ._result import Result
+
+Method = Literal["auto", "lagrangean", "lagsur-approx", "lagsur-exact"]
+
+# The solver's own time limit, when no limit is given.
+_DEFAULT_SECONDS = 10
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C has ended a solve. `result` is the best so far, and `results` has one for each problem of `solve_many`."""
+
+    def __init__(self, results: Sequence[Result] = ()) -> None:
+        super().__init__()
+        self.results = list(results)
+
+    @property
+    def result(self) -> Result:
+        return self.results[0]
+
+
+def solve(
+    costs: Any = None,
+    weights: Any = None,
+    capacities: Any = None,
+    *,
+    maximize: bool | None = None,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    gap: float = 0,
+    method: Method = "auto",
+    threads: int | None = None,
+    seed: int = 0,
+    freeze: float | Literal["never"] = 0.01,
+    start: Any = None,
+    progress: bool | Callable[[Progress], object] = False,
+    **rules: Any,
+) -> Result:
+    """Gives each job to an agent, within the capacities, at least cost or most profit.
+
+    Args:
+        costs, weights, capacities, maximize, **rules: As for `Problem`. `costs` may also be a `Problem`.
+        time_limit: Seconds. The default is 10, or none with a `work_limit`.
+        work_limit: Counted work, roughly 500,000 to a second of one core. The result then repeats exactly.
+        gap: Stop at this relative gap.
+        method: "auto", or one of the paper's. `freeze` is the tolerance within which those keep their multiplier.
+        threads: The default is all cores.
+        start: An assignment, a result, its frame or a file to begin from. It is repaired if it no longer fits.
+        progress: True for a line on standard error, or a function that gets a `Progress` many times a second.
+            If that returns True, the solve ends with the best result so far.
+
+    Raises:
+        ValueError: For input that makes no problem. An infeasible problem is a result, with an `explanation`.
+        Interrupted: On Ctrl-C. It is a KeyboardInterrupt, whose `result` is the best so far.
+    """
+    settings = _settings(time_limit, work_limit, gap, method, threads, seed, freeze)
+    if rules.get("move_cost") is not None:
+        rules["start"], start = start, None
+    problem = _problem(costs, weights=weights, capacities=capacities, maximize=maximize, **rules)
+    settings["start"] = None if start is None else problem._pairs(start, "start")
+    return _run([problem], settings, False, progress)[0]
+
+
+def solve_many(
+    problems: Iterable[Any],
+    *,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    gap: float = 0,
+    method: Method = "auto",
+    threads: int | None = None,
+    seed: int = 0,
+    freeze: float | Literal["never"] = 0.01,
+    progress: bool | Callable[[Progress], object] = False,
+    **rules: Any,
+) -> list[Result]:
+    """Solves problems side by side, each on one thread and with the limits to itself. The results are in their order.
+
+    Each is a `Problem`, a tuple of costs, weights and capacities, a dict of arguments, a data frame or a file.
+    `rules` hold for all. The other arguments are those of `solve`.
+    """
+    settings, built = _settings(time_limit, work_limit, gap, method, threads, seed, freeze), []
+    for number, given in enumerate(problems):
+        named = dict(zip(("costs", "weights", "capacities"), given)) if isinstance(given, tuple) else given
+        try:
+            built.append(
+                _problem(**{"costs": None, **rules, **(named if isinstance(named, dict) else {"costs": named})})
+            )
+        except ValueError as error:
+            raise ValueError(f"problems[{number}]: {error}") from None
+    return _run(built, settings, True, progress) if built else []
+
+
+def bound(
+    costs: Any = None,
+    weights: Any = None,
+    capacities: Any = None,
+    *,
+    relax: Literal["capacity", "assignment"] = "capacity",
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int | None = None,
+    **rules: Any,
+) -> float | None:
+    """A total that no solution beats, or None if there is provably no solution.
+
+    Relaxing "capacity" gives the bound of the linear programme. "assignment" is stronger and slower.
+    """
+    if relax not in ("capacity", "assignment"):
+        raise ValueError(f"relax is {relax!r}, but must be 'capacity' or 'assignment'")
+    problem = _problem(costs, weights=weights, capacities=capacities, **rules)
+    return _lagsur.bound(
+        problem._model, _settings(time_limit, work_limit, 0, "auto", threads, 0, 0), relax != "capacity"
+    )
+
+
+def _problem(costs: Any, **others: Any) -> Problem:
+    if not isinstance(costs, Problem):
+        return Problem(costs, **others)
+    for name, value in others.items():
+        if value is not None:
+            raise TypeError(f"{name} cannot be given beside a Problem; give it to Problem(...)")
+    return costs
+
+
+def _settings(
+    time_limit: Any, work_limit: Any, gap: Any, method: str, threads: int | None, seed: int, freeze: Any
+) -> dict[str, Any]:
+    def amount(value: Any, name: str) -> float:
+        return float(_kinds.text(value, name, least=0, may_be_inf=True))
+
+    if threads is not None and operator.index(threads) < 1:
+        raise ValueError(f"threads is {threads}, but must be at least 1")
+    if not 0 <= operator.index(seed) < 2**64:
+        raise ValueError(f"seed is {seed}, but must be from 0 to 2**64 - 1")
+    return {
+        "time_limit": None if time_limit is None else amount(time_limit, "time_limit"),
+        "work_limit": None if work_limit is None else math.floor(min(amount(work_limit, "work_limit"), 2**63)),
+        "gap": amount(gap, "gap"),
+        "method": method,
+        "threads": threads or 0,
+        "seed": seed,
+        "freeze": None if freeze == "never" else amount(freeze, "freeze"),
+        "start": None,
+    }
+
+
+def _run(
+    problems: Sequence[Problem], settings: dict[str, Any], are_many: bool, progress: bool | Callable[[Progress], object]
+) -> list[Result]:
+    watcher = None
+    if callable(progress):
+        watcher = _progress.watcher(progress)
+    elif progress:
+        seconds = settings["time_limit"] or (_DEFAULT_SECONDS if settings["work_limit"] is None else None)
+        watcher = _progress.watcher(_progress.Line(len(problems), seconds))
+    found, error = _lagsur.solve_all([problem._model for problem in problems], settings, are_many, watcher)
+    results = [Result._of(problem, fields) for problem, fields in zip(problems, found)]
+    if isinstance(error, KeyboardInterrupt):
+        raise Interrupted(results)
+    if error is not None:
+        raise error
+    return results
