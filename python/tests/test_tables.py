@@ -1,0 +1,108 @@
+import json
+import pickle
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import lagsur
+import pandas as pd
+import polars as pl
+import pytest
+
+COMMAND = Path(sys.executable).with_name("lagsur")
+
+EXAMPLES = [
+    {"costs": "staff.csv"},
+    {"costs": "students.csv", "agents": "projects.csv"},
+    {"jobs": "customers.csv", "agents": "depots.csv"},
+    {"costs": "bids.csv", "jobs": "papers.csv", "agents": "reviewers.csv"},
+    {"jobs": "machines.csv", "agents": "hosts.csv"},
+    {"jobs": "shops.csv", "agents": "sites.csv"},
+]
+
+
+def command(*arguments):
+    return json.loads(subprocess.run([COMMAND, "solve", "--json", *arguments], capture_output=True, check=True).stdout)
+
+
+@pytest.mark.parametrize("tables", EXAMPLES)
+@pytest.mark.parametrize("read", [str, Path, pd.read_csv, pl.read_csv, pl.scan_csv])
+def test_the_examples_give_what_the_command_gives(root, tables, read):
+    paths = {name: f"examples/{file}" for name, file in tables.items()}
+    flags = [path if name == "costs" else f"--{name}={path}" for name, path in paths.items()]
+    expected = command(*flags, "--threads=1", "--work-limit=1000000")
+    result = lagsur.solve(**{name: read(path) for name, path in paths.items()}, threads=1, work_limit=1e6)
+    assert (result.status, result.objective) == ("optimal", expected["objective"])
+    assert list(result.assignment + 1) == expected["assignment"]
+    assert list(result.problem.jobs) == expected["job_names"]
+    assert result.problem.check(result.to_frame()) == []
+
+
+def test_a_spec_and_a_workbook_are_read(root):
+    assert lagsur.solve("gen:c:5x30:1", maximize=True).objective == command("gen:c:5x30:1", "--max")["objective"]
+    assert lagsur.solve("examples/staff.xlsx").objective == 6462.5
+    with pytest.raises(FileNotFoundError):
+        lagsur.solve("examples/none.csv")
+
+
+def test_labels_go_before_positions():
+    costs = pd.DataFrame([[3, 1, 4], [1, 5, 9]], index=["Ann", "Bob"], columns=["a", "b", "c"])
+    weights, capacities = pd.Series({"c": 3, "a": 2, "b": 2}), {"Bob": 4, "Ann": 5}
+    for others in (
+        (weights, capacities),
+        ([2, 2, 3], capacities),
+        (weights, [5, 4]),
+        (costs.iloc[::-1] * 0 + weights, [5, 4]),
+    ):
+        frame = lagsur.solve(costs, *others).to_frame()
+        assert frame.to_dict("list") == {
+            "job": [*"abc"],
+            "agent": ["Bob", "Ann", "Ann"],
+            "cost": [1, 1, 4],
+            "weight": [2, 2, 3],
+        }
+        assert lagsur.solve(costs, *others, pinned_to={"b": "Bob"}).objective == 10
+    with pytest.raises(ValueError, match="no entry for the agent 'Bob'"):
+        lagsur.solve(costs, [2, 2, 3], {"Ann": 5})
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_numbers_as_labels_stay_numbers(library):
+    pairs = library.DataFrame(
+        {"Order": [7, 7, 9, 9, 4], "Line": [2, 1, 2, 1, 1], "Price": [1.125, 2, 3, 5, 1], "Hours": [2, 2, 2, 2, 9]}
+    )
+    columns = {"job": "Order", "agent": "Line", "cost": "Price"}
+    result = lagsur.solve(pairs, capacities=2, column=columns, allow_unassigned=True)
+    frame = result.to_frame()
+    assert isinstance(frame, library.DataFrame) and result.objective == 5
+    assert dict(zip(frame["job"], frame["agent"])) == {7: 1, 9: 2, 4: None}
+    moved = lagsur.solve(pairs, capacities=4, column=columns, allow_unassigned=True, start=result, move_cost=0.5)
+    assert (moved.moves, moved.objective) == (1, 4.625)
+
+
+def test_rules_may_be_headers_numbers_or_dicts_and_doubts_are_warnings():
+    pairs = pd.DataFrame(
+        {"job": [*"aabb"], "agent": [*"XYXY"], "cost": [1, 5, 1, 3], "weight": 1, "Floor": [0, 1, 0, 1]}
+    )
+    with pytest.warns(lagsur.ReadingWarning, match="'Floor' is not used"):
+        assert lagsur.solve(pairs, capacities=9).objective == 2
+    assert lagsur.solve(pairs, capacities=9, minimum="Floor").objective == 4
+    for rules in ({"max_jobs": 1}, {"min_jobs": {"Y": 1}}, {"apart": pd.Series({"a": 0, "b": 0})}):
+        assert lagsur.solve(pairs, capacities=9, column={"ignore": "Floor"}, **rules).objective == 4
+
+
+def test_a_result_pickles_and_shows_names_as_text():
+    costs = pd.DataFrame([[3, 1]], index=["<b>"], columns=["a", "b&c"])
+    result = pickle.loads(pickle.dumps(lagsur.solve(costs, [1, 1], [2])))
+    assert repr(result) == "Result(status='optimal', objective=4, assignment=[0, 0])"
+    assert "&lt;b&gt;" in result._repr_html_() and "b&amp;c" in result._repr_html_()
+    assert list(result.to_frame("polars")["agent"]) == ["<b>", "<b>"]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_samples_in_the_docs_run_and_say_what_they_give(root, page):
+    samples, names = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL), {}
+    assert samples
+    for sample in samples:
+        exec(re.sub(r"(?m)^(result\S+) +# (.+)$", r"assert str(\1) == '\2', \1", sample), names)  # noqa: S102
