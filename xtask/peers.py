@@ -5,6 +5,8 @@ Usage: peers.py highs|highs-lp|cp-sat FILE SECONDS
 The problem is minimised with a relative gap of 0. Building the model is not timed.
 """
 
+from __future__ import annotations
+
 import json
 import math
 import os

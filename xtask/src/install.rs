@@ -1,10 +1,10 @@
-//! Both ways to install, tried outside the checkout.
+//! The ways to install, tried outside the checkout.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::process::{cargo, run, target, workspace};
 
@@ -31,7 +31,16 @@ pub fn check() -> Result<()> {
     ]))?;
     solve_example(folder, "from-git")?;
 
-    run(cargo().args(["package", "--quiet", "--workspace", "--exclude", "xtask", "--no-verify"]))?;
+    run(cargo().args([
+        "package",
+        "--quiet",
+        "--workspace",
+        "--exclude",
+        "xtask",
+        "--exclude",
+        "lagsur-python",
+        "--no-verify",
+    ]))?;
     let unpacked = |name: &str| format!("{name}-{}", env!("CARGO_PKG_VERSION"));
     for name in LIBRARIES.into_iter().chain(["lagsur"]) {
         run(Command::new("tar")
@@ -45,6 +54,31 @@ pub fn check() -> Result<()> {
     });
     run(install("from-packages").args(["--path", &unpacked("lagsur")]).args(patches))?;
     solve_example(folder, "from-packages")
+}
+
+pub fn check_wheel(pythons: &[PathBuf]) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let (folder, source) = (scratch.path(), format!("git+file://{}", workspace().display()));
+    let within = |program: &Path| {
+        let mut command = Command::new(program);
+        command.current_dir(folder);
+        command
+    };
+    let mut build = within(&pythons[0]);
+    run(build
+        .args(["-m", "pip", "wheel", "--quiet", "--no-deps", &source])
+        .env("CARGO_TARGET_DIR", target()?.join("install")))?;
+    let wheel = fs::read_dir(folder)?.next().context("pip has built no wheel")??.file_name();
+    for (number, python) in pythons.iter().enumerate() {
+        let root = format!("environment-{number}");
+        run(within(python).args(["-m", "venv", &root]))?;
+        let own = folder.join(&root).join("bin/python");
+        run(within(&own).args(["-m", "pip", "install", "--quiet"]).arg(&wheel))?;
+        let code = "import sys, lagsur; assert lagsur.solve([[3, 1], [1, 5]], 1, 1).objective == 2; print(sys.version)";
+        print!("{} solves in Python {}", wheel.display(), run(within(&own).args(["-c", code]))?);
+        solve_example(folder, &root)?;
+    }
+    Ok(())
 }
 
 fn solve_example(folder: &Path, root: &str) -> Result<()> {

@@ -45,6 +45,11 @@ enum Task {
     Slurm,
     /// Install from the last commit and from the packaged crates, and solve an example with each
     Install,
+    /// Build a wheel of the last commit, and solve with it in a new environment of each of these interpreters
+    Wheel {
+        #[arg(default_value = "python3")]
+        pythons: Vec<PathBuf>,
+    },
     #[command(hide = true)]
     Measure {
         #[arg(required = true)]
@@ -59,6 +64,7 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Slurm => slurm::check(),
         Task::Install => install::check(),
+        Task::Wheel { pythons } => install::check_wheel(&pythons),
         Task::Measure { command } => process::measure_here(&command),
     }
 }

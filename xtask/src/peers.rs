@@ -47,6 +47,11 @@ impl Peers {
         Ok(Self { python, answers: RefCell::default() })
     }
 
+    /// The interpreter of their environment.
+    pub fn python(&self) -> Option<&Path> {
+        self.python.as_deref()
+    }
+
     pub fn are_present(&self) -> bool {
         self.python.is_some()
     }

@@ -11,6 +11,7 @@ mod paper;
 mod peers;
 mod planted;
 mod proofs;
+mod python;
 mod quality;
 mod reading;
 mod rules;
@@ -61,6 +62,8 @@ pub enum Suite {
     Reading,
     /// Throughput, overhead and memory of batches
     Batch,
+    /// The Python package, beside scipy and OR-Tools
+    Python,
 }
 
 impl Suite {
@@ -86,6 +89,7 @@ impl Suite {
             Self::Scale => scale::run(bench),
             Self::Reading => reading::run(bench),
             Self::Batch => batch::run(bench),
+            Self::Python => python::run(bench),
         }
     }
 }
