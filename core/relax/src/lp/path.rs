@@ -31,7 +31,7 @@ const FIRST_REACH: f64 = 2.0;
 /// [`Tolerance::Search`], in typical regrets for each agent.
 const SEARCH_TOLERANCE: f64 = 0.005;
 
-/// With more pairs than this, the prices for a search stop at this share of the budget, to leave time for a solution.
+/// With more pairs than this, the prices for a search stop at this share of what is left, to leave time for a solution.
 const YIELDING_PAIRS: usize = 1_000_000;
 const YIELDING_SHARE: f64 = 0.5;
 
@@ -50,6 +50,8 @@ pub(super) struct Path<'a> {
     pub here: Smoothed,
     /// The highest L seen, and its prices.
     pub best: (f64, Vec<f64>),
+    /// The part of the budget that was used before it.
+    began: f64,
     /// The trust radius, in τ.
     reach: f64,
     pub iterations: u64,
@@ -63,6 +65,7 @@ impl<'a> Path<'a> {
         temperature: f64,
         budget: &'a Budget,
     ) -> Self {
+        let began = budget.used();
         let here = Smoothed::at(instance, stride, prices, temperature, budget);
         Self {
             instance,
@@ -70,6 +73,7 @@ impl<'a> Path<'a> {
             stride,
             best: (here.bound, here.prices.clone()),
             here,
+            began,
             reach: FIRST_REACH,
             iterations: 1,
         }
@@ -93,10 +97,11 @@ impl<'a> Path<'a> {
         let mut curvature = Curvature::default();
         let has_to_yield =
             goal != Goal::Within(Tolerance::Tight) && self.instance.pair_count() > YIELDING_PAIRS;
+        let until = 1.0 - (1.0 - YIELDING_SHARE) * (1.0 - self.began);
         for _ in 0..MOST_STEPS / self.stride.min(20) {
             if self.is_unbounded() {
                 return true;
-            } else if self.budget.is_spent() || (has_to_yield && self.budget.used() > YIELDING_SHARE) {
+            } else if self.budget.is_spent() || (has_to_yield && self.budget.used() > until) {
                 return false;
             }
             let temperature = self.here.temperature;
