@@ -41,19 +41,20 @@ pub(super) fn section(view: &View, points: &Points) -> Option<String> {
     let are_named = (0..points.agents.len()).filter(|&agent| !view.is_idle(agent)).count() <= MOST_NAMED;
     let (width, height) =
         (((right - left) * scale + 2.0 * MARGIN) as i64, ((top - bottom) * scale + 2.0 * MARGIN) as i64);
-    let (mut paths, mut marks) = (String::new(), String::new());
+    let (mut paths, mut marks) = (String::new(), [String::new(), String::new()]);
     for (agent, jobs) in view.members.iter().enumerate().take(view.detail / 16) {
         let (colour, home) = (colour(agent), place(&points.agents[agent]));
         if let Some((x, y)) = home {
             let (fill, name) = (if view.is_idle(agent) { "#fff" } else { &colour }, view.agent(agent));
             let side = if are_named { 32 } else { 20 };
-            marks += &format!(
+            // Names lie above all squares.
+            marks[0] += &format!(
                 "<rect x=\"{}\" y=\"{}\" width=\"{side}\" height=\"{side}\" fill=\"{fill}\" stroke=\"#1c2128\" stroke-width=\"3\"><title>{name}</title></rect>\n",
                 x - side / 2,
                 y - side / 2
             );
             let (anchor, start) = if 2 * x > width { ("end", x - side) } else { ("start", x + side) };
-            marks.extend((are_named && !view.is_idle(agent)).then(|| {
+            marks[1].extend((are_named && !view.is_idle(agent)).then(|| {
                 format!("<text x=\"{start}\" y=\"{}\" text-anchor=\"{anchor}\">{name}</text>\n", y + 12)
             }));
             let lines = dots(&mut jobs.iter().copied().filter(|_| has_lines), &format!("L{x} {y}"));
@@ -70,6 +71,7 @@ pub(super) fn section(view: &View, points: &Points) -> Option<String> {
     }
     let left_out = &mut (0..points.jobs.len()).filter(|&job| view.allocation.assignment()[job].is_none());
     let crosses = dots(left_out, &format!("m-{0}-{0}l{1} {1}m0-{1}l-{1} {1}", size / 2, size / 2 * 2));
+    let marks = marks.concat();
     let sample = if stride > 1 { format!(" One job in {stride} is shown.") } else { String::new() };
     Some(format!(
         "<h2>Who serves whom</h2>\n<p>Squares are agents, white if idle. Dots are jobs, and crosses are those left out.{sample}</p>\n\

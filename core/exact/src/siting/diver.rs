@@ -122,7 +122,9 @@ impl<'a> Diver<'a> {
         }
         let counts = used.iter().map(|&count| [count; 2]).collect();
         let mut leaf = Node { counts, stride: None, is_root: false, ..node.clone() };
-        let mut is_open = self.raise(&mut leaf, ceiling, meter).is_some();
+        // Until there is a solution, no bound can spare the caller a set.
+        let has_solution = ceiling < self.sites.scale.scaled(self.sites.instance.dearest_total());
+        let mut is_open = !has_solution || self.raise(&mut leaf, ceiling, meter).is_some();
         while is_open && leaf.stride.is_some() && !meter.is_spent() {
             is_open = self.raise(&mut leaf, ceiling, meter).is_some();
         }

@@ -127,6 +127,13 @@ impl Knapsack {
         ideal - loss
     }
 
+    /// Marks the items that the linear relaxation takes whole at the offer's price, and returns its value.
+    pub fn solve_linear(&mut self, offer: Offer, items: &mut [Item]) -> i64 {
+        let (ideal, ..) = self.measure(offer, items);
+        items.iter_mut().zip(&self.margins).for_each(|(item, &margin)| item.taken = margin > 0);
+        ideal
+    }
+
     /// For each item, how far below `value` every set lies that decides the item against its `taken` mark.
     ///
     /// Penalties are never too high, and they are accurate only up to `cap`.

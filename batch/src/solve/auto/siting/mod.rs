@@ -49,13 +49,19 @@ pub(super) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Optio
                 regions.share(budget).filter(|_| scope == Scope::Whole && !tree.root_prices().is_empty())
             }
         };
-        let shares = [
-            (Task::Sets, sets.share(incumbent)),
-            (Task::Tree, rest.filter(|_| sets.len() < MOST_WAITING).map(|_| 1.0)),
-            (Task::Find, finding),
+        // A set's further tries are long, so they wait until they are earned.
+        let trying = sets
+            .next(incumbent)
+            .map(|(level, ticks, share)| (if level > 0 { ticks / 2.0 } else { 0.0 }, share));
+        let claims = [
+            (Task::Sets, trying),
+            (Task::Tree, rest.filter(|_| sets.len() < MOST_WAITING).map(|_| (0.0, 1.0))),
+            (Task::Find, finding.map(|share| (0.0, share))),
         ];
-        let due = |(task, share): (Task, Option<f64>)| Some((task, spent[task as usize] / share?));
-        let Some((task, _)) = shares.into_iter().filter_map(due).min_by(|a, b| a.1.total_cmp(&b.1)) else {
+        let due = |(task, claim): (Task, Option<(f64, f64)>)| {
+            claim.map(|(ticks, share)| (task, (spent[task as usize] + ticks) / share))
+        };
+        let Some((task, _)) = claims.into_iter().filter_map(due).min_by(|a, b| a.1.total_cmp(&b.1)) else {
             break;
         };
         let (began, before) = (budget.ticks(), tree.iterations());

@@ -26,6 +26,9 @@ const IDLE_PER_USED: f64 = 1.5;
 /// The chance that the next agent is taken from anywhere, so that spare capacity can travel.
 const LEAP: f64 = 0.08;
 
+/// A gain counts if it closes this share of the gap.
+const LEAST_GAIN: f64 = 0.002;
+
 /// Its share of the work, against the tree's, while it pays and while it does not.
 const SHARES: [f64; 2] = [1.5, 0.2];
 
@@ -81,7 +84,9 @@ impl Regions {
             },
         );
         self.size *= if is_settled { 1.05 } else { 1.0 / 1.05 };
-        if incumbent.best_cost() < Some(best.cost()) {
+        if (best.cost() - incumbent.best_cost().unwrap_or(0)) as f64
+            > LEAST_GAIN * (best.cost() - incumbent.bound()) as f64
+        {
             self.last_gain = budget.ticks();
         } else {
             self.ticks *= 1.0 + GROWTH / used.len() as f64;

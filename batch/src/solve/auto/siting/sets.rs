@@ -51,9 +51,17 @@ impl<'a> Sets<'a> {
         self.levels[0].ticks > 0
     }
 
-    /// The share of the work that the next set deserves.
-    pub fn share(&self, incumbent: &Incumbent) -> Option<f64> {
-        self.bound().map(|bound| promise(incumbent, bound))
+    /// The level whose turn it is, the ticks that its next try may take, and the share of the work that this deserves.
+    pub fn next(&self, incumbent: &Incumbent) -> Option<(usize, f64, f64)> {
+        let offer = |(number, level): (usize, &Level)| {
+            let Reverse(set) = level.waiting.peek()?;
+            let pairs = self.instance.pair_count() / self.instance.agents() * set.agents.len();
+            Some((number, ticks(pairs, GROWTH.powi(number as i32)) as f64, promise(incumbent, set.bound)))
+        };
+        let due = |&(number, ticks, promise): &(usize, f64, f64)| {
+            (self.levels[number].ticks as f64 + ticks) / promise
+        };
+        self.levels.iter().enumerate().filter_map(offer).min_by(|a, b| due(a).total_cmp(&due(b)))
     }
 
     /// The least bound of all that wait.
@@ -73,12 +81,7 @@ impl<'a> Sets<'a> {
 
     /// Tries one set. `rest` is the bound of the tree, if that is still open.
     pub fn advance(&mut self, incumbent: &mut Incumbent, rest: Option<i64>) -> Option<()> {
-        let claim =
-            |level: usize| Some((level, promise(incumbent, self.levels[level].waiting.peek()?.0.bound)));
-        let due = |&(level, promise): &(usize, f64)| {
-            (self.levels[level].ticks as f64 + FIRST_TICKS * GROWTH.powi(level as i32)) / promise
-        };
-        let (level, _) = (0..self.levels.len()).filter_map(claim).min_by(|a, b| due(a).total_cmp(&due(b)))?;
+        let (level, ..) = self.next(incumbent)?;
         let Reverse(mut set) = self.levels[level].waiting.pop()?;
         let (began, others) = (incumbent.budget.ticks(), rest.into_iter().chain(self.bound()).min());
         let is_last = others.is_none() && incumbent.best().is_some();
@@ -117,7 +120,9 @@ impl<'a> Sets<'a> {
             return;
         }
         let (bare, settings) = (instance.without_costs().without_fixed_costs(), self.settings());
-        match incumbent.aside(bare, ticks(instance, effort), |bare| auto::solve(bare, &settings, None)) {
+        match incumbent
+            .aside(bare, ticks(instance.pair_count(), effort), |bare| auto::solve(bare, &settings, None))
+        {
             (Some(solution), _) => incumbent.offer(instance.check(solution.agents().to_vec())),
             (None, None) => incumbent.close(),
             (None, Some(_)) => {}
@@ -141,10 +146,12 @@ impl<'a> Sets<'a> {
         let known = incumbent.best().and_then(|best| instance.check(part.narrow(best.agents())));
         let known = known.filter(|known| Some(known.cost() + fixed) == incumbent.best_cost());
         let (ticks, cutoff, settings) =
-            (ticks(&instance, effort), incumbent.ceiling() - fixed, self.settings());
+            (ticks(instance.pair_count(), effort), incumbent.ceiling() - fixed, self.settings());
         let relay = |whole: &mut Incumbent, bound: i64| {
-            whole.raise(others.min(bound.saturating_add(fixed)));
-            true
+            let bound = bound.saturating_add(fixed);
+            whole.raise(others.min(bound));
+            // A set that has been squeezed dry waits until the others have caught up.
+            effort > 1.0 || whole.best().is_none() || promise(whole, bound) > LEAST_PROMISE.powi(2)
         };
         let method = |own: &mut Incumbent| {
             if known.is_some() {
@@ -166,10 +173,10 @@ impl<'a> Sets<'a> {
 
 /// 1 for a set with the lowest bound, and little for one that can hardly beat the best solution.
 fn promise(incumbent: &Incumbent, bound: i64) -> f64 {
-    let room = |bound: i64| (incumbent.ceiling() - bound) as f64 + 1.0;
+    let room = |bound: i64| incumbent.ceiling() as f64 - bound as f64 + 1.0;
     (room(bound) / room(incumbent.bound())).clamp(LEAST_PROMISE, 1.0).powi(2)
 }
 
-fn ticks(instance: &Instance, effort: f64) -> u64 {
-    (effort * (FIRST_TICKS + TICKS_PER_PAIR * instance.pair_count() as f64)) as u64
+fn ticks(pairs: usize, effort: f64) -> u64 {
+    (effort * (FIRST_TICKS + TICKS_PER_PAIR * pairs as f64)) as u64
 }

@@ -10,6 +10,9 @@ use crate::assignment::kind::Kind;
 use crate::assignment::{Item, Outcome, Pace, Sack, Subproblem};
 use crate::knapsack::{Knapsack, Offer, RowKnapsack};
 
+/// With more jobs for each agent, knapsacks are solved as linear programmes.
+const MANY_JOBS_PER_AGENT: usize = 100;
+
 /// What an ascent has learnt of a class.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Survey {
@@ -42,6 +45,8 @@ struct Joint<'a> {
     losses: Vec<i64>,
     surveys: Vec<Survey>,
     blend: f32,
+    /// Whether an agent holds so many that splitting one changes next to nothing.
+    are_jobs_small: bool,
 }
 
 impl<'a> SiteAscent<'a> {
@@ -59,6 +64,7 @@ impl<'a> SiteAscent<'a> {
             losses: vec![0; sites.classes.len()],
             surveys: vec![Survey::default(); sites.classes.len()],
             blend: 0.0,
+            are_jobs_small: sites.instance.jobs() > MANY_JOBS_PER_AGENT * sites.instance.agents(),
         };
         Self { walk: Walk::default(), joint }
     }
@@ -184,6 +190,12 @@ impl Kind for Joint<'_> {
         reprice: bool,
     ) -> usize {
         match &mut self.remainder {
+            None if self.are_jobs_small && sack.room > 0 => {
+                let offer = Offer { job_prices, room: sack.room, price: sack.price };
+                sack.price = self.knapsack.best_price(offer, items);
+                sack.value = self.knapsack.solve_linear(Offer { price: sack.price, ..offer }, items);
+                self.knapsack.take_ticks()
+            }
             None => pack_plain(self.level, &mut self.knapsack, sack, items, job_prices, reprice),
             Some(remainder) => (&mut self.row_knapsack, &mut **remainder)
                 .pack(simd, number, sack, items, job_prices, reprice),

@@ -4,6 +4,7 @@
 //! cheap pairs, and all dearer ones become one pair with a *spare* agent that has no limits.
 
 use lagsur_instance::{Instance, Lists, Pair};
+use rayon::prelude::*;
 
 use super::{Class, Counts, Sites};
 use crate::Meter;
@@ -13,6 +14,8 @@ use crate::knapsack::Rows;
 
 /// The pairs above its price that a job keeps, so that the price can rise.
 const DEARER: usize = 3;
+
+const JOBS_PER_THREAD: usize = 1000;
 
 pub(super) fn classes_by_cost(instance: &Instance, classes: &[Class], class_of: &[u32]) -> Lists {
     let of_job = |job| {
@@ -27,28 +30,35 @@ pub(super) fn classes_by_cost(instance: &Instance, classes: &[Class], class_of: 
         };
         let mut entries = Vec::from_iter(instance.cells(job).filter_map(entry));
         entries.sort_unstable();
-        entries.into_iter().map(|entry| entry.2)
+        Vec::from_iter(entries.iter().map(|entry| entry.2))
     };
-    (0..instance.jobs()).map(of_job).collect()
+    (0..instance.jobs())
+        .into_par_iter()
+        .with_min_len(JOBS_PER_THREAD)
+        .map(of_job)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect()
 }
 
 impl Sites<'_> {
-    /// The prices at which each job just pays for its share of its best agents.
+    /// The prices at which each job just pays for its share of its best agents. Their bound is that of the cover at least.
     pub fn first_prices(&self) -> Vec<f64> {
         let instance = self.instance;
         let price = |job| {
             let full_cost = |(cell, pair): (usize, Pair)| {
-                let shares = instance
-                    .usage(cell, pair.agent)
-                    .map(|(row, weight)| weight as f64 / instance.limits(row).most.max(1) as f64);
-                let share = shares.fold(1.0 / instance.jobs() as f64, f64::max);
+                let merged = instance.usage(cell, pair.agent).zip(&self.cover.factors);
+                let (weight, room) = merged.fold((0.0, 1.0), |(sum, room), ((row, weight), factor)| {
+                    (sum + factor * weight as f64, room + factor * instance.limits(row).most as f64)
+                });
+                let share = weight / room;
                 pair.cost as f64 + share * instance.fixed_cost(pair.agent as usize).unwrap_or(0) as f64
             };
             let mut costs = Vec::from_iter(instance.options(job).map(full_cost));
             let last = instance.need(job) - 1;
             if last < costs.len() { *costs.select_nth_unstable_by(last, f64::total_cmp).1 } else { 0.0 }
         };
-        (0..instance.jobs()).map(price).collect()
+        (0..instance.jobs()).into_par_iter().with_min_len(JOBS_PER_THREAD).map(price).collect()
     }
 
     /// A relaxation with one sack for each class that may be used, and the spare agent's last. `None` if a job lacks agents.
