@@ -15,6 +15,13 @@ pub(crate) struct Settings {
     pub skips_exact_t: bool,
 }
 
+impl Settings {
+    /// The solution to begin from: the one that is given, or else the one that moves are counted from.
+    pub fn start_of<'a>(&'a self, problem: &'a Problem) -> Option<&'a Allocation> {
+        self.start.as_ref().or(problem.rules().moves.as_ref().map(|moves| &moves.start))
+    }
+}
+
 /// How a problem is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -105,8 +105,7 @@ impl Solver {
     pub fn bound(&self, problem: &Problem, relaxation: Relaxation) -> Bound {
         let budget = self.budget();
         self.on_threads(|| {
-            let narrowed = stages::narrow(&self.settings, problem, &budget, &mut |_: &Progress| {});
-            bound::compute(&narrowed.problem, relaxation, &budget)
+            bound::compute(&stages::narrow(&self.settings, problem, &budget), relaxation, &budget)
         })
     }
 

@@ -3,14 +3,13 @@
 use std::borrow::Cow;
 
 use lagsur_exact::Crowd;
-use lagsur_instance::{Allocation, Gauges, Problem, Unassigned};
+use lagsur_instance::{Allocation, Problem, Unassigned};
 use lagsur_relax::{Budget, Search};
 
-use super::balance::{Balance, Balancer};
 use super::incumbent::{Incumbent, Observer};
 use super::settings::{Method, Settings};
 use super::solution::{Progress, Solution, Status, Stop};
-use super::{auto, band, explain, paper};
+use super::{auto, balance, band, explain, paper};
 
 /// The part of the budget that counting the jobs that fit may take.
 const COUNTING_PORTION: f64 = 0.5;
@@ -18,16 +17,37 @@ const COUNTING_PORTION: f64 = 0.5;
 /// With more pairs, counting places takes a noticeable part of a solve, and seldom beats the LP bound.
 const MOST_CROWD_PAIRS: usize = 2_000_000;
 
-/// The part by which the search for the least peak must end, where there are costs too.
-const BALANCING_PORTION: f64 = 0.75;
+/// The solve that has counted the places to leave empty, where as many jobs as possible are to be placed.
+pub(super) struct Counted(Option<Solution>);
 
-/// A problem in which what goes before the objective is settled: the number of jobs to leave out, and the peak.
-pub(crate) struct Narrowed<'a> {
-    pub problem: Cow<'a, Problem>,
-    /// The solve that counted the jobs, if one was needed.
-    counting: Option<Solution>,
-    /// The search for the least peak, or the solve that found no solution to begin it from.
-    balancing: Option<Result<(Gauges, Balance, u64), Solution>>,
+impl Counted {
+    fn of(settings: &Settings, problem: &Problem, budget: &Budget) -> Self {
+        Self((problem.unassigned() == Some(Unassigned::Fewest)).then(|| count(settings, problem, budget)))
+    }
+
+    pub fn allocation(&self) -> Option<&Allocation> {
+        self.0.as_ref()?.allocation()
+    }
+
+    fn most_empty(&self, problem: &Problem) -> Option<usize> {
+        let places = || (0..problem.jobs()).map(|job| problem.agents_needed(job)).sum();
+        Some(self.0.as_ref()?.objective().map_or_else(places, |count| count.rounded(0).0 as usize))
+    }
+
+    /// The problem in which no more places stay empty.
+    pub fn narrow<'a>(&self, problem: Cow<'a, Problem>) -> Cow<'a, Problem> {
+        self.most_empty(&problem)
+            .into_iter()
+            .fold(problem, |problem, most| Cow::Owned(problem.leaving_out(most)))
+    }
+
+    /// Whether a solution leaves no more empty.
+    pub fn allows(&self, problem: &Problem, allocation: &Allocation) -> bool {
+        let counted = (0..problem.jobs()).filter(|job| !problem.rules().penalties.contains_key(job));
+        let empty =
+            counted.map(|job| problem.agents_needed(job).saturating_sub(allocation.agents_of(job).count()));
+        self.most_empty(problem).is_none_or(|most| empty.sum::<usize>() <= most)
+    }
 }
 
 pub(crate) fn solve(
@@ -37,41 +57,19 @@ pub(crate) fn solve(
     observer: &mut Observer,
 ) -> Solution {
     if let Some(reason) = settings.method.refusal(problem) {
-        return Solution { explanation: Some(reason), ..without_search(problem, budget) };
+        let nothing = Incumbent::new(problem, budget, 1.0, 0.0, &mut |_: &Progress| {}).finish();
+        return Solution { explanation: Some(reason), ..nothing };
     }
-    let Narrowed { problem: narrowed, counting, balancing } = narrow(settings, problem, budget, observer);
-    let starts = starts(settings, problem).chain(counting.as_ref().and_then(Solution::allocation));
-    let mut solution = match balancing {
-        None => search(settings, &narrowed, budget, 1.0, i64::MIN, starts, observer),
-        Some(Ok((gauges, balance, iterations))) => {
-            let peaks = Some((balance.peak.to_f64(), balance.bound.to_f64()));
-            let mut observer = |progress: &Progress| {
-                observer(&Progress { peaks, iterations: iterations + progress.iterations, ..*progress })
-            };
-            let solution = search(
-                settings,
-                &narrowed,
-                budget,
-                1.0,
-                i64::MIN,
-                starts.chain([&balance.allocation]),
-                &mut observer,
-            );
-            with_peak(
-                Solution { iterations: iterations + solution.iterations, ..solution },
-                &gauges,
-                &balance,
-                settings.gap,
-                budget,
-            )
-        }
-        Some(Err(failed)) => {
-            let bound = without_search(problem, budget).bound.filter(|_| failed.status != Status::Infeasible);
-            Solution { bound, ..failed }
-        }
+    let counted = Counted::of(settings, problem, budget);
+    let narrowed = counted.narrow(Cow::Borrowed(problem));
+    let mut solution = if problem.is_balanced() {
+        balance::solve(settings, problem, &counted, budget, observer)
+    } else {
+        let starts = settings.start_of(problem).into_iter().chain(counted.allocation());
+        search(settings, &narrowed, budget, 1.0, i64::MIN, starts, observer)
     };
     if solution.status == Status::Optimal
-        && counting.as_ref().is_some_and(|counting| counting.status != Status::Optimal)
+        && counted.0.is_some_and(|counting| counting.status != Status::Optimal)
     {
         // It is the best with so many jobs left out, but fewer may be possible.
         (solution.status, solution.stop) = (Status::Feasible, Stop::Converged);
@@ -81,79 +79,12 @@ pub(crate) fn solve(
     Solution { elapsed: budget.elapsed(), ..solution }
 }
 
-fn without_search(problem: &Problem, budget: &Budget) -> Solution {
-    Incumbent::new(problem, budget, 1.0, 0.0, &mut |_: &Progress| {}).finish()
-}
-
-fn starts<'a>(settings: &'a Settings, problem: &'a Problem) -> impl Iterator<Item = &'a Allocation> {
-    settings.start.as_ref().or(problem.rules().moves.as_ref().map(|moves| &moves.start)).into_iter()
-}
-
-/// The best solution at some peak is optimal only if no peak is lower.
-fn with_peak(
-    solution: Solution,
-    gauges: &Gauges,
-    balance: &Balance,
-    gap_limit: f64,
-    budget: &Budget,
-) -> Solution {
-    if solution.allocation.is_none() {
-        return solution;
-    }
-    let peak = gauges.peak(&solution.totals);
-    let gap = Balance::gap(&peak, &balance.bound);
-    let (status, stop) = match solution.stop {
-        stop if gap == 0.0 => (solution.status, stop),
-        Stop::Proven | Stop::Gap if gap <= gap_limit => (Status::Feasible, Stop::Gap),
-        _ => (Status::Feasible, budget.reached().map_or(Stop::Converged, Stop::at)),
-    };
-    Solution {
-        status,
-        stop,
-        gap: solution.gap.map(|own| own.max(gap)),
-        peaks: Some((peak.to_f64(), balance.bound.to_f64())),
-        ..solution
-    }
-}
-
-pub(crate) fn narrow<'a>(
-    settings: &Settings,
-    problem: &'a Problem,
-    budget: &Budget,
-    observer: &mut Observer,
-) -> Narrowed<'a> {
-    let counting =
-        (problem.unassigned() == Some(Unassigned::Fewest)).then(|| count(settings, problem, budget));
-    let places = || (0..problem.jobs()).map(|job| problem.agents_needed(job)).sum();
-    let left_out = counting
-        .as_ref()
-        .map(|counting| counting.objective().map_or_else(places, |count| count.rounded(0).0 as usize));
-    let counted = |problem: Cow<'a, Problem>| {
-        left_out.into_iter().fold(problem, |problem, most| Cow::Owned(problem.leaving_out(most)))
-    };
-    if !problem.is_balanced() {
-        return Narrowed { problem: counted(Cow::Borrowed(problem)), counting, balancing: None };
-    }
-    let (bare, gauges, plain) =
-        (problem.bare(), Gauges::of(problem), Settings { seed: settings.seed, ..Settings::default() });
-    let known = starts(settings, problem).chain(counting.as_ref().and_then(Solution::allocation));
-    let first = search(
-        &plain,
-        &counted(Cow::Owned(bare.clone())),
-        budget,
-        1.0,
-        i64::MIN,
-        known,
-        &mut |_: &Progress| {},
-    );
-    let Some(allocation) = first.allocation() else {
-        return Narrowed { problem: counted(Cow::Borrowed(problem)), counting, balancing: Some(Err(first)) };
-    };
-    let until = if problem.instance().largest_cost() == 0 { 1.0 } else { BALANCING_PORTION };
-    let balancer = Balancer { problem, bare: &bare, left_out, gauges: &gauges, settings, budget, until };
-    let (balance, iterations) = balancer.solve(allocation, starts(settings, problem), observer);
-    let problem = counted(Cow::Owned(gauges.limit(problem, &balance.peak)));
-    Narrowed { problem, counting, balancing: Some(Ok((gauges, balance, iterations))) }
+/// The problem in which what goes before the objective is settled: the places that stay empty, and the peak.
+pub(crate) fn narrow<'a>(settings: &Settings, problem: &'a Problem, budget: &Budget) -> Cow<'a, Problem> {
+    let counted = Counted::of(settings, problem, budget);
+    let balanced =
+        problem.is_balanced().then(|| balance::narrow(settings, problem, &counted, budget)).flatten();
+    balanced.map_or_else(|| counted.narrow(Cow::Borrowed(problem)), Cow::Owned)
 }
 
 /// Where as many jobs as possible are to be placed, first finds how many that is.
@@ -170,7 +101,7 @@ fn count(settings: &Settings, problem: &Problem, budget: &Budget) -> Solution {
 }
 
 /// Searches until the part `until` of the budget is used. No solution of the instance costs less than `floor`.
-fn search<'a>(
+pub(super) fn search<'a>(
     settings: &Settings,
     problem: &Problem,
     budget: &Budget,

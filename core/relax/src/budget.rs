@@ -89,6 +89,14 @@ impl Budget {
         time.max(self.most_ticks.map_or(0.0, |most| self.ticks() as f64 / most as f64))
     }
 
+    /// The limit that is nearest to being reached.
+    pub fn nearest(&self) -> Limit {
+        let is_work = self
+            .most_ticks
+            .is_some_and(|most| self.time.is_none() || self.ticks() as f64 / most as f64 >= self.used());
+        self.reached().unwrap_or(if is_work { Limit::Work } else { Limit::Time })
+    }
+
     /// Whether the result must not depend on how fast each thread runs.
     pub fn is_repeatable(&self) -> bool {
         self.most_ticks.is_some()

@@ -2,8 +2,11 @@
 //!
 //! With whole prices Λ ≥ 0, no solution costs more than Σ Λ·capacity. That is the surrogate row as a cutoff.
 
+use std::ops::Range;
+
 use lagsur_exact::Twins;
-use lagsur_instance::{Instance, Pair};
+use lagsur_instance::{Instance, LANES, Pair};
+use rayon::prelude::*;
 
 /// The largest cost of a pair, unless weights are so large that whole prices need more.
 const LARGEST_COST: f64 = 1e6;
@@ -35,7 +38,6 @@ impl Guide {
         }
         // Other probes may round weights to another unit.
         self.whole = made_whole(bare, &self.whole);
-        self.least_peak = peak * tightness(bare, &self.whole);
         let cost =
             |cell, agent| bare.usage(cell, agent).map(|(row, weight)| self.whole[row] as i64 * weight).sum();
         let priced = |_, pair: Pair, cell| {
@@ -44,7 +46,9 @@ impl Guide {
         let instance =
             bare.rewritten(bare.constraints().cloned(), priced).expect("the costs are within the limit");
         let room = |row: usize| self.whole[row] as i128 * i128::from(bare.limits(row).most);
-        (instance, (0..bare.rows()).map(room).sum::<i128>().min(i64::MAX.into()) as i64)
+        let cutoff = (0..bare.rows()).map(room).sum::<i128>();
+        self.least_peak = peak * instance.cheapest_total() as f64 / (cutoff as f64).max(1.0);
+        (instance, cutoff.min(i64::MAX.into()) as i64)
     }
 
     /// Adds the prices that the latest probe's linear programme has put on top.
@@ -61,8 +65,12 @@ fn tightness(bare: &Instance, prices: &[f64]) -> f64 {
     let least = |job| {
         bare.cells(job).map(|(cell, pair)| bare.priced_usage(cell, pair.agent, prices)).reduce(f64::min)
     };
-    let needed = (0..bare.jobs()).map(|job| bare.need(job) as f64 * least(job).unwrap_or(0.0));
-    needed.sum::<f64>() / bare.priced_capacity(prices).max(1.0)
+    let needed = |blocks: Range<usize>| {
+        let jobs = blocks.start * LANES..bare.jobs().min(blocks.end * LANES);
+        jobs.map(|job| bare.need(job) as f64 * least(job).unwrap_or(0.0)).sum::<f64>()
+    };
+    let sums: Vec<_> = bare.storage().pieces().into_par_iter().map(needed).collect();
+    sums.iter().sum::<f64>() / bare.priced_capacity(prices).max(1.0)
 }
 
 /// Identical agents get the same price, so that they stay identical.

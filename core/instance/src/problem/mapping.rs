@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::rounding::{Direction, Scaled};
 use super::table::Entry;
 use super::{Allocation, Problem, Rules, Sense, Unassigned, scale_plain};
-use crate::{Decimal, Instance};
+use crate::{Decimal, Instance, Pair};
 
 /// The mapping to and from the solver's form. It serves the other lagsur crates and is not a stable API.
 #[doc(hidden)]
@@ -65,9 +65,17 @@ impl Problem {
     #[must_use]
     pub fn bare(&self) -> Self {
         let is_free = |terms: &Unassigned| matches!(terms, Unassigned::Penalty(_));
-        self.without_values(
-            self.unassigned.map(|terms| if is_free(&terms) { Unassigned::Penalty(0.into()) } else { terms }),
-        )
+        let unassigned =
+            self.unassigned.map(|terms| if is_free(&terms) { Unassigned::Penalty(0.into()) } else { terms });
+        if self.has_rules() || self.is_rounded() {
+            return self.without_values(unassigned);
+        }
+        let instance = self
+            .instance()
+            .rewritten(None, |_, pair, _| Some(Pair { cost: 0, ..pair }))
+            .expect("it only loses its costs");
+        let scaled = Scaled::exact(instance, 0, self.scaled.weight_places);
+        Self { agents: self.agents, unassigned, unlimited: self.unlimited.clone(), ..Self::of_scaled(scaled) }
     }
 
     /// Under [`Unassigned::Fewest`], the problem whose total is the number of places that stay empty.

@@ -63,8 +63,10 @@ impl Gauges {
     /// A capacity of 0 allows no load, and so has no part in the peak.
     pub fn of(problem: &Problem) -> Self {
         let mut places = vec![0; problem.resources()];
-        for (job, (agent, _, weight)) in
-            (0..problem.jobs()).flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)))
+        let is_known = problem.resources() == 1 && problem.original.is_none();
+        places[0] = if is_known { problem.scaled.weight_places as u8 } else { 0 };
+        for (job, (agent, _, weight)) in (0..if is_known { 0 } else { problem.jobs() })
+            .flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)))
         {
             for (resource, most) in places.iter_mut().enumerate() {
                 *most = problem.usage_beside(job, agent, resource, weight).parts().1.max(*most);

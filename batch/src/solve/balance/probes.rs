@@ -1,0 +1,280 @@
+//! The search for the least peak. Each *probe* asks the engine whether capacities cut to some peak can be met.
+
+use std::borrow::Cow;
+
+use lagsur_instance::{Allocation, Decimal, Gauges, Instance, Peak, Problem, Totals};
+use lagsur_relax::Budget;
+
+use super::guide::Guide;
+use crate::solve::auto;
+use crate::solve::incumbent::{Incumbent, Observer};
+use crate::solve::settings::Settings;
+use crate::solve::solution::Progress;
+use crate::solve::stages::Counted;
+
+/// The ticks of a probe in the first round: so many, and so many more for each pair. Each round multiplies them.
+const FIRST_TICKS: f64 = 1e7;
+const TICKS_PER_PAIR: f64 = 500.0;
+const GROWTH: f64 = 3.0;
+
+/// The one probe that is left to decide gets this many times as much.
+const LAST_FACTOR: u64 = 10;
+
+/// Probes lie at most this share above the least peak that is still open, until one there fails.
+const FIRST_MARGIN: f64 = 0.01;
+
+/// Within this share of the best peak, halving the range gains less than asking for anything better.
+const NARROW: f64 = 1e-4;
+
+/// The sets of jobs that one probe may bar, because they fit only thanks to rounding.
+const MOST_BARRED: usize = 12;
+
+/// The best solution so far, and what is proven.
+pub(super) struct Best {
+    pub allocation: Allocation,
+    objective: Decimal,
+    pub peak: Peak,
+    /// No solution has a lower peak.
+    pub bound: Peak,
+}
+
+pub(super) struct Probes<'a> {
+    problem: &'a Problem,
+    /// The same without costs.
+    bare: Problem,
+    counted: &'a Counted,
+    settings: &'a Settings,
+    budget: &'a Budget,
+    pub gauges: Gauges,
+    pub best: Best,
+    guide: Guide,
+    /// The highest guess of the guide that has been tried.
+    guessed: Peak,
+    /// The part of the budget at which it must pause.
+    until: f64,
+    ticks: f64,
+    count: u64,
+    /// Whether more time could not help, since rounding hides the answer.
+    is_blurred: bool,
+    pub iterations: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Answer {
+    Found,
+    Refuted,
+    Open,
+    /// Rounding hides the answer, however long it takes.
+    Blurred,
+}
+
+/// The distance between a peak and its bound, as a share of the peak.
+pub(super) fn gap(peak: &Peak, bound: &Peak) -> f64 {
+    if peak <= bound { 0.0 } else { (1.0 - bound.to_f64() / peak.to_f64()).max(f64::EPSILON) }
+}
+
+impl<'a> Probes<'a> {
+    /// Begins from a `first` solution, and from the user's start if that is better.
+    pub fn new(
+        problem: &'a Problem,
+        bare: Problem,
+        counted: &'a Counted,
+        (settings, budget): (&'a Settings, &'a Budget),
+        first: Allocation,
+    ) -> Self {
+        let (totals, gauges) = (
+            problem.check_allocation(&first).expect("the first solution has been checked"),
+            Gauges::of(problem),
+        );
+        let mut probes = Self {
+            best: Best {
+                allocation: first,
+                objective: totals.objective,
+                peak: gauges.peak(&totals),
+                bound: Peak::default(),
+            },
+            ticks: FIRST_TICKS + TICKS_PER_PAIR * bare.instance().pair_count() as f64,
+            problem,
+            bare,
+            counted,
+            settings,
+            budget,
+            gauges,
+            guide: Guide::default(),
+            guessed: Peak::default(),
+            until: 0.0,
+            count: 0,
+            is_blurred: false,
+            iterations: 0,
+        };
+        let start = settings.start_of(problem).filter(|start| counted.allows(problem, start));
+        start.into_iter().for_each(|start| _ = probes.offer(start.clone()));
+        probes
+    }
+
+    /// Goes on until the peak is settled, or this part of the budget is used.
+    pub fn run(&mut self, until: f64, observer: &mut Observer) {
+        self.until = until;
+        while !self.is_over() {
+            self.round(self.ticks as u64, observer);
+            self.ticks *= if self.is_over() { 1.0 } else { GROWTH };
+        }
+    }
+
+    /// The solutions of `problem` that have at most this peak.
+    pub fn limited(&self, problem: &Problem, peak: &Peak) -> Problem {
+        self.counted.narrow(Cow::Owned(self.gauges.limit(problem, peak))).into_owned()
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.is_blurred || gap(&self.best.peak, &self.best.bound) <= self.settings.gap
+    }
+
+    fn is_over(&self) -> bool {
+        self.is_settled() || self.budget.is_spent() || self.budget.used() >= self.until
+    }
+
+    /// Looks for better solutions, and then for a better bound.
+    fn round(&mut self, ticks: u64, observer: &mut Observer) {
+        let (mut margin, mut opens, mut failures) = (FIRST_MARGIN, Vec::new(), 0);
+        while !self.is_over() {
+            self.confirm_guide(observer);
+            let gauges = &self.gauges;
+            opens.retain(|open| self.best.bound <= *open && *open < self.best.peak);
+            let (low, top) = (
+                opens.last().map_or(self.best.bound.clone(), |open| gauges.above(open)),
+                gauges.below(&self.best.peak),
+            );
+            if low > top {
+                break;
+            }
+            // After two failures, the last hope of this round is anything better at all.
+            let (from, to) = (low.to_f64(), top.to_f64());
+            let peak = match Peak::near(f64::min((from + to) / 2.0, from * (1.0 + margin))) {
+                _ if failures >= 2 || to - from <= NARROW * to || self.count == 0 => top.clone(),
+                _ if from == 0.0 => Peak::near(to / 2.0),
+                peak => gauges.at_most(&peak).clamp(low, top.clone()),
+            };
+            let is_last = self.best.bound == top;
+            match self.probe(
+                &peak,
+                if is_last { ticks.saturating_mul(LAST_FACTOR) } else { ticks },
+                peak == top,
+                observer,
+            ) {
+                Answer::Found => failures = failures.min(1),
+                Answer::Refuted => margin *= 3.0,
+                Answer::Blurred if peak == top => self.is_blurred = true,
+                Answer::Open | Answer::Blurred => {
+                    (margin, failures) = (3.0 * margin, failures + 1);
+                    opens.push(peak);
+                }
+            }
+        }
+        let Some(open) = opens.first() else { return };
+        while !self.is_over() && gap(open, &self.best.bound) > NARROW {
+            let middle = self.gauges.at_most(&Peak::near((self.best.bound.to_f64() + open.to_f64()) / 2.0));
+            if !(self.best.bound <= middle && middle < *open)
+                || self.probe(&middle, ticks, false, observer) != Answer::Refuted
+            {
+                break;
+            }
+        }
+    }
+
+    /// Turns the guide's guess into a bound. That needs no search, since the cheapest total passes the cutoff.
+    fn confirm_guide(&mut self, observer: &mut Observer) {
+        let peak = self.gauges.below(&Peak::near(self.guide.least_peak).min(self.best.peak.clone()));
+        if peak >= self.best.bound && gap(&peak, &self.guessed) > NARROW {
+            self.probe(&peak, 0, false, observer);
+            self.guessed = peak;
+        }
+    }
+
+    /// With `is_exact`, sets that fit only thanks to rounding are barred one by one.
+    fn probe(&mut self, peak: &Peak, ticks: u64, is_exact: bool, observer: &mut Observer) -> Answer {
+        let limited = self.limited(&self.bare, peak);
+        self.budget.charge(40 * self.bare.instance().pair_count() as u64 + 5000 * self.bare.agents() as u64);
+        let (mut instance, cutoff) = self.guide.price(limited.instance(), peak.to_f64());
+        let mut attempt = || {
+            for _ in 0..if is_exact { MOST_BARRED } else { 1 } {
+                let agents = self.search(
+                    instance.clone(),
+                    cutoff,
+                    limited.agents_of(&self.best.allocation),
+                    ticks,
+                    observer,
+                )?;
+                let totals = self.offer(limited.allocation_of(&agents)).ok_or(Answer::Blurred)?;
+                if self.best.peak <= *peak {
+                    return Ok(Answer::Found);
+                }
+                let agent = self.gauges.fullest(&totals).ok_or(Answer::Blurred)? as u32;
+                let jobs = Vec::from_iter(
+                    (0..instance.jobs()).filter(|&job| agents[instance.places_of(job)].contains(&agent)),
+                );
+                instance = instance.barring(agent, &jobs).or(Err(Answer::Blurred))?;
+            }
+            Err(Answer::Blurred)
+        };
+        let (Ok(answer) | Err(answer)) = attempt();
+        if answer == Answer::Refuted {
+            self.best.bound = self.gauges.above(peak).max(self.best.bound.clone());
+        }
+        self.count += 1;
+        self.report(observer);
+        answer
+    }
+
+    /// Any solution that costs at most `cutoff`, or why there is none to show.
+    fn search(
+        &mut self,
+        instance: Instance,
+        cutoff: i64,
+        start: Vec<u32>,
+        ticks: u64,
+        observer: &mut Observer,
+    ) -> Result<Vec<u32>, Answer> {
+        let problem = Problem::from_instance(instance, 0, 0);
+        let settings = Settings { seed: self.settings.seed.wrapping_add(self.count), ..Settings::default() };
+        let mut heartbeat = |_: &Progress| self.report(observer);
+        // No cost is negative, so every solution is within a gap of 1.
+        let mut incumbent = Incumbent::new(&problem, self.budget, self.until, 1.0, &mut heartbeat);
+        incumbent.cut_off(cutoff);
+        incumbent.give_up_after(ticks);
+        auto::count_places(&mut incumbent);
+        auto::solve(&mut incumbent, &settings, Some(start));
+        let failure = if incumbent.bound() > incumbent.ceiling() { Answer::Refuted } else { Answer::Open };
+        let (agents, prices, iterations) =
+            (incumbent.best().map(|best| best.agents().to_vec()), incumbent.prices, incumbent.iterations);
+        prices.into_iter().for_each(|prices| self.guide.learn(&prices));
+        self.iterations += iterations;
+        agents.ok_or(failure)
+    }
+
+    /// Keeps a solution if it has the lowest peak so far. Returns its totals, if it holds on the numbers as given.
+    fn offer(&mut self, allocation: Allocation) -> Option<Totals> {
+        let totals = self.problem.check_allocation(&allocation).ok()?;
+        let peak = self.gauges.peak(&totals);
+        assert!(peak >= self.best.bound, "a peak passes its bound: this is a bug in lagsur");
+        if peak < self.best.peak {
+            (self.best.allocation, self.best.objective, self.best.peak) =
+                (allocation, totals.objective, peak);
+        }
+        Some(totals)
+    }
+
+    fn report(&self, observer: &mut Observer) {
+        let (problem, best) = (self.problem, &self.best);
+        observer(&Progress {
+            problem,
+            agents: Some(&problem.agents_of(&best.allocation)),
+            objective: Some(best.objective),
+            bound: Some(problem.value(problem.instance().cheapest_total())),
+            peaks: Some((best.peak.to_f64(), best.bound.to_f64())),
+            elapsed: self.budget.elapsed(),
+            iterations: self.iterations,
+            t: None,
+        });
+    }
+}
