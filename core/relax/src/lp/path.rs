@@ -19,7 +19,7 @@ const SPREAD_TOLERANCE: f64 = 1e-4;
 /// A first level that takes more steps than this began too cold for how far off the prices are.
 const STEPS_BEFORE_WARMING: usize = 12;
 
-/// Unless its steps reach this far unhindered. Then spread jobs hardly fit, and warming would only drive the prices up.
+/// Unless its steps may reach this far, and still lower L. Then spread jobs hardly fit, and warming only drives prices up.
 const FREE_REACH: f64 = 1000.0;
 
 /// Ends a run that rounding errors keep from converging.
@@ -93,7 +93,7 @@ impl<'a> Path<'a> {
     /// Returns whether the goal was reached, or there turned out to be no solution.
     pub fn follow(&mut self, goal: Goal) -> bool {
         let mut previous_level: Option<Vec<f64>> = None;
-        let mut steps_here = 0;
+        let (mut steps_here, mut is_too_warm) = (0, false);
         let mut curvature = Curvature::default();
         let has_to_yield =
             goal != Goal::Within(Tolerance::Tight) && self.instance.pair_count() > YIELDING_PAIRS;
@@ -112,10 +112,11 @@ impl<'a> Path<'a> {
             steps_here += 1;
             let enough = (LEVEL_TOLERANCE * temperature * self.instance.rows() as f64)
                 .max(SPREAD_TOLERANCE * self.here.spread_loss);
+            let bound_before = self.here.bound;
             if promise > enough * (self.reach / FIRST_REACH).min(1.0) && self.reach > 1e-6 {
                 self.try_step(&step, promise);
                 if previous_level.is_none() && steps_here % STEPS_BEFORE_WARMING == 0 {
-                    let is_too_warm = self.reach > FREE_REACH;
+                    is_too_warm |= self.reach > FREE_REACH && self.here.bound < bound_before;
                     let temperature = if is_too_warm { temperature / COOLING } else { temperature * COOLING };
                     self.here = self.evaluate(self.here.prices.clone(), temperature);
                     self.reach = if is_too_warm { FIRST_REACH } else { self.reach };
