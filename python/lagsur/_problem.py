@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -77,6 +78,8 @@ class Problem:
             model, self._agents, self._jobs = _arrays.build(costs, weights, capacities, bool(maximize))
         self._model = _rules.impose(model, resources, rules, self._agents, self._jobs) if resources or rules else model
         self._add_terms(penalty, allow_unassigned, balance, start, move_cost)
+        if balance and (doubt := self._model.doubt()):
+            warnings.warn(doubt, _tables.ReadingWarning, stacklevel=2)
 
     def _add_terms(self, penalty: Any, allow_unassigned: bool, balance: bool, start: Any, move_cost: Any) -> None:
         if penalty is not None and allow_unassigned:
@@ -135,8 +138,12 @@ def _are_tables(given: Mapping[str, Any]) -> bool:
     costs = given.get("costs")
     if not (_kinds.is_frame(costs) and all(any(kind(table) for kind in kinds) for table in given.values())):
         return False
-    # So is a frame of nothing but numbers whose columns are only numbered.
-    return not (costs is not None and _kinds.is_pandas_frame(costs) and costs.columns.dtype.kind in "iu")
+    if costs is None or not _kinds.is_pandas_frame(costs):
+        return True
+    # So is one whose columns are numbered, or whose numbered rows are the keys of the capacities.
+    keys = set(given["capacities"].keys()) if _kinds.is_labelled(given.get("capacities")) else None
+    is_numeric = all(dtype.kind in "iuf" for dtype in costs.dtypes) and costs.index.dtype.kind in "iu"
+    return not (costs.columns.dtype.kind in "iu" or (is_numeric and keys == set(costs.index)))
 
 
 def _ensure_meant(given: Mapping[str, Any], balance: bool, has_limits: bool) -> None:

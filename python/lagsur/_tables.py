@@ -19,15 +19,14 @@ _AMOUNTS = {"costs": "cost", "weights": "weight", "capacities": "capacity"}
 
 
 class ReadingWarning(UserWarning):
-    """Something in a table could be read, but may not be what was meant."""
+    """Something in the input could be read, but may not be what was meant."""
 
 
 def _csv(table: Any, name: str) -> str:
     if _kinds.is_polars_frame(table):
         return str(table.lazy().collect().write_csv(quote_style="non_numeric"))
     if _kinds.is_pandas_frame(table):
-        # Numbers without a name that merely count the rows are left over from filtering or sorting.
-        has_labels = any(table.index.names) or table.index.dtype.kind not in "iu"
+        has_labels = any(table.index.names) or list(table.index) != list(range(len(table)))
         return str(table.to_csv(index=has_labels, quoting=csv.QUOTE_NONNUMERIC))
     text = io.StringIO()
     header = ("agent", "capacity") if name in ("agents", "capacities") else ("job", "weight")

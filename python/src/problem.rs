@@ -196,6 +196,10 @@ impl Model {
         (self.0.agent_names().map(<[_]>::to_vec), self.0.job_names().map(<[_]>::to_vec))
     }
 
+    fn doubt(&self) -> Option<String> {
+        self.0.doubt_of_balance()
+    }
+
     fn rules_in_words(&self) -> Vec<String> {
         self.0.rules_in_words()
     }

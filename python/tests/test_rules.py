@@ -79,6 +79,7 @@ def score(chosen, costs, weights, capacities, rules):
     return None if is_broken else (peak, total)
 
 
+@pytest.mark.filterwarnings("ignore:the peak goes before")
 @pytest.mark.parametrize("seed", range(120))
 def test_a_mix_has_the_optimum_of_enumeration(seed):
     costs, weights, capacities, rules = mix = draw(seed)

@@ -92,6 +92,16 @@ def test_rules_may_be_headers_numbers_or_dicts_and_doubts_are_warnings():
         assert lagsur.solve(pairs, capacities=9, column={"ignore": "Floor"}, **rules).objective == 4
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_index_of_numbers_is_a_key_or_a_leftover():
+    pairs = pd.DataFrame({"job": [*"aabbc"], "agent": [101, 102, 101, 102, 102], "cost": [1, 5, 1, 3, 9]})
+    limits = pd.DataFrame({"capacity": [2, 0]}, index=[102, 101])
+    for agents in (limits, limits.rename_axis("agent"), limits["capacity"]):
+        assert lagsur.solve(pairs[pairs["job"] != "c"].sort_values("cost"), agents=agents).objective == 8
+    costs = pd.DataFrame({"a": [1, 5], "b": [1, 3]})
+    assert lagsur.solve(costs, capacities={1: 2, 0: 0}).objective == 8
+
+
 def test_a_result_pickles_and_shows_names_as_text():
     costs = pd.DataFrame([[3, 1]], index=["<b>"], columns=["a", "b&c"])
     result = pickle.loads(pickle.dumps(lagsur.solve(costs, [1, 1], [2])))

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::results::record::{self, Solved, Trace};
-use crate::{Method, Named, Solution, Solver, Unassigned, report};
+use crate::{Method, Named, Solution, Solver, report};
 use lagsur_io::solution;
 use lagsur_io::{Format, Output, Target};
 
@@ -77,15 +77,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     all.iter()
         .find_map(|named| args.method.refusal(&named.problem))
         .map_or(Ok(()), |reason| Err(Usage(reason)))?;
-    let is_optional = |Named { problem, .. }: &Named| {
-        problem.is_balanced()
-            && (0..problem.jobs()).any(|job| matches!(problem.leaving(job), Some(Unassigned::Penalty(_))))
-    };
-    if all.iter().any(is_optional) {
-        warn(
-            "the peak goes before any penalty, so --balance leaves out jobs to lower it; --allow-unassigned places them first",
-        );
-    }
+    all.iter().find_map(|named| named.problem.doubt_of_balance()).iter().for_each(|doubt| warn(doubt));
     let mut solver = args.search.solver().method(args.method);
     if args.input.reading.start.is_some() {
         args.input.ensure_single(&all, "--start")?;

@@ -58,6 +58,7 @@ fn times_alone_give_the_makespan() {
     for input in ["costs.csv", "m.csv --set weight=1"] {
         desk.run(&format!("solve {input} --balance")).ends(0, &["peak       2", "objective  11"]);
     }
+    desk.run("solve t.csv --balance --set max_jobs=3").ends(0, &["only the other limits are balanced"]);
     desk.run("solve t.csv").ends(1, &["cost"]);
     desk.run("convert t.csv --balance p.lp").ends(2, &["no format records --balance"]);
 }
