@@ -23,6 +23,8 @@ pub(crate) struct Lanes {
     pub(super) limits: Vec<i64>,
     pub(super) prices: Vec<Vector>,
     pub(super) fines: Vec<Vector>,
+    /// The mean weight in each lane.
+    pub(super) typical: Vec<f32>,
     /// For each job of the instance, its groups.
     pub(super) groups: Lists,
 }
@@ -58,7 +60,8 @@ impl Lanes {
             vec![[0.0; WIDTH]; agents * vectors],
             vec![[0.0; WIDTH]; agents * vectors],
         );
-        let mut all = Self { lanes, vectors, exact, rough, limits, prices, fines, groups };
+        let mut all =
+            Self { lanes, vectors, exact, rough, limits, prices, fines, typical: Vec::new(), groups };
         (0..all.count()).for_each(|lane| all.price_lane(candidates, lane));
         all
     }
@@ -70,6 +73,7 @@ impl Lanes {
             .step_by(places.div_ceil(SAMPLE))
             .map(|place| self.exact(candidates.range(place).start)[lane].abs() as f64);
         let typical = (1.0 + sample.clone().sum::<f64>()) / sample.count() as f64;
+        self.typical.push(typical as f32);
         let prices = &candidates.prices[resource * agents..][..agents];
         let mean_price = prices.iter().map(|price| price.abs()).sum::<f64>() / agents as f64;
         let fine = candidates.typical_regret() / typical / instance.resources() as f64 + mean_price;

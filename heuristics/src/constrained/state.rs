@@ -56,6 +56,8 @@ pub(super) struct State<'a> {
     position: Vec<u32>,
     /// For each group, the fine for two of its jobs on one agent.
     pub group_fines: Vec<f32>,
+    /// Fines begin so many typical weights before each limit.
+    pub margin: f32,
     /// The overloaded lanes and the clashes.
     faults: usize,
     pub clock: u64,
@@ -80,6 +82,7 @@ impl<'a> State<'a> {
             agent_of: vec![u32::MAX; agents.len()],
             position: vec![0; agents.len()],
             group_fines: vec![(FIRST_GROUP_FINE * candidates.typical_regret()) as f32; groups],
+            margin: 0.0,
             faults: 0,
             clock: 1,
             cost: 0,
@@ -209,8 +212,11 @@ impl<'a> State<'a> {
     pub fn refresh(&mut self, agent: usize) {
         let exact = &self.exact_rooms[agent * self.lanes.count()..][..self.lanes.count()];
         let rooms = &mut self.rooms[agent * self.lanes.vectors..][..self.lanes.vectors];
-        for (rooms, exact) in rooms.iter_mut().zip(exact.chunks(WIDTH)) {
-            rooms.room.iter_mut().zip(exact).for_each(|(room, &exact)| *room = exact as f32);
+        for ((rooms, exact), typical) in
+            rooms.iter_mut().zip(exact.chunks(WIDTH)).zip(self.lanes.typical.chunks(WIDTH))
+        {
+            let lanes = rooms.room.iter_mut().zip(exact).zip(typical);
+            lanes.for_each(|((room, &exact), typical)| *room = exact as f32 - self.margin * typical);
         }
         let (own, overloads) = (&mut self.agents[agent], exact.iter().filter(|&&room| room < 0).count());
         self.faults = self.faults + overloads - own.overloads;

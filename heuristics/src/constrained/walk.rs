@@ -30,9 +30,13 @@ const HURRY: f32 = 1.02;
 const MOST_JOBS_TO_WATCH: usize = 4000;
 
 /// Sweeps after which a repair gives up, those that may be narrow, and the factor by which it raises the fines of what is broken.
-const REPAIR_SWEEPS: usize = 30;
+const REPAIR_SWEEPS: usize = 60;
 const NARROW_SWEEPS: usize = 20;
 const REPAIR_RISE: f32 = 2.0;
+
+/// With many resources the last overloads only wander. After so many sweeps, each keeps a little more room to spare.
+const SWEEPS_WITHOUT_MARGIN: usize = 15;
+const MARGIN_RISE: f32 = 0.005;
 
 /// A mending starts with fines of this many times the first.
 const STRICT: f32 = 1e3;
@@ -71,6 +75,10 @@ pub(crate) fn repair(
         }
         if walk.state.is_feasible() || meter.is_spent() {
             break;
+        }
+        if sweep > SWEEPS_WITHOUT_MARGIN {
+            walk.state.margin += MARGIN_RISE;
+            (0..walk.state.agents.len()).for_each(|agent| walk.state.refresh(agent));
         }
         walk.scale_fines(|is_broken| if is_broken { REPAIR_RISE } else { 1.0 }, meter);
     }
