@@ -5,6 +5,9 @@ use lagsur_relax::lp::Prices;
 use super::finders::Finders;
 use crate::solve::incumbent::Incumbent;
 
+/// The gain over the linear programme, in remaining gaps, from which the tree finds solutions sooner than the finders.
+const INFORMED: f64 = 3.0;
+
 /// The proving side of the method, in the stage that it has reached.
 pub(super) enum Prover {
     /// The root is yet to be built, once the ceiling is below the one given, if any.
@@ -19,6 +22,8 @@ pub(super) enum Prover {
 pub(super) struct Outlook {
     pub next_bound: f64,
     pub proof: f64,
+    /// Whether the bound has left the linear programme so far behind that its prices mislead the finders.
+    pub is_better_informed: bool,
 }
 
 impl Default for Prover {
@@ -72,14 +77,18 @@ impl Prover {
     }
 
     /// `None` while there is nothing that it can do.
-    pub fn outlook(&self, incumbent: &Incumbent) -> Option<Outlook> {
+    pub fn outlook(&self, incumbent: &Incumbent, lp: &Prices) -> Option<Outlook> {
         let (next_bound, proof) = match self {
             Self::Waiting(Some(ceiling)) if incumbent.ceiling() >= *ceiling => return None,
             Self::Tree(proof) if proof.is_abandoned() => return None,
             Self::Tree(proof) => proof.outlook(incumbent.ceiling()),
             _ => (0.0, 0.0),
         };
-        Some(Outlook { next_bound, proof })
+        // Only the finders of plain instances have dives, which see whole knapsacks as the tree does.
+        let (gain, gap) =
+            (incumbent.bound() as f64 - lp.bound, (incumbent.ceiling() - incumbent.bound()) as f64);
+        let is_better_informed = incumbent.instance().constraints().is_some() && gain > INFORMED * gap;
+        Some(Outlook { next_bound, proof, is_better_informed })
     }
 
     /// Its own bound.

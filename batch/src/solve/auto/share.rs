@@ -52,6 +52,7 @@ impl Share {
             is_finding_paying,
         ) {
             _ if self.ticks < SPRINT => 1.0,
+            _ if outlook.is_better_informed => 0.9,
             (true, _, false) => 0.85,
             (true, _, true) => 0.7,
             (false, true, false) => 0.5,

@@ -145,7 +145,7 @@ impl<'a, 'b> Turns<'a, 'b> {
             proving,
             budget.ticks() - before - proving,
             gained,
-            self.prover.outlook(self.incumbent),
+            self.prover.outlook(self.incumbent, self.lp),
         );
         gained
     }

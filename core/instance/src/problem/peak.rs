@@ -166,13 +166,17 @@ impl Problem {
     #[doc(hidden)]
     pub fn doubt_of_balance(&self) -> Option<String> {
         self.is_balanced.then_some(())?;
-        let has_limit = |agent| (0..self.resources()).any(|resource| self.resource_limit(agent, resource).is_some());
+        let has_limit =
+            |agent| (0..self.resources()).any(|resource| self.resource_limit(agent, resource).is_some());
         let free = (0..self.agents()).find(|&agent| !has_limit(agent)).filter(|_| self.has_capacities());
         let is_weighed = || (0..self.jobs()).flat_map(|job| self.pairs(job)).any(|pair| pair.2 != 1.into());
         if (0..self.jobs()).any(|job| matches!(self.leaving(job), Some(Unassigned::Penalty(_)))) {
             Some("the peak goes before any penalty, so balancing leaves out jobs to lower it".to_owned())
         } else if let Some(agent) = free {
-            Some(format!("{} has no capacity, so its load is no part of the peak, and it may get very many jobs", self.the_agent(agent)))
+            Some(format!(
+                "{} has no capacity, so its load is no part of the peak, and it may get very many jobs",
+                self.the_agent(agent)
+            ))
         } else if self.has_capacities() && self.unlimited.len() == self.agents() && is_weighed() {
             Some("the weights have no capacity, so only the other limits are balanced; give one to balance them too".to_owned())
         } else {
