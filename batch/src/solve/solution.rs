@@ -180,11 +180,9 @@ impl Progress<'_> {
 
     /// As [`Solution::gap`].
     pub fn gap(&self) -> Option<f64> {
-        let (objective, bound) = (self.objective?, self.bound?);
-        let gap = (objective.plus(bound.negated()).to_f64() / objective.to_f64()).abs();
         let of_peak =
             self.peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
-        if objective == bound { Some(of_peak) } else { gap.is_finite().then_some(gap.max(of_peak)) }
+        relative_gap(self.objective, self.bound).map(|gap| gap.max(of_peak))
     }
 
     /// As [`Solution::peak`].
@@ -206,6 +204,12 @@ impl Progress<'_> {
     pub fn t(&self) -> Option<f64> {
         self.t
     }
+}
+
+pub(crate) fn relative_gap(objective: Option<Decimal>, bound: Option<Decimal>) -> Option<f64> {
+    let (objective, bound) = (objective?, bound?);
+    let gap = (objective.plus(bound.negated()).to_f64() / objective.to_f64()).abs();
+    if objective == bound { Some(0.0) } else { gap.is_finite().then_some(gap) }
 }
 
 impl fmt::Display for Status {

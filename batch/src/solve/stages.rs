@@ -25,6 +25,11 @@ impl Counted {
         Self((problem.unassigned() == Some(Unassigned::Fewest)).then(|| count(settings, problem, budget)))
     }
 
+    /// Whether no solution leaves fewer places empty.
+    pub fn is_proven(&self) -> bool {
+        self.0.as_ref().is_none_or(|counting| counting.status == Status::Optimal)
+    }
+
     pub fn allocation(&self) -> Option<&Allocation> {
         self.0.as_ref()?.allocation()
     }
@@ -68,9 +73,7 @@ pub(crate) fn solve(
         let starts = settings.start_of(problem).into_iter().chain(counted.allocation());
         search(settings, &narrowed, budget, 1.0, i64::MIN, starts, observer)
     };
-    if solution.status == Status::Optimal
-        && counted.0.is_some_and(|counting| counting.status != Status::Optimal)
-    {
+    if solution.status == Status::Optimal && !counted.is_proven() {
         // It is the best with so many jobs left out, but fewer may be possible.
         (solution.status, solution.stop) = (Status::Feasible, Stop::Converged);
     } else if solution.status == Status::Infeasible {
@@ -82,8 +85,9 @@ pub(crate) fn solve(
 /// The problem in which what goes before the objective is settled: the places that stay empty, and the peak.
 pub(crate) fn narrow<'a>(settings: &Settings, problem: &'a Problem, budget: &Budget) -> Cow<'a, Problem> {
     let counted = Counted::of(settings, problem, budget);
-    let balanced =
-        problem.is_balanced().then(|| balance::narrow(settings, problem, &counted, budget)).flatten();
+    let balanced = (problem.is_balanced() && counted.is_proven())
+        .then(|| balance::narrow(settings, problem, &counted, budget))
+        .flatten();
     balanced.map_or_else(|| counted.narrow(Cow::Borrowed(problem)), Cow::Owned)
 }
 

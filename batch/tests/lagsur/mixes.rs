@@ -133,6 +133,11 @@ impl Mix {
         }
     }
 
+    /// First as many jobs as possible, then the least peak, and then the objective.
+    pub fn with_all_stages(self) -> Self {
+        Self { penalty: None, is_fewest: true, is_balanced: true, ..self }
+    }
+
     /// A cost as the problem states it.
     pub fn value(&self, cost: i128) -> Decimal {
         Decimal::new(if self.sense == Sense::Minimise { cost } else { -cost }, self.places.0)

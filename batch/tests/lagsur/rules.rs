@@ -87,6 +87,15 @@ fn runs_that_are_cut_short_and_the_papers_methods_claim_nothing_false() {
     );
 }
 
+/// Under so little work, the count of the jobs that fit is often not proven.
+#[test]
+fn a_peak_after_an_unproven_count_limits_no_bound() {
+    let draw = |seed| Mix::draw(seed, 3, 8, &SIZES).with_all_stages();
+    each_mix(35_000..36_500, draw, |seed, mix, problem| {
+        assert_sound(seed, mix, problem, mix.enumerate(), Solver::new().work_limit(1 + seed * seed % 300));
+    });
+}
+
 #[test]
 fn both_relaxations_stay_on_the_safe_side() {
     each_mix(

@@ -11,7 +11,7 @@ use lagsur_relax::Budget;
 use self::probes::Probes;
 use super::incumbent::Observer;
 use super::settings::Settings;
-use super::solution::{Progress, Solution, Status, Stop};
+use super::solution::{Progress, Solution, Status, Stop, relative_gap};
 use super::stages::{self, Counted};
 
 /// The part of what is left of the budget that the peak gets at first, where there are costs too.
@@ -34,11 +34,20 @@ pub(super) fn solve(
     let optimise = |probes: &Probes, observer: &mut Observer| {
         let (best, limited) = (&probes.best, probes.limited(problem, &probes.best.peak));
         let peaks = Some((best.peak.to_f64(), best.bound.to_f64()));
+        // A solution that places more jobs may need a higher peak, of which this search says nothing.
+        let floor = (!counted.is_proven()).then(|| problem.value(problem.instance().cheapest_total()));
         let mut observer = |own: &Progress| {
-            observer(&Progress { peaks, iterations: probes.iterations + own.iterations, ..*own })
+            observer(&Progress {
+                peaks,
+                bound: floor.or(own.bound),
+                iterations: probes.iterations + own.iterations,
+                ..*own
+            })
         };
         let starts = settings.start_of(problem).into_iter().chain([&best.allocation]);
-        stages::search(settings, &limited, budget, 1.0, i64::MIN, starts, &mut observer)
+        let solution = stages::search(settings, &limited, budget, 1.0, i64::MIN, starts, &mut observer);
+        let bound = floor.or(solution.bound);
+        Solution { bound, gap: relative_gap(solution.objective, bound), ..solution }
     };
     let (began, peak) = (budget.used(), probes.best.peak.clone());
     let mut solution = optimise(&probes, observer);
