@@ -111,7 +111,7 @@ def _entries(matrix: Any, name: str) -> tuple[Array, Array, Array]:
 
 
 def _outline(costs: Any, weights: Any, capacities: Any) -> tuple[Members, Members]:
-    """The first frame gives the labels."""
+    """The first frame gives the labels, and else the capacities and the weights do."""
     given = [(name, value) for name, value in (("costs", costs), ("weights", weights)) if value is not None]
     name, shape = given[0][0], np.shape(given[0][1])
     if costs is None and len(shape) == 1 and not _kinds.is_number(capacities) and capacities is not None:
@@ -121,10 +121,14 @@ def _outline(costs: Any, weights: Any, capacities: Any) -> tuple[Members, Member
     labels: Sequence[Sequence[Hashable] | None] = (None, None)
     for _, frame in reversed(given):
         labels = (list(frame.index), list(frame.columns)) if _kinds.is_pandas_frame(frame) else labels
-    if labels[0] is None and _kinds.is_labelled(capacities) and len(capacities) == shape[0]:
-        keys = list(capacities.keys())
-        labels = (None if set(keys) == set(range(shape[0])) else keys, None)
-    return Members("agent", shape[0], labels[0]), Members("job", shape[1], labels[1])
+    agents, jobs = labels[0] or _keys(capacities, shape[0]), labels[1] or _keys(weights, shape[1])
+    return Members("agent", shape[0], agents), Members("job", shape[1], jobs)
+
+
+def _keys(value: Any, count: int) -> list[Hashable] | None:
+    """The labels of a dict or a Series, unless they are positions."""
+    keys = list(value.keys()) if _kinds.is_labelled(value) else []
+    return keys if len(keys) == count and set(keys) != set(range(count)) else None
 
 
 def build(costs: Any, weights: Any, capacities: Any, maximize: bool) -> tuple[Model, Members, Members]:

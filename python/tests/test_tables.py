@@ -63,6 +63,7 @@ def test_labels_go_before_positions():
             "weight": [2, 2, 3],
         }
         assert lagsur.solve(costs, *others, pinned_to={"b": "Bob"}).objective == 10
+    assert list(lagsur.solve(costs.to_numpy(), weights.sort_index(), [5, 4]).to_frame()["job"]) == [*"abc"]
     with pytest.raises(ValueError, match="no entry for the agent 'Bob'"):
         lagsur.solve(costs, [2, 2, 3], {"Ann": 5})
 
