@@ -44,7 +44,7 @@ struct Reading {
 type Read = (Model, Option<String>, Vec<(String, String)>);
 
 /// What a pickle holds.
-type State<'py> = (Bound<'py, PyBytes>, Terms);
+type State<'py> = (Bound<'py, PyBytes>, Terms, [usize; 2]);
 
 fn sense(maximize: bool) -> Sense {
     if maximize { Sense::Maximise } else { Sense::Minimise }
@@ -85,8 +85,10 @@ impl Reading {
 }
 
 impl Model {
-    fn of(problem: Result<Problem, impl ToString>) -> PyResult<Self> {
-        problem.map(|problem| Self(problem.counted_from_zero())).map_err(refused)
+    /// Messages go by position where there are no labels. Labels that count from 1 are no names, but stay so numbered.
+    fn of(problem: Result<Problem, InstanceError>, (_, _, agents, jobs, _): &Outline) -> PyResult<Self> {
+        let first_numbers = [agents, jobs].map(|names| usize::from(!names.is_empty()));
+        problem.map(|problem| Self(problem.counted_from(first_numbers))).map_err(refused)
     }
 }
 
@@ -95,7 +97,10 @@ impl Model {
     #[staticmethod]
     fn from_matrices(py: Python, outline: Outline, values: Array, weights: Array) -> PyResult<Self> {
         let (values, weights, frame) = (values.matrix()?, weights.matrix()?, frame(&outline));
-        Self::of(threads::run(py, || frame.with_matrices(outline.1, &values, &weights, sense(outline.4)))?)
+        Self::of(
+            threads::run(py, || frame.with_matrices(outline.1, &values, &weights, sense(outline.4)))?,
+            &outline,
+        )
     }
 
     #[staticmethod]
@@ -123,7 +128,7 @@ impl Model {
             }
             frame.with_pairs(&pairs, sense(outline.4))
         };
-        Self::of(threads::run(py, build)?)
+        Self::of(threads::run(py, build)?, &outline)
     }
 
     /// All problems of an input, and the warnings.
@@ -147,7 +152,7 @@ impl Model {
                 .map(|(role, header)| (role.to_owned(), header.to_owned()))
                 .collect();
             let problem =
-                if named.layout.is_some() { named.problem } else { named.problem.counted_from_zero() };
+                if named.layout.is_some() { named.problem } else { named.problem.counted_from([0; 2]) };
             (Self(problem), named.layout.map(|layout| layout.to_string()), roles)
         };
         let all = threads::run(py, || input.load(&reader))?.map_err(refused)?.into_iter().map(read).collect();
@@ -243,14 +248,24 @@ impl Model {
     }
 
     #[classmethod]
-    fn restore(_: &Bound<PyType>, py: Python, json: &[u8], terms: Terms) -> PyResult<Self> {
+    fn restore(
+        _: &Bound<PyType>,
+        py: Python,
+        json: &[u8],
+        terms: Terms,
+        first_numbers: [usize; 2],
+    ) -> PyResult<Self> {
         let read = || Reader::new().read_bytes("a pickle", json).map_err(|error| error.to_string());
-        Self::of(threads::run(py, || rules::with_terms(read()?.remove(0), terms))?)
+        let problem = threads::run(py, || rules::with_terms(read()?.remove(0), terms))?.map_err(refused)?;
+        Ok(Self(problem.counted_from(first_numbers)))
     }
 
     fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<(Bound<'py, PyAny>, State<'py>)> {
         let (py, problem, mut json) = (this.py(), &this.get().0, Vec::new());
         py.detach(|| lagsur_io::write_latest_json(problem, &mut json))?;
-        Ok((this.get_type().getattr("restore")?, (PyBytes::new(py, &json), rules::terms_of(problem))))
+        Ok((
+            this.get_type().getattr("restore")?,
+            (PyBytes::new(py, &json), rules::terms_of(problem), problem.first_numbers()),
+        ))
     }
 }

@@ -103,6 +103,13 @@ def test_an_index_of_numbers_is_a_key_or_a_leftover():
     assert lagsur.solve(costs, capacities={1: 2, 0: 0}).objective == 8
 
 
+def test_messages_call_labels_that_count_from_one_by_those_labels():
+    problem = lagsur.Problem([[1, 1], [1, 1]], [1, 9], {1: 5, 2: 5})
+    for own in (problem, pickle.loads(pickle.dumps(problem))):
+        assert own.check([0, 1]) == ["agent 2 carries 9, which is 4 over its capacity of 5"]
+        assert lagsur.solve(own).explanation.startswith("job 1 ")
+
+
 def test_a_result_pickles_and_shows_names_as_text():
     costs = pd.DataFrame([[3, 1]], index=["<b>"], columns=["a", "b&c"])
     result = pickle.loads(pickle.dumps(lagsur.solve(costs, [1, 1], [2])))

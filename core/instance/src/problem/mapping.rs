@@ -162,24 +162,29 @@ impl Problem {
 
     /// An agent as a message names it.
     pub fn the_agent(&self, agent: usize) -> String {
-        self.mention("agent", self.agent_names(), agent)
+        mention("agent", self.agent_names(), agent, self.first_numbers[0])
     }
 
     /// A job as a message names it.
     pub fn the_job(&self, job: usize) -> String {
-        self.mention("job", self.job_names(), job)
+        mention("job", self.job_names(), job, self.first_numbers[1])
     }
 
-    /// The same problem, whose messages count jobs and agents without names from 0.
+    /// The numbers by which messages call the first agent and the first job, if they have no names.
+    pub fn first_numbers(&self) -> [usize; 2] {
+        self.first_numbers
+    }
+
+    /// The same problem, with these [`first_numbers`](Self::first_numbers).
     #[must_use]
-    pub fn counted_from_zero(self) -> Self {
-        Self { first_number: 0, ..self }
+    pub fn counted_from(self, first_numbers: [usize; 2]) -> Self {
+        Self { first_numbers, ..self }
     }
+}
 
-    fn mention(&self, kind: &str, names: Option<&[String]>, index: usize) -> String {
-        match names {
-            Some(names) => format!("{kind} '{}'", names[index].replace(char::is_control, " ")),
-            None => format!("{kind} {}", index + self.first_number),
-        }
+fn mention(kind: &str, names: Option<&[String]>, index: usize, first: usize) -> String {
+    match names {
+        Some(names) => format!("{kind} '{}'", names[index].replace(char::is_control, " ")),
+        None => format!("{kind} {}", first + index),
     }
 }

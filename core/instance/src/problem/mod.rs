@@ -76,8 +76,8 @@ pub struct Problem {
     unlimited: Vec<usize>,
     rules: Arc<Rules>,
     is_balanced: bool,
-    /// The number by which messages call the first job or agent, if they have no names.
-    first_number: usize,
+    /// The numbers by which messages call the first agent and the first job, if they have no names.
+    first_numbers: [usize; 2],
     /// What the solver sees, if there are rules.
     form: Option<Form>,
 }
@@ -284,7 +284,7 @@ impl Problem {
             unlimited,
             rules,
             is_balanced: self.is_balanced,
-            first_number: self.first_number,
+            first_numbers: self.first_numbers,
             form: None,
         };
         if self.has_rules() {
@@ -319,7 +319,7 @@ impl Problem {
             unlimited: Vec::new(),
             rules: Arc::default(),
             is_balanced: false,
-            first_number: 1,
+            first_numbers: [1; 2],
             form: None,
         }
     }

@@ -88,7 +88,7 @@ impl Problem {
         }
         format!(
             "{name} goes to agent {}, but the instance has {}",
-            agent.saturating_add(self.first_number),
+            agent.saturating_add(self.first_numbers[0]),
             counted(self.agents(), "agent")
         )
     }
