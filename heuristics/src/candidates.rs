@@ -9,6 +9,10 @@ const SAMPLE: usize = 64;
 /// A job's price lies this far from its best priced cost towards its second best.
 const MARKUP: f64 = 0.3;
 
+/// Pairs within about this share of a cost step tie for a place among the candidates. Where very many do, the last
+/// digits of the prices would else let in only the heaviest or only the lightest.
+const BLUR: f64 = 0.01;
+
 /// A pair, with what it loses against the job's best pair at the prices.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Choice {
@@ -52,7 +56,7 @@ impl<'a> Candidates<'a> {
             choices: Vec::new(),
             regret: 1.0,
         };
-        let mut row = Vec::new();
+        let (mut row, blur) = (Vec::new(), BLUR * instance.cost_step() as f64 / f64::from(u32::MAX));
         for job in 0..instance.jobs() {
             let (need, depth) = (instance.need(job), depth.saturating_add(instance.need(job) - 1));
             candidates.list_fitting(job, &mut row);
@@ -61,7 +65,10 @@ impl<'a> Candidates<'a> {
             let lot = |choice: &Choice| mix((job as u64) << 32 | u64::from(choice.agent));
             let order = |a: &Choice, b: &Choice| a.loss.total_cmp(&b.loss).then_with(|| lot(a).cmp(&lot(b)));
             if row.len() > depth {
-                row.select_nth_unstable_by(depth, order);
+                let blurred = |choice: &Choice| choice.loss + blur * (lot(choice) >> 32) as f64;
+                row.select_nth_unstable_by(depth, |a, b| {
+                    blurred(a).total_cmp(&blurred(b)).then_with(|| order(a, b))
+                });
                 // An agent that cannot be overloaded is the way out for jobs that do not fit, however dear it is.
                 let is_roomy = |choice: &Choice| {
                     let mut rows = (choice.agent as usize..instance.rows()).step_by(instance.agents());
