@@ -53,6 +53,7 @@ pub struct Solution {
     pub(crate) iterations: u64,
     pub(crate) passes: f64,
     pub(crate) work: u64,
+    pub(crate) span: u64,
 }
 
 impl Solution {
@@ -141,6 +142,12 @@ impl Solution {
     /// The work done, in the units of [`Solver::work_limit`](crate::Solver::work_limit).
     pub fn work(&self) -> u64 {
         self.work
+    }
+
+    /// The part of the work that more cores would not shorten. Only the threads of the search count as side by side.
+    #[doc(hidden)]
+    pub fn span(&self) -> u64 {
+        self.span
     }
 }
 

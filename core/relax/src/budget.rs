@@ -42,6 +42,8 @@ pub struct Budget {
     /// Whether the flag has been seen set. A limit must stay reached even if the caller clears it again.
     is_cancelled: AtomicBool,
     ticks: AtomicU64,
+    /// The ticks of threads that ran beside one that did more.
+    overlap: AtomicU64,
 }
 
 impl Budget {
@@ -55,6 +57,7 @@ impl Budget {
             cancel,
             is_cancelled: AtomicBool::new(false),
             ticks: AtomicU64::new(0),
+            overlap: AtomicU64::new(0),
         }
     }
 
@@ -81,6 +84,16 @@ impl Budget {
     /// The work counted so far, in the units of a work limit.
     pub fn work(&self) -> u64 {
         self.ticks() / TICKS_PER_UNIT
+    }
+
+    /// The work of the longest thread, summed over the threads' meetings: what the run takes with a core for each.
+    pub fn span(&self) -> u64 {
+        (self.ticks() - self.overlap.load(Relaxed)) / TICKS_PER_UNIT
+    }
+
+    /// Notes that threads did these ticks side by side.
+    pub(crate) fn note_overlap(&self, ticks: &[u64]) {
+        self.overlap.fetch_add(ticks.iter().sum::<u64>() - ticks.iter().max().unwrap_or(&0), Relaxed);
     }
 
     /// The part of the limits that has been used: 1 or more once one is reached.

@@ -31,5 +31,7 @@ pub fn side_by_side(mut workers: Vec<Worker>, budget: &Budget, ticks: u64) -> Ve
         meter
     };
     let meters: Vec<Meter> = workers.par_iter_mut().with_max_len(1).map(work).collect();
-    meters.iter().map(Meter::ticks).collect()
+    let ticks: Vec<_> = meters.into_iter().map(|meter| meter.ticks()).collect();
+    budget.note_overlap(&ticks);
+    ticks
 }

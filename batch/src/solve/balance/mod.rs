@@ -120,6 +120,7 @@ fn with_peak(solution: Solution, probes: &Probes, gap_limit: f64, budget: &Budge
         peaks: Some((peak.to_f64(), bound.to_f64())),
         iterations: probes.iterations + solution.iterations,
         work: budget.work(),
+        span: budget.span(),
         ..solution
     }
 }

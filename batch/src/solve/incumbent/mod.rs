@@ -263,6 +263,7 @@ impl<'a> Incumbent<'a> {
             iterations: self.iterations,
             passes: self.passes,
             work: self.budget.work(),
+            span: self.budget.span(),
         }
     }
 }
