@@ -7,10 +7,13 @@
 //! ```
 //!
 //! The bracket is the loss. The set from the last call gives a loss to beat, and only the *core* of items
-//! with a smaller |r| can help. The core goes to a [`table`] when weights are small and to a [`grid`] when
-//! they are not. All arithmetic is in integers and rounds losses down, so a value is never too low.
+//! with a smaller |r| can help. The core goes to tables ([`halves`] for the best set, a whole [`table`] for
+//! penalties and the [`listing`]) when weights are small, and to a [`grid`] when they are not.
+//! All arithmetic is in integers and rounds losses down, so a value is never too low.
 
 mod grid;
+mod halves;
+mod listing;
 mod quick;
 mod rows;
 mod table;
@@ -21,6 +24,8 @@ mod wide;
 use fearless_simd::Simd;
 
 use self::grid::Grid;
+use self::halves::Halves;
+use self::listing::Listing;
 pub use self::quick::QuickKnapsack;
 pub(crate) use self::rows::{RowKnapsack, Rows};
 use self::table::Table;
@@ -51,7 +56,9 @@ pub(crate) struct Knapsack {
     core: Vec<Open>,
     ratios: Vec<(f32, i64)>,
     table: Table,
+    halves: Halves,
     grid: Grid,
+    listing: Listing,
 }
 
 /// A knapsack whose profits are `job_prices` less costs. No item is heavier than the room.
@@ -73,7 +80,7 @@ impl Offer<'_> {
 impl Knapsack {
     /// The work done since the last call.
     pub fn take_ticks(&mut self) -> usize {
-        std::mem::take(&mut self.table.ticks)
+        std::mem::take(&mut self.table.ticks) + std::mem::take(&mut self.halves.ticks)
     }
 
     /// The price at which the items with a positive margin just fit: the one that leaves the smallest core.
@@ -114,11 +121,14 @@ impl Knapsack {
         }
         let core = &mut self.core[..count];
         let (loss, improved) = if Table::can_hold(core, room) {
-            self.table.solve(simd, core, room, offer.price, limit)
-        } else if self.grid.lay(core, room, offer.price, CELLS_TO_SOLVE).is_some() {
-            self.grid.solve(simd, &mut self.table, core, (room, offer.price), limit)
+            self.halves.solve(simd, core, room, offer.price, limit)
         } else {
-            (0, false)
+            // Light items lose most to a grid. If they all came last, its search would have nothing to go by.
+            core.sort_unstable_by_key(|open| items[open.index as usize].job);
+            match self.grid.lay(core, room, offer.price, CELLS_TO_SOLVE) {
+                Some(()) => self.grid.solve(simd, &mut self.table, core, (room, offer.price), limit),
+                None => (0, false),
+            }
         };
         if improved {
             items.iter_mut().zip(&self.margins).for_each(|(item, &margin)| item.taken = margin > 0);

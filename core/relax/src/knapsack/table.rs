@@ -10,8 +10,8 @@ use fearless_simd::{prelude::*, u16x32};
 
 use super::Open;
 
-const WIDTH: usize = 32;
-const NEVER: u16 = u16::MAX;
+pub(super) const WIDTH: usize = 32;
+pub(super) const NEVER: u16 = u16::MAX;
 
 /// Lowering a loss to this is safe, and leaves room for sums.
 const LARGEST_LOSS: i64 = 1 << 61;
@@ -22,11 +22,47 @@ const MOST_ROOM_PER_ITEM: i64 = 128;
 /// Bounds a table's memory to 16 MB, and its time to about a millisecond.
 pub(super) const MOST_CELLS: i64 = 1 << 22;
 
+/// Memory that begins on a 64-byte boundary.
+#[derive(Default)]
+pub(super) struct Cells {
+    buffer: Vec<u16>,
+    origin: usize,
+}
+
+impl Cells {
+    #[inline(always)]
+    pub fn all(&self) -> &[u16] {
+        &self.buffer[self.origin..]
+    }
+
+    /// At least so many cells. They keep what they hold, unless they had to grow.
+    #[inline(always)]
+    pub fn reserve(&mut self, cells: usize) -> &mut [u16] {
+        if self.buffer.len() < cells + WIDTH {
+            self.buffer = vec![0; 2 * cells + WIDTH];
+            self.origin = self.buffer.as_ptr().align_offset(size_of::<u16>() * WIDTH) % WIDTH;
+        }
+        &mut self.buffer[self.origin..]
+    }
+}
+
+/// The bits that losses drop, so that `limit` fits a cell.
+#[inline(always)]
+pub(super) fn shift_for(limit: i64) -> u32 {
+    (u64::BITS - limit.leading_zeros()).saturating_sub(u16::BITS)
+}
+
+/// An item's weight, and its losses when left and when taken.
+#[inline(always)]
+pub(super) fn shifted_terms(open: &Open, room: usize, shift: u32) -> (usize, u16, u16) {
+    let loss = (open.margin.abs() >> shift).min(NEVER.into()) as u16;
+    let when_left = select_unpredictable(open.margin > 0, loss, 0);
+    ((open.weight as usize).min(room + 1), when_left, loss - when_left)
+}
+
 #[derive(Default)]
 pub(super) struct Table {
-    buffer: Vec<u16>,
-    /// The index of the first cell on a 64-byte boundary.
-    origin: usize,
+    cells: Cells,
     pub ticks: usize,
     /// The most room that may stay unused, if there is a minimum load.
     pub spare: Option<i64>,
@@ -39,7 +75,7 @@ pub(super) struct Frame {
     /// The cells of a row, and the unreachable ones before it that stand for negative room.
     cells: usize,
     margin: usize,
-    shift: u32,
+    pub shift: u32,
     /// The loss of the room that stays unused even with every item.
     certain: i64,
 }
@@ -56,14 +92,6 @@ impl Frame {
         row * (self.margin + self.cells) + self.margin
     }
 
-    /// An item's weight, and its losses when left and when taken.
-    #[inline(always)]
-    fn terms(&self, open: &Open) -> (usize, u16, u16) {
-        let loss = (open.margin.abs() >> self.shift).min(NEVER.into()) as u16;
-        let when_left = select_unpredictable(open.margin > 0, loss, 0);
-        ((open.weight as usize).min(self.room + 1), when_left, loss - when_left)
-    }
-
     #[inline(always)]
     fn loss(&self, cell: u16) -> i64 {
         self.certain + (i64::from(cell) << self.shift).min(LARGEST_LOSS)
@@ -75,33 +103,6 @@ impl Table {
     pub fn can_hold(core: &[Open], room: i64) -> bool {
         let rows = core.len() as i64 + 4;
         room <= MOST_ROOM_PER_ITEM * rows && room * rows <= MOST_CELLS
-    }
-
-    /// A lower bound on the loss, and whether the `taken` marks were changed to a set that loses less than `limit`.
-    #[inline(always)]
-    pub fn solve<S: Simd>(
-        &mut self,
-        simd: S,
-        core: &mut [Open],
-        room: i64,
-        price: i64,
-        limit: i64,
-    ) -> (i64, bool) {
-        let frame = self.fill(simd, core, room, usable(core, room), price, limit);
-        let cells = &self.buffer[self.origin..];
-        let loss = frame.loss(cells[frame.row(core.len()) + frame.room]).min(limit);
-        // Within the rounding of the table, the set that gave the limit is as good.
-        if limit - loss <= frame.rounding(core.len()) {
-            return (loss, false);
-        }
-        let mut left = frame.room;
-        for (row, open) in core.iter_mut().enumerate().rev() {
-            let (weight, when_left, _) = frame.terms(open);
-            open.taken =
-                cells[frame.row(row + 1) + left] != cells[frame.row(row) + left].saturating_add(when_left);
-            left -= select_unpredictable(open.taken, weight, 0);
-        }
-        (loss, true)
     }
 
     /// Calls `report(item, loss)` with the least loss of a set that decides the item against its `taken` mark.
@@ -118,12 +119,12 @@ impl Table {
         let frame = self.fill(simd, core, room, usable(core, room), price, limit);
         self.ticks += core.len() * (8 + frame.cells / WIDTH);
         // Cell s of `later` is the least loss at which the items after this one leave room s.
-        let (rows, later) = self.buffer[self.origin..].split_at_mut(frame.row(core.len()));
+        let (rows, later) = self.cells.reserve(0).split_at_mut(frame.row(core.len()));
         let later = &mut later[..frame.cells + frame.margin];
         later.fill(NEVER);
         later[frame.room] = 0;
         for (row, open) in core.iter().enumerate().rev() {
-            let (weight, when_left, when_taken) = frame.terms(open);
+            let (weight, when_left, when_taken) = shifted_terms(open, frame.room, frame.shift);
             let mut least = u16x32::splat(simd, NEVER);
             for (chunk, earlier) in rows[frame.row(row)..][..frame.cells].chunks_exact(WIDTH).enumerate() {
                 let at = chunk * WIDTH;
@@ -141,7 +142,13 @@ impl Table {
     /// The least loss of the first `row` items in `room`, in the table that was filled last.
     #[inline(always)]
     pub fn loss(&self, frame: &Frame, row: usize, room: usize) -> i64 {
-        frame.loss(self.buffer[self.origin + frame.row(row) + room])
+        frame.loss(self.cells.all()[frame.row(row) + room])
+    }
+
+    /// The cells of a row by room, and those for a room that is less by `weight`. The whole room must have been usable.
+    #[inline(always)]
+    pub fn rows_for(&self, frame: &Frame, row: usize, weight: usize) -> [&[u16]; 2] {
+        [0, weight].map(|less| &self.cells.all()[frame.row(row) - less..][..=frame.room])
     }
 
     /// Fills the table up to the part of `room` that is `usable`.
@@ -160,13 +167,12 @@ impl Table {
             room: usable,
             cells: (usable + 1).next_multiple_of(WIDTH),
             margin: (heaviest as usize).min(usable + 1).next_multiple_of(WIDTH),
-            shift: (u64::BITS - limit.leading_zeros()).saturating_sub(u16::BITS),
+            shift: shift_for(limit),
             certain: price * (room - usable as i64),
         };
         self.ticks += core.len() * (8 + frame.cells / (2 * WIDTH));
-        self.reserve(frame.row(core.len() + 1));
         let stride = frame.margin + frame.cells;
-        let mut rows = self.buffer[self.origin..].chunks_exact_mut(stride);
+        let mut rows = self.cells.reserve(frame.row(core.len() + 1)).chunks_exact_mut(stride);
         let never = u16x32::splat(simd, NEVER);
         let mut above = rows.next().unwrap_or_default();
         above.chunks_exact_mut(WIDTH).for_each(|chunk| never.store_slice(chunk));
@@ -177,7 +183,7 @@ impl Table {
             *cell = loss;
         }
         for (open, row) in core.iter().zip(rows) {
-            let (weight, when_left, when_taken) = frame.terms(open);
+            let (weight, when_left, when_taken) = shifted_terms(open, frame.room, frame.shift);
             let (margin, cells) = row.split_at_mut(frame.margin);
             // The sum changes nothing, but keeps the compiler from calling `memset` for one or two vectors.
             for (cell, never) in margin.chunks_exact_mut(WIDTH).zip(above.chunks_exact(WIDTH)) {
@@ -193,14 +199,6 @@ impl Table {
             above = row;
         }
         frame
-    }
-
-    #[inline(always)]
-    fn reserve(&mut self, cells: usize) {
-        if self.buffer.len() < cells + WIDTH {
-            self.buffer = vec![0; 2 * cells + WIDTH];
-            self.origin = self.buffer.as_ptr().align_offset(size_of::<u16>() * WIDTH) % WIDTH;
-        }
     }
 }
 

@@ -16,7 +16,7 @@ fn enumerate(items: &[Item], profits: &[i64], room: i64, admit: impl Fn(u32) -> 
 }
 
 #[test]
-fn values_and_penalties_agree_with_enumeration_on_every_vector_path() {
+fn values_lists_and_penalties_agree_with_enumeration_on_every_vector_path() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut knapsack = Knapsack::default();
     for case in 0..3000 {
@@ -38,6 +38,23 @@ fn values_and_penalties_agree_with_enumeration_on_every_vector_path() {
             let set = items.iter().enumerate().map(|(k, item)| u32::from(item.taken) << k).sum::<u32>();
             let held = enumerate(&items, &profits, room, |other| other == set).expect("the set fits");
             assert!(best <= value && value - held <= rounding, "case {case}: {held} {best} {value}");
+            let gap = richest / 3;
+            let listed = dispatch!(level, simd => knapsack.list(simd, offer, &items, (value, gap), 600).map(Vec::from_iter));
+            assert!(listed.is_some() || heaviest > 40, "case {case}: not listed");
+            for (listed, set) in
+                listed.iter().flat_map(|listed| (0..1 << items.len()).map(move |set| (listed, set)))
+            {
+                let own = |of: &dyn Fn(usize) -> i64| {
+                    (0..items.len()).filter(|k| set >> k & 1 == 1).map(of).sum::<i64>()
+                };
+                let (fits, loss) = (own(&|k| items[k].weight) <= room, value - own(&|k| profits[k]));
+                match listed.iter().find(|(mask, _)| *mask == set) {
+                    Some(&(_, own)) => {
+                        assert!(fits && (loss.min(gap) - rounding..=loss).contains(&own), "case {case}")
+                    }
+                    None => assert!(!fits || loss > gap, "case {case}: a set is missing"),
+                }
+            }
             for (k, &penalty) in penalties.iter().enumerate() {
                 let flipped = enumerate(&items, &profits, room, |other| (other ^ set) >> k & 1 == 1).unwrap();
                 assert!(penalty <= value - flipped, "case {case}: a penalty is too high");

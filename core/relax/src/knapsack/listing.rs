@@ -1,0 +1,140 @@
+//! Lists all sets of a knapsack that are worth nearly as much as its best.
+//!
+//! The items are decided from the last to the first, for all sets at once. The table tells which of these
+//! beginnings can still end well, so hardly any is built in vain.
+
+use fearless_simd::{i32x16, mask32x16, prelude::*};
+
+use super::table::Table;
+use super::{Knapsack, Offer};
+use crate::assignment::Item;
+
+const LANES: usize = 16;
+
+/// Losses are rounded down until the limit has so many bits.
+const LOSS_BITS: u32 = 30;
+
+/// Sets whose later items are decided, as one column for each of their fields.
+#[derive(Default)]
+pub(super) struct Beginnings {
+    columns: [Vec<i32>; 4],
+    count: usize,
+}
+
+/// The columns: the two halves of the mask, the room that is left, and by how much more a set could lose.
+const LOW: usize = 0;
+const HIGH: usize = 1;
+const ROOM: usize = 2;
+const SPARE: usize = 3;
+
+/// The memory of the listing.
+#[derive(Default)]
+pub(super) struct Listing {
+    sets: Beginnings,
+    longer: Beginnings,
+    /// For each set, the table's cells if it leaves the next item and if it takes it, as two halves.
+    cells: Vec<i32>,
+}
+
+impl Knapsack {
+    /// All feasible sets of up to 64 items that lie at most `gap` below `value`, which no set exceeds.
+    ///
+    /// Each is a bit mask, with a loss against `value` that is never too high.
+    /// `None` if there are more than `most`, or the weights are too large for a table.
+    #[inline(always)]
+    pub fn list<S: Simd>(
+        &mut self,
+        simd: S,
+        offer: Offer,
+        items: &[Item],
+        (value, gap): (i64, i64),
+        most: usize,
+    ) -> Option<impl ExactSizeIterator<Item = (u64, i64)> + Clone + use<'_, S>> {
+        let (ideal, ..) = self.measure(offer, items);
+        let limit = (ideal - value).checked_add(gap + 1)?;
+        let (count, room) = self.select_core(offer, items, limit);
+        let core = &self.core[..count];
+        (room >= 0 && Table::can_hold(core, room)).then_some(())?;
+        let frame = self.table.fill(simd, core, room, room, offer.price, limit);
+        let shift = (u64::BITS - limit.leading_zeros()).saturating_sub(LOSS_BITS);
+        let (spare, margins) = (((limit - 1) >> shift) as i32, self.margins[..items.len()].iter().rev());
+        let sure = margins.fold(0, |mask, &margin| mask << 1 | i64::from(margin >= limit));
+        self.listing.begin([sure as i32, (sure >> 32) as i32, room as i32, spare]);
+        for (row, open) in core.iter().enumerate().rev() {
+            self.table.ticks += 15 + self.listing.sets.count / 2;
+            let (weight, bit) = (open.weight.min(room + 1), 1_i64 << open.index);
+            let [when_left, when_taken] =
+                [open.margin, -open.margin].map(|loss| (loss.max(0) >> shift) as i32);
+            self.listing.look_up(self.table.rows_for(&frame, row, weight as usize));
+            let taking = [bit as i32, (bit >> 32) as i32, -weight as i32, -when_taken];
+            self.listing.decide(simd, when_left, taking, frame.shift - shift);
+            (self.listing.sets.count <= most).then_some(())?;
+        }
+        let Beginnings { columns, count } = &self.listing.sets;
+        let [low, high, rooms, spares] = columns.each_ref().map(|column| &column[..*count]);
+        Some(low.iter().zip(high).zip(rooms.iter().zip(spares)).map(
+            move |((&low, &high), (&room, &left))| {
+                let loss =
+                    (i64::from(spare - left) << shift) + offer.price * i64::from(room) - (ideal - value);
+                (u64::from(low as u32) | u64::from(high as u32) << 32, loss.clamp(0, gap + 1))
+            },
+        ))
+    }
+}
+
+impl Listing {
+    fn begin(&mut self, first: [i32; 4]) {
+        self.sets.reserve(LANES);
+        self.sets.columns.iter_mut().zip(first).for_each(|(column, field)| column[0] = field);
+        self.sets.count = 1;
+    }
+
+    #[inline(always)]
+    fn look_up(&mut self, [left, taken]: [&[u16]; 2]) {
+        let (taken, rooms) = (&taken[..left.len()], &self.sets.columns[ROOM][..self.sets.count]);
+        self.cells.resize(self.cells.len().max(rooms.len() + LANES), 0);
+        for (cells, &room) in self.cells.iter_mut().zip(rooms) {
+            *cells = i32::from(left[room as usize]) | i32::from(taken[room as usize]) << 16;
+        }
+    }
+
+    /// Lets each set leave the item at a loss, or take it by adding `taking` to its fields, where it can still end well.
+    #[inline(always)]
+    fn decide<S: Simd>(&mut self, simd: S, when_left: i32, taking: [i32; 4], cell_shift: u32) {
+        let (Self { sets, longer, cells }, lanes) = (self, i32x16::from_fn(simd, |lane| lane as i32));
+        longer.reserve(2 * sets.count + LANES);
+        longer.count = 0;
+        for at in (0..sets.count).step_by(LANES) {
+            let (cells, is_used) =
+                (i32x16::from_slice(simd, &cells[at..][..LANES]), lanes.simd_lt((sets.count - at) as i32));
+            let (mut left, mut taken) = ([cells; 4], [cells; 4]);
+            for field in [LOW, HIGH, ROOM, SPARE] {
+                left[field] = i32x16::from_slice(simd, &sets.columns[field][at..][..LANES]);
+                taken[field] = left[field] + taking[field];
+            }
+            left[SPARE] -= when_left;
+            longer.append(left, is_used & ((cells & 0xffff) << cell_shift).simd_le(left[SPARE]));
+            let may_take =
+                (((cells >> 16) & 0xffff) << cell_shift).simd_le(taken[SPARE]) & taken[ROOM].simd_ge(0);
+            longer.append(taken, is_used & may_take);
+        }
+        std::mem::swap(sets, longer);
+    }
+}
+
+impl Beginnings {
+    #[inline(always)]
+    fn reserve(&mut self, sets: usize) {
+        if self.columns[LOW].len() < sets {
+            self.columns.iter_mut().for_each(|column| column.resize(2 * sets, 0));
+        }
+    }
+
+    #[inline(always)]
+    fn append<S: Simd>(&mut self, fields: [i32x16<S>; 4], stays: mask32x16<S>) {
+        for (column, field) in self.columns.iter_mut().zip(fields) {
+            field.compress(stays).store_slice(&mut column[self.count..][..LANES]);
+        }
+        self.count += stays.to_bitmask().count_ones() as usize;
+    }
+}
