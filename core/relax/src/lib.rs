@@ -8,7 +8,8 @@
 //!
 //! The scalar t is the Lagrangean/surrogate multiplier of Narciso and Lorena. [`Kernel`] evaluates L,
 //! [`multiplier`] finds the best t for a given λ, and [`Subgradient`] moves λ. The maximum of L is the
-//! bound of the linear programme, which [`lp`] reaches. The stronger [`assignment`] relaxation prices the jobs instead.
+//! bound of the linear programme, which [`lp`] reaches. The stronger [`assignment`] relaxation prices the jobs instead,
+//! and [`sets`] does so on lists of each agent's sets.
 
 pub mod assignment;
 mod budget;
@@ -18,6 +19,7 @@ mod knapsack;
 pub mod lp;
 pub mod multiplier;
 mod relaxed;
+pub mod sets;
 mod simplex;
 mod subgradient;
 mod team;

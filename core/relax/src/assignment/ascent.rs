@@ -6,6 +6,7 @@ use super::kind::Kind;
 use super::{Scale, Subproblem};
 use crate::Meter;
 use crate::knapsack::{Knapsack, Offer, RowKnapsack};
+use crate::sets::{Draft, MOST_ITEMS, Sets};
 
 /// Iterations after which the sacks' own prices have drifted enough to be set again.
 const REPRICE_PERIOD: usize = 16;
@@ -15,7 +16,10 @@ const REPRICE_PERIOD: usize = 16;
 const RIDGE_BOOST: f32 = 80.0;
 
 /// Added to each item's share, so that a job which no set has held yet still has a mean weight.
-const LEAST_SHARE: f32 = 0.01;
+pub(crate) const LEAST_SHARE: f32 = 0.01;
+
+/// A list of sets may take so many times its share of what is left.
+const MOST_SHARES: usize = 4;
 
 /// Bounds are clamped to this, which is beyond every cost and still leaves room for sums.
 const LARGEST_BOUND: i128 = 1 << 61;
@@ -139,6 +143,34 @@ impl Ascent {
                 break;
             }
         }
+    }
+
+    /// Lists the sets that a solution can use, if it costs at most `gap` more than the latest `bound`.
+    ///
+    /// `problem` must be as the latest run left it. `None` if there are more than `most`, or they cannot be listed.
+    pub fn list(
+        &mut self,
+        problem: &Subproblem,
+        (bound, gap): (i64, i64),
+        most: usize,
+        meter: &mut Meter,
+    ) -> Option<Sets> {
+        let is_plain = problem.remainder.is_none() && bound > -LARGEST_BOUND as i64;
+        (is_plain && problem.sacks.iter().all(|sack| sack.items.len() <= MOST_ITEMS)).then_some(())?;
+        let mut draft = Draft::new(gap);
+        for (number, sack) in problem.sacks.iter().enumerate() {
+            let offer = Offer { job_prices: &self.walk.job_prices, room: sack.room, price: sack.price };
+            let left = most - draft.len();
+            let (items, own) =
+                (problem.items_of(sack), left.min(MOST_SHARES * left / (problem.sacks.len() - number)));
+            let added = dispatch!(self.level, simd => {
+                self.knapsack.list(simd, offer, items, (sack.value, gap), own).map(|sets| draft.add(items.len(), sets))
+            });
+            meter.add(self.knapsack.take_ticks());
+            added?;
+        }
+        meter.add(2 * draft.len() + 10 * problem.items.len());
+        Some(draft.finish(problem, bound))
     }
 }
 

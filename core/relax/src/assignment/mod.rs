@@ -17,6 +17,7 @@ mod restrict;
 pub mod sites;
 mod subproblem;
 
+pub(crate) use ascent::LEAST_SHARE;
 pub use ascent::{Ascent, Outcome, Pace};
 pub use restrict::Decisions;
 pub use subproblem::{Item, Sack, Scale, Subproblem};

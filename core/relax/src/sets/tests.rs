@@ -1,0 +1,97 @@
+use std::collections::HashMap;
+
+use lagsur_instance::{Instance, Pair, mix};
+
+use super::{SetAscent, Sets};
+use crate::assignment::{Ascent, Pace, Scale, Subproblem};
+use crate::{Budget, Kernel, Meter};
+
+/// The least cost, by a dynamic programme over all loads.
+fn optimum(instance: &Instance) -> Option<i64> {
+    let mut states = HashMap::from([([0; 4], 0)]);
+    for job in 0..instance.jobs() {
+        let mut next = HashMap::new();
+        for ((mut loads, cost), pair) in states
+            .iter()
+            .flat_map(|(&loads, &cost)| instance.pairs(job).map(move |pair| ((loads, cost), pair)))
+        {
+            loads[pair.agent as usize] += pair.weight;
+            if loads[pair.agent as usize] <= instance.capacities()[pair.agent as usize] {
+                let least = next.entry(loads).or_insert(i64::MAX);
+                *least = (cost + pair.cost).min(*least);
+            }
+        }
+        states = next;
+    }
+    states.into_values().min()
+}
+
+/// The cheapest solution that a search meets, which never lowers its scaled ceiling.
+fn search(
+    ascent: &mut SetAscent,
+    instance: &Instance,
+    mut sets: Sets,
+    ceiling: i64,
+    meter: &mut Meter,
+) -> Option<i64> {
+    let outcome = ascent.run(&mut sets, ceiling, meter);
+    let mut best = outcome.found.map(|(mut pairs, cost)| {
+        pairs.sort_unstable();
+        assert_eq!(
+            instance.check(pairs.iter().map(|pair| pair.1).collect()).map(|found| found.cost()),
+            Some(cost)
+        );
+        cost
+    });
+    if outcome.is_open {
+        let mut last = (0, 0);
+        sets.visit_open(|sack, item, _| last = (item.job, sack as u32));
+        for half in sets.split(last.0, last.1).into_iter().flatten() {
+            best = best.into_iter().chain(search(ascent, instance, half, ceiling, meter)).min();
+        }
+    }
+    best
+}
+
+#[test]
+fn a_search_of_lists_meets_the_optimum_on_every_vector_path() {
+    let (budget, mut wide, mut searched) = (Budget::unlimited(), 0, 0);
+    for case in 0..240_u64 {
+        let (agents, jobs, heaviest) = [(4, 8, 9), (3, 13, 7), (2, 45, 5), (2, 64, 3)][case as usize % 4];
+        let draw = |a: usize, b: usize, range: u64| (mix(mix(case) ^ (64 * a + b) as u64) % range) as i64;
+        let dearest = [30, 1000, 1 << 40][case as usize % 3];
+        let pair = |job, agent| Pair {
+            agent: agent as u32,
+            cost: draw(job, agent, dearest),
+            weight: draw(job, 8 + agent, heaviest + 1),
+        };
+        let capacity = (jobs as u64 * heaviest * 2 / (5 * agents as u64)) as i64;
+        let instance = Instance::from_rows(vec![capacity; agents], jobs, |job, pairs| {
+            pairs.extend((0..agents).map(|agent| pair(job, agent)))
+        })
+        .unwrap();
+        let (scale, meter, mut ascent) = (Scale::of(&instance), &mut budget.meter(), Ascent::default());
+        let row = |job, pairs: &mut Vec<_>| {
+            pairs.extend(instance.pairs(job));
+            dearest as f64 / 2.0
+        };
+        let problem = Subproblem::new(scale, instance.capacities(), (0..jobs as u32).collect(), meter, row);
+        let Some((mut problem, optimum)) = problem.zip(optimum(&instance)) else { continue };
+        let ceiling = scale.scaled(optimum + draw(99, 0, 2) * dearest as i64 / 20);
+        let pace = Pace::at_node(200, dearest as f64 * scale.factor(), scale);
+        let bound = ascent.run(&mut problem, i64::MAX, pace, meter).bound;
+        let Some(sets) = ascent.list(&problem, (bound, ceiling - bound), 3000, meter) else { continue };
+        (searched, wide) =
+            (searched + 1, wide + usize::from(problem.sacks.iter().any(|sack| sack.items.len() > 32)));
+        for level in Kernel::available().iter().filter_map(|kernel| kernel.level) {
+            let mut ascent = SetAscent::default();
+            ascent.level = level;
+            assert_eq!(
+                search(&mut ascent, &instance, sets.clone(), ceiling, meter),
+                Some(optimum),
+                "case {case}"
+            );
+        }
+    }
+    assert!(searched > 120 && wide > 40, "{searched} searched, {wide} of them wide");
+}
