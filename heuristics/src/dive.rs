@@ -55,7 +55,7 @@ impl Dive {
     }
 
     pub fn iterations(&self) -> u64 {
-        self.search.ascent.iterations
+        self.search.iterations()
     }
 
     /// Begins on the jobs that `agents` marks as free. With no `sharpness`, the tree search takes them all.

@@ -10,8 +10,9 @@ const MOST_ROUNDS_CUT: usize = 2;
 /// The factor on the rise of the target after a round that was searched to its end.
 const RISE_GROWTH: f64 = 1.2;
 
-/// The nodes of one round.
-const ROUND_NODES: usize = 70;
+/// The nodes of one round, where one with knapsacks counts as several with lists.
+const ROUND_NODES: usize = 70 * KNAPSACK_NODE;
+const KNAPSACK_NODE: usize = 4;
 
 /// The dual steps on the root, and again at the start of each round.
 const FIRST_ITERATIONS: usize = 40;
@@ -44,8 +45,13 @@ impl Endgame {
 
     /// Searches one node. Returns whether it goes on, and any better solution of the part.
     pub fn step(&mut self, search: &mut Search, meter: &mut Meter) -> (bool, Option<Found>) {
-        self.nodes_left -= 1;
+        let knapsacks = search.ascent.iterations;
         let (is_open, found) = (search.step(meter), search.found.take());
+        self.nodes_left = self.nodes_left.saturating_sub(if search.ascent.iterations > knapsacks {
+            KNAPSACK_NODE
+        } else {
+            1
+        });
         self.ceiling = found.as_ref().map_or(self.ceiling, |found| found.cost - 1);
         if !is_open || self.nodes_left == 0 {
             self.rounds_cut += usize::from(is_open);

@@ -1,6 +1,9 @@
 //! Splits a node in two: a job goes to one agent, or to one group of twins, or it does not.
 
-use lagsur_relax::assignment::{Decisions, Sack, Subproblem};
+use std::hint::select_unpredictable;
+
+use lagsur_relax::assignment::{Decisions, Item, Sack, Subproblem};
+use lagsur_relax::sets::Sets;
 
 use crate::Twins;
 use crate::fixing::Fixing;
@@ -25,6 +28,31 @@ pub(crate) struct Brancher {
     merits: Vec<(f32, f32)>,
     closed: f64,
     branches: f64,
+    claims: Vec<Claim>,
+}
+
+/// What a job's open items say for branching on it.
+#[derive(Clone, Copy)]
+struct Claim {
+    score: f32,
+    choices: u32,
+    /// The sack that is likeliest to get it, and how likely.
+    sack: u32,
+    likelihood: f32,
+}
+
+impl Claim {
+    const NONE: Self = Self { score: 0.0, choices: 0, sack: 0, likelihood: -1.0 };
+
+    /// A heavy job that the fractional solution splits disturbs the knapsacks most.
+    #[inline]
+    fn add(&mut self, node: &Subproblem, sack: usize, item: &Item, doubt: f32, likelihood: f32) {
+        let weight = (item.weight + 1) as f32;
+        self.score += weight / (node.sacks[sack].room + 1) as f32 * weight * weight * (doubt + LEAST_DOUBT);
+        self.choices += 1;
+        self.sack = select_unpredictable(likelihood > self.likelihood, sack as u32, self.sack);
+        self.likelihood = self.likelihood.max(likelihood);
+    }
 }
 
 impl Brancher {
@@ -39,7 +67,7 @@ impl Brancher {
     }
 
     /// `None` if no job has a choice left.
-    pub fn split(&self, node: &Subproblem, fixing: &Fixing) -> Option<Split> {
+    pub fn split(&mut self, node: &Subproblem, fixing: &Fixing) -> Option<Split> {
         let twins = &self.twins;
         if let Some((job, group)) = twins.exist().then(|| choose_group(node, fixing, twins)).flatten() {
             return Some(children(
@@ -50,7 +78,7 @@ impl Brancher {
                 |number| twins.group(node.sacks[number].agent) == group,
             ));
         }
-        let (job, chosen) = self.choose_pair(node, fixing)?;
+        let ((job, chosen), twins) = (self.choose_pair(node, fixing)?, &self.twins);
         // Symmetry breaking, as in orbital branching.
         // Swapping the jobs of two sacks that are exactly alike turns a solution with the job in one into a
         // solution with it in the other. The first child covers both.
@@ -64,38 +92,46 @@ impl Brancher {
         Some((number, [taking, leaving]))
     }
 
-    /// A heavy job that the fractional solution splits, for that disturbs the knapsacks most, and its likeliest sack.
-    fn choose_pair(&self, node: &Subproblem, fixing: &Fixing) -> Option<(u32, usize)> {
-        let mut jobs = vec![(0.0_f32, -1.0_f32, 0_usize); node.jobs.len()];
+    /// The job to branch on, and its likeliest sack.
+    fn choose_pair(&mut self, node: &Subproblem, fixing: &Fixing) -> Option<(u32, usize)> {
+        self.claims.clear();
+        self.claims.resize(node.jobs.len(), Claim::NONE);
         let has_several = node.has_several_places();
         for (number, sack) in node.sacks.iter().enumerate() {
-            let per_room = 1.0 / (sack.room + 1) as f32;
-            for (item, _) in node
-                .items_of(sack)
-                .iter()
-                .zip(&fixing.decisions.keep[sack.items.clone()])
-                .filter(|(_, kept)| **kept)
-            {
-                let (score, share, likeliest) = &mut jobs[item.job as usize];
-                let weight = (item.weight + 1) as f32;
-                *score +=
-                    weight * per_room * weight * weight * (item.share * (1.0 - item.share) + LEAST_DOUBT);
+            let items = node.items_of(sack).iter().zip(&fixing.decisions.keep[sack.items.clone()]);
+            for (item, _) in items.filter(|(_, kept)| **kept) {
                 // Of several agents, those that are sure to get the job decide nothing.
-                let claim = if has_several { item.share * (1.0 - item.share) } else { item.share };
-                if claim > *share {
-                    (*share, *likeliest) = (claim, number);
-                }
+                let doubt = item.share * (1.0 - item.share);
+                self.claims[item.job as usize].add(
+                    node,
+                    number,
+                    item,
+                    doubt,
+                    if has_several { doubt } else { item.share },
+                );
             }
         }
-        let score = |job: usize| {
+        self.best_claim(node)
+    }
+
+    /// The same among listed sets.
+    pub fn choose_among(&mut self, sets: &Sets) -> Option<(u32, usize)> {
+        let node = sets.problem();
+        self.claims.clear();
+        self.claims.resize(node.jobs.len(), Claim::NONE);
+        sets.visit_open(|sack, item, share| {
+            self.claims[item.job as usize].add(node, sack, item, share * (1.0 - share), share)
+        });
+        self.best_claim(node)
+    }
+
+    fn best_claim(&self, node: &Subproblem) -> Option<(u32, usize)> {
+        let score = |(job, claim): (usize, &Claim)| {
             let merit = self.merits.get(node.jobs[job] as usize).map_or(1.0, |merit| merit.0 / merit.1);
-            (merit * jobs[job].0 / (fixing.choices[job] as f32 + CHOICE_OFFSET), job)
+            (merit * claim.score / (claim.choices as f32 + CHOICE_OFFSET), job as u32, claim.sack as usize)
         };
-        let (_, job) = (0..jobs.len())
-            .filter(|&job| fixing.choices[job] > node.need(job))
-            .map(score)
-            .max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((job as u32, jobs[job].2))
+        let open = self.claims.iter().enumerate().filter(|(job, claim)| claim.choices > node.need(*job));
+        open.map(score).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, job, sack)| (job, sack))
     }
 }
 
@@ -133,8 +169,7 @@ fn choose_group(node: &Subproblem, fixing: &Fixing, twins: &Twins) -> Option<(u3
 
 /// A job's items in a sack: one at most, but for nobody's.
 fn items_of_job<'a>(node: &'a Subproblem, sack: &Sack, job: u32) -> impl Iterator<Item = usize> + 'a {
-    let first = sack.items.start + node.items_of(sack).partition_point(|item| item.job < job);
-    (first..sack.items.end).take_while(move |&item| node.items[item].job == job)
+    sack.items.clone().filter(move |&item| node.items[item].job == job)
 }
 
 /// Each child keeps what fixing kept, less the items of `job` in the sacks whose numbers are barred to it.

@@ -15,6 +15,7 @@ mod choices;
 mod crowd;
 mod fixing;
 mod flow;
+mod lister;
 mod lone;
 mod price;
 mod proof;

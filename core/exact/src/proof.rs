@@ -5,6 +5,13 @@ use crate::{Found, Root, Search, Twins};
 /// The work that a round should take, in multiples of the round before.
 const GROWTH: f64 = 4.0;
 
+/// A round goes straight to the ceiling if that looks like taking at most this many times the last. The best
+/// solution is then mostly optimal or nearly so, and rounds in between would be lost.
+const LAST_GROWTH: f64 = 40.0;
+
+/// Two rounds that took much the same work say little of the next.
+const LEAST_GROWTH: f64 = 1.5;
+
 /// The first target lies this share of the root's gain over the linear programme above the bound.
 const FIRST_RISE: f64 = 1.0 / 32.0;
 
@@ -25,6 +32,8 @@ pub struct Proof {
     target: Option<i64>,
     /// By how much the target last rose, in scaled units.
     rise: f64,
+    /// The same in the instance's units, rounded to whole cost steps.
+    steps: f64,
     ticks: u64,
     previous_ticks: u64,
     bound: i64,
@@ -41,6 +50,7 @@ impl Proof {
             searches,
             target: None,
             rise: 0.0,
+            steps: 0.0,
             ticks: 0,
             previous_ticks: 0,
             is_abandoned: false,
@@ -64,7 +74,13 @@ impl Proof {
 
     /// The relaxations solved, the root's included.
     pub fn iterations(&self) -> u64 {
-        self.root.iterations() + self.searches.iter().map(|search| search.ascent.iterations).sum::<u64>()
+        self.root.iterations() + self.searches.iter().map(Search::iterations).sum::<u64>()
+    }
+
+    /// Whether most of its dual steps are on listed sets.
+    pub fn has_lists(&self) -> bool {
+        self.searches.iter().map(Search::iterations).sum::<u64>()
+            > self.searches.iter().map(|search| 2 * search.ascent.iterations).sum()
     }
 
     /// A rough guess of the ticks that it takes to finish this round, and to reach `ceiling`.
@@ -126,7 +142,10 @@ impl Proof {
         }
         self.rise = self.rise.clamp(scale.unit(), (1_u64 << 60) as f64);
         let steps = (self.rise / scale.unit()).round() * scale.unit() / scale.factor();
-        let target = self.bound.saturating_add(steps as i64 - 1).min(ceiling);
+        let rounds = (ceiling as f64 + 1.0 - self.bound as f64) / std::mem::replace(&mut self.steps, steps);
+        let growth = (self.ticks as f64 / self.previous_ticks as f64).max(LEAST_GROWTH);
+        let is_last = self.previous_ticks > 0 && growth.powf(rounds) <= LAST_GROWTH;
+        let target = if is_last { ceiling } else { self.bound.saturating_add(steps as i64 - 1).min(ceiling) };
         // The longer the round, the more its root's prices are worth.
         let iterations = self.ticks as usize / (100 * self.root.problem.items.len() + 1);
         (self.previous_ticks, self.ticks) = (self.ticks, 0);

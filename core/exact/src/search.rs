@@ -2,10 +2,12 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use lagsur_relax::Meter;
-use lagsur_relax::assignment::{Ascent, Decisions, Pace, Subproblem};
+use lagsur_relax::assignment::{Ascent, Decisions, Pace, Scale, Subproblem};
+use lagsur_relax::sets::{SetAscent, Sets};
 
-use crate::branch::{Brancher, Split};
+use crate::branch::Brancher;
 use crate::fixing::Fixing;
+use crate::lister::Lister;
 use crate::{Root, Twins};
 
 /// The memory that one thread's open nodes may take. A search that needs more is given up.
@@ -35,17 +37,44 @@ impl Found {
     }
 }
 
-/// A subtree that is still to be searched.
-pub(crate) struct Open {
+/// The top of a subtree.
+enum Node {
+    Pairs(Pairs),
+    Sets(Sets),
+}
+
+/// What `decisions` leave of a parent, and the dual steps that it gets.
+struct Pairs {
     parent: Arc<Subproblem>,
     decisions: Decisions,
+    iterations: usize,
+}
+
+/// A subtree that is still to be searched.
+pub(crate) struct Open {
+    node: Node,
     /// The parent's scaled bound. A root has none yet.
     bound: Option<i64>,
-    iterations: usize,
     /// The job that the parent branched on.
     job: Option<u32>,
     /// Its part of the whole tree, if every split were even.
     share: f64,
+}
+
+impl Node {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Pairs(pairs) => pairs.parent.bytes(),
+            Self::Sets(sets) => sets.bytes(),
+        }
+    }
+
+    fn scale(&self) -> Scale {
+        match self {
+            Self::Pairs(pairs) => pairs.parent.scale,
+            Self::Sets(sets) => sets.problem().scale,
+        }
+    }
 }
 
 /// One thread's depth-first branch and bound for solutions that cost at most a ceiling.
@@ -60,6 +89,8 @@ pub struct Search {
     /// The dual method, which a caller may also use between steps.
     pub ascent: Ascent,
     fixing: Fixing,
+    lister: Lister,
+    set_ascent: SetAscent,
     /// Only solutions that cost at most this are sought. Each one found lowers it.
     pub ceiling: i64,
     /// The best solution that the caller has not yet taken.
@@ -96,15 +127,14 @@ impl Search {
         self.push_whole(root, iterations, 1.0);
     }
 
+    /// The relaxations solved.
+    pub fn iterations(&self) -> u64 {
+        self.ascent.iterations + self.set_ascent.iterations
+    }
+
     fn push_whole(&mut self, node: Subproblem, iterations: usize, share: f64) {
-        self.push(Open {
-            decisions: Decisions::none(&node),
-            parent: Arc::new(node),
-            bound: None,
-            iterations,
-            job: None,
-            share,
-        });
+        let pairs = Pairs { decisions: Decisions::none(&node), parent: Arc::new(node), iterations };
+        self.push(Open { node: Node::Pairs(pairs), bound: None, job: None, share });
     }
 
     fn clear(&mut self) {
@@ -126,25 +156,28 @@ impl Search {
     }
 
     pub(crate) fn push(&mut self, open: Open) {
-        self.bytes += open.parent.bytes();
+        self.bytes += open.node.bytes();
         self.open.push_back(open);
     }
 
     /// Gives up the shallowest subtree, which is likely the largest.
     pub(crate) fn give(&mut self) -> Option<Open> {
-        self.open.pop_front().inspect(|open| self.bytes -= open.parent.bytes())
+        self.open.pop_front().inspect(|open| self.bytes -= open.node.bytes())
     }
 
     /// Searches one node. Returns whether any is left.
     pub fn step(&mut self, meter: &mut Meter) -> bool {
-        let Some(mut open) = self.open.pop_back() else { return false };
-        self.bytes -= open.parent.bytes();
-        let ceiling = open.parent.scale.scaled(self.ceiling);
+        let Some(open) = self.open.pop_back() else { return false };
+        self.bytes -= open.node.bytes();
+        let ceiling = open.node.scale().scaled(self.ceiling);
         if open.bound.is_none_or(|bound| bound <= ceiling) {
-            let node = open.parent.restrict(&mut open.decisions, meter);
-            let bound = node.and_then(|node| self.expand(node, &open, meter)).unwrap_or(ceiling);
+            let bound = match open.node {
+                Node::Pairs(pairs) => self.expand(pairs, open.bound, open.share, meter),
+                Node::Sets(sets) => self.expand_sets(sets, ceiling, open.share, meter),
+            };
             if let Some((job, before)) = open.job.zip(open.bound) {
-                self.brancher.learn(job, (bound - before).max(0) as f64 / (ceiling - before + 1) as f64);
+                let gain = (bound.unwrap_or(ceiling) - before).max(0);
+                self.brancher.learn(job, gain as f64 / (ceiling - before + 1) as f64);
             }
         }
         if self.bytes > MOST_BYTES {
@@ -155,8 +188,15 @@ impl Search {
     }
 
     /// Bounds, fixes and branches. Returns the node's bound, or `None` if that closes it.
-    fn expand(&mut self, mut node: Subproblem, open: &Open, meter: &mut Meter) -> Option<i64> {
-        let (mut known, mut iterations) = (open.bound, open.iterations);
+    fn expand(
+        &mut self,
+        mut pairs: Pairs,
+        mut known: Option<i64>,
+        share: f64,
+        meter: &mut Meter,
+    ) -> Option<i64> {
+        let (mut node, mut iterations) =
+            (pairs.parent.restrict(&mut pairs.decisions, meter)?, pairs.iterations);
         loop {
             if self.is_listing && node.jobs.is_empty() {
                 let (pairs, cost) = node.marked();
@@ -165,17 +205,31 @@ impl Search {
             }
             let bound = self.raise_bound(&mut node, known, iterations, meter);
             let gap = Some(node.scale.scaled(self.ceiling) - bound).filter(|&gap| gap >= 0)?;
+            // Lists know nothing of mirrored agents, and keep only the best of the solutions that they meet.
+            if known.is_some()
+                && !(self.is_listing || self.brancher.twins.exist() || meter.is_spent())
+                && let Some(sets) = self.lister.list(&mut self.ascent, &node, (bound, gap), meter)
+            {
+                self.push(Open { node: Node::Sets(sets), bound: Some(bound), job: None, share });
+                return Some(bound);
+            }
             let kept = self.fixing.mark(&mut self.ascent, &node, gap, meter);
             if meter.is_spent() {
                 // What was cut short proves nothing, so the node stays open.
-                self.push_whole(node, iterations, open.share);
+                self.push_whole(node, iterations, share);
                 return Some(bound);
             }
             let is_settled = kept? as f64 >= SHRUNK * node.items.len() as f64
                 && known.is_some()
                 && self.fixing.decisions.forced.is_empty();
-            if let Some(split) = is_settled.then(|| self.brancher.split(&node, &self.fixing)).flatten() {
-                self.push_children(node, split, bound, open.share);
+            if let Some((job, children)) =
+                is_settled.then(|| self.brancher.split(&node, &self.fixing)).flatten()
+            {
+                let parent = Arc::new(node);
+                let child = |decisions| {
+                    Node::Pairs(Pairs { parent: Arc::clone(&parent), decisions, iterations: ITERATIONS })
+                };
+                self.push_children(children.into_iter().map(child), job, bound, share);
                 return Some(bound);
             }
             node = node.restrict(&mut self.fixing.decisions, meter)?;
@@ -183,6 +237,23 @@ impl Search {
                 iterations = ITERATIONS;
             }
         }
+    }
+
+    /// The same where the sets are listed.
+    fn expand_sets(&mut self, mut sets: Sets, ceiling: i64, share: f64, meter: &mut Meter) -> Option<i64> {
+        let outcome = self.set_ascent.run(&mut sets, ceiling, meter);
+        outcome.found.into_iter().for_each(|found| self.offer(found));
+        outcome.is_open.then_some(())?;
+        let (job, sack) = self.brancher.choose_among(&sets).expect("an open node has an open job");
+        let (bound, number) = (sets.bound(), sets.problem().jobs[job as usize]);
+        meter.add(200 + 2 * sets.problem().items.len() + sets.count() / 4);
+        self.push_children(
+            sets.split(job, sack as u32).into_iter().flatten().map(Node::Sets),
+            number,
+            bound,
+            share,
+        );
+        Some(bound)
     }
 
     /// Takes dual steps from the `known` bound. A root has none, and is first cut down at the prices it came with.
@@ -198,27 +269,25 @@ impl Search {
         let outcome =
             self.ascent.run(node, ceiling, Pace::at_node(iterations, gap as f64, node.scale), meter);
         if outcome.is_solution && !self.is_listing {
-            self.offer(node);
+            self.offer(node.marked());
         }
         outcome.bound
     }
 
-    fn push_children(&mut self, node: Subproblem, (job, children): Split, bound: i64, share: f64) {
-        let (parent, bound, job) = (Arc::new(node), Some(bound), Some(job));
-        for decisions in children.into_iter().rev() {
-            self.push(Open {
-                parent: Arc::clone(&parent),
-                decisions,
-                bound,
-                iterations: ITERATIONS,
-                job,
-                share: share / 2.0,
-            });
+    /// The likelier child comes first.
+    fn push_children(
+        &mut self,
+        children: impl DoubleEndedIterator<Item = Node>,
+        job: u32,
+        bound: i64,
+        share: f64,
+    ) {
+        for node in children.rev() {
+            self.push(Open { node, bound: Some(bound), job: Some(job), share: share / 2.0 });
         }
     }
 
-    fn offer(&mut self, node: &Subproblem) {
-        let (pairs, cost) = node.marked();
+    fn offer(&mut self, (pairs, cost): (Vec<(u32, u32)>, i64)) {
         if cost <= self.ceiling {
             (self.ceiling, self.found) = (cost - 1, Some(Found { pairs, cost }));
         }

@@ -93,7 +93,7 @@ impl<'a> Improver<'a> {
 
 impl Finder for Improver<'_> {
     fn iterations(&self) -> u64 {
-        self.search.ascent.iterations
+        self.search.iterations()
     }
 
     fn take_found(&mut self) -> Option<Assignment> {

@@ -24,6 +24,7 @@ pub(super) struct Outlook {
     pub proof: f64,
     /// Whether the bound has left the linear programme so far behind that its prices mislead the finders.
     pub is_better_informed: bool,
+    pub has_lists: bool,
 }
 
 impl Default for Prover {
@@ -88,7 +89,8 @@ impl Prover {
         let (gain, gap) =
             (incumbent.bound() as f64 - lp.bound, (incumbent.ceiling() - incumbent.bound()) as f64);
         let is_better_informed = incumbent.instance().constraints().is_some() && gain > INFORMED * gap;
-        Some(Outlook { next_bound, proof, is_better_informed })
+        let has_lists = matches!(self, Self::Tree(proof) if proof.has_lists());
+        Some(Outlook { next_bound, proof, is_better_informed, has_lists })
     }
 
     /// Its own bound.

@@ -14,6 +14,9 @@ pub(super) const SPRINT: f64 = 8e6;
 /// A proof is in reach if it looks like taking at most this many times the work so far.
 const HORIZON: f64 = 50.0;
 
+/// On lists, the tree meets the optimum sooner than the finders if its round ends within so many times that work.
+const LISTS_HORIZON: f64 = 15.0;
+
 /// Shares the work between finding and proving, by what is paying off. It goes by ticks, never by the clock.
 pub(super) struct Share {
     /// The ticks that the prover is owed.
@@ -46,13 +49,14 @@ impl Share {
 
     fn provers_share(&self, outlook: Outlook) -> f64 {
         let is_finding_paying = self.last_gain > 0.6 * self.ticks;
-        match (
-            outlook.proof <= HORIZON * self.ticks,
-            outlook.next_bound <= 2.0 * self.ticks,
-            is_finding_paying,
-        ) {
+        let is_in_reach = outlook.proof <= HORIZON * self.ticks;
+        let is_tree_finding =
+            outlook.has_lists && (is_in_reach || outlook.next_bound <= LISTS_HORIZON * self.ticks);
+        match (is_in_reach, outlook.next_bound <= 2.0 * self.ticks, is_finding_paying) {
             _ if self.ticks < SPRINT => 1.0,
             _ if outlook.is_better_informed => 0.9,
+            (_, _, false) if is_tree_finding => 0.95,
+            (_, _, true) if is_tree_finding => 0.85,
             (true, _, false) => 0.85,
             (true, _, true) => 0.7,
             (false, true, false) => 0.5,

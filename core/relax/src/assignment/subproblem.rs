@@ -29,7 +29,7 @@ pub struct Item {
 pub struct Sack {
     /// Its number in the instance.
     pub agent: u32,
-    /// Its part of [`Subproblem::items`], by rising job.
+    /// Its part of [`Subproblem::items`], by rising weight, or under side constraints by rising job.
     pub items: Range<usize>,
     /// Its capacity that fixed jobs leave, in the unit of its items' weights.
     pub room: i64,
@@ -129,7 +129,12 @@ impl Subproblem {
                 sack.room /= divisor;
             }
         }
-        whole.restrict(&mut Decisions::none(&whole), meter)
+        let mut problem = whole.restrict(&mut Decisions::none(&whole), meter)?;
+        for sack in &problem.sacks {
+            problem.items[sack.items.clone()].sort_unstable_by_key(|item| (item.weight, item.job));
+        }
+        meter.add(10 * problem.items.len());
+        Some(problem)
     }
 
     /// Sorts the pairs into sacks.
