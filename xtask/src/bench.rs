@@ -25,7 +25,9 @@ pub struct Bench {
     pub seed: u64,
     pub data: Data,
     pub peers: Peers,
-    binary: PathBuf,
+    pub binary: PathBuf,
+    /// The binary of an earlier commit, to compare with.
+    pub earlier: Option<PathBuf>,
     /// For the files that a suite makes. It is removed at the end.
     scratch: tempfile::TempDir,
     out: PathBuf,
@@ -51,6 +53,7 @@ impl Bench {
             data: Data::find()?,
             peers: Peers::new(peers)?,
             binary: process::build_lagsur()?,
+            earlier: None,
             scratch: tempfile::tempdir_in(&out)?,
             out,
             page: String::new(),

@@ -27,6 +27,8 @@ pub struct Case {
 pub struct Known {
     pub lp_bound: f64,
     pub best_value: f64,
+    /// Whether that value is known to be optimal.
+    pub is_closed: bool,
 }
 
 impl Data {
@@ -103,7 +105,12 @@ pub fn number(record: &Record, column: &str) -> Option<f64> {
 fn look_up(table: &[Record], name: &str, sense: Sense) -> Option<Known> {
     let record =
         table.iter().find(|record| record["instance"] == name && record["sense"] == sense.to_string())?;
-    Some(Known { lp_bound: number(record, "lp_bound")?, best_value: number(record, "best_value")? })
+    let best_value = number(record, "best_value")?;
+    Some(Known {
+        lp_bound: number(record, "lp_bound")?,
+        best_value,
+        is_closed: number(record, "best_bound") == Some(best_value),
+    })
 }
 
 impl fmt::Display for Data {

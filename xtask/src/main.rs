@@ -31,9 +31,12 @@ enum Task {
         /// Run HiGHS and CP-SAT too. The first use installs them from PyPI into target/peers
         #[arg(long)]
         peers: bool,
-        /// Add the instance of 200 million pairs to the scale suite
+        /// Add the instances of 200 million and a billion pairs to the scale suite
         #[arg(long)]
         huge: bool,
+        /// Build this commit too, and run it beside the present code in the suite hard
+        #[arg(long, value_name = "COMMIT")]
+        against: Option<String>,
         /// Draw other instances in the suites shapes and mixed
         #[arg(long, default_value_t = 0)]
         seed: u32,
@@ -59,8 +62,10 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
-        Task::BenchAll { suites, quick, peers, huge, seed, out } => {
-            Bench::new(quick, peers, huge, seed, out)?.run(&suites)
+        Task::BenchAll { suites, quick, peers, huge, against, seed, out } => {
+            let mut bench = Bench::new(quick, peers, huge, seed, out)?;
+            bench.earlier = against.as_deref().map(process::build_commit).transpose()?;
+            bench.run(&suites)
         }
         Task::Slurm => slurm::check(),
         Task::Install => install::check(),

@@ -45,6 +45,34 @@ pub fn build_lagsur() -> Result<PathBuf> {
     Ok(target()?.join("release").join(format!("lagsur{}", std::env::consts::EXE_SUFFIX)))
 }
 
+/// The same for a commit of this repository. Each is built once.
+pub fn build_commit(commit: &str) -> Result<PathBuf> {
+    let hash = run(Command::new("git").current_dir(workspace()).args([
+        "rev-parse",
+        "--verify",
+        &format!("{commit}^{{commit}}"),
+    ]))?;
+    let root = target()?.join("commits").join(hash.trim());
+    let binary = root.join(format!("bin/lagsur{}", std::env::consts::EXE_SUFFIX));
+    if !binary.exists() {
+        let source = format!("file://{}", workspace().display());
+        run(cargo()
+            .args([
+                "install",
+                "--quiet",
+                "--locked",
+                "--git",
+                &source,
+                "--rev",
+                hash.trim(),
+                "lagsur",
+                "--root",
+            ])
+            .arg(root))?;
+    }
+    Ok(binary)
+}
+
 /// Runs a command that must succeed, and returns what it printed.
 pub fn run(command: &mut Command) -> Result<String> {
     let output = command

@@ -3,6 +3,7 @@
 mod batch;
 mod facilities;
 mod floats;
+mod hard;
 mod kernels;
 mod knapsacks;
 mod limits;
@@ -28,6 +29,8 @@ pub enum Suite {
     Paper,
     /// What is proven, and how fast
     Proofs,
+    /// Hard proofs beside an earlier commit, and their forecast for 8 and 32 threads
+    Hard,
     /// What a second thread gains, and how well time limits hold
     Limits,
     /// Time to a proof, beside HiGHS and CP-SAT
@@ -56,7 +59,7 @@ pub enum Suite {
     Bins,
     /// The makespan on unrelated machines, beside HiGHS and CP-SAT
     Makespan,
-    /// The LP bound, and instances of up to 200 million pairs
+    /// The LP bound, and instances of up to a billion pairs
     Scale,
     /// The speed of the readers
     Reading,
@@ -72,6 +75,7 @@ impl Suite {
             Self::Kernels => kernels::run(bench),
             Self::Paper => paper::run(bench),
             Self::Proofs => proofs::run(bench),
+            Self::Hard => hard::run(bench),
             Self::Limits => limits::run(bench),
             Self::Peers => peers::run(bench),
             Self::Quality => quality::run(bench),

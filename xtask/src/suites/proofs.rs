@@ -61,9 +61,12 @@ fn classic(bench: &mut Bench) -> Result<()> {
         "instance status value bound best_known seconds",
     );
     let (cases, mut proven) = (bench.data.classic(Sense::Minimise, |_, _, _| true)?, 0);
+    let mut missed = Vec::new();
     for case in &cases {
         let solution = solve(case, seconds)?;
         proven += usize::from(solution.status() == Status::Optimal);
+        let is_due = case.known.is_some_and(|known| known.is_closed) || case.name == "d60900";
+        missed.extend((is_due && solution.status() != Status::Optimal).then_some(case.name.as_str()));
         let known = cell(case.known.map(|known| known.best_value));
         row!(
             table,
@@ -76,9 +79,9 @@ fn classic(bench: &mut Bench) -> Result<()> {
         );
     }
     bench.target(
-        "46 classic instances are proven within 60 s each",
-        format!("{proven} of {}", cases.len()),
-        proven >= 46,
+        "the classic instances that the literature has closed, and d60900, are proven within 60 s each",
+        format!("{proven} of {} are; missed: [{}]", cases.len(), missed.join(", ")),
+        proven >= 51 && missed.is_empty(),
     );
     bench.show(table)
 }

@@ -142,6 +142,13 @@ fn large(bench: &mut Bench) -> Result<()> {
     if bench.huge {
         reach(bench, &mut table, "gen:d:1000x10000000x20:1", 1e-4)?;
         reach(bench, &mut table, "gen:c:1000x10000000x20:1 --max --unassigned-penalty 0", 1e-4)?;
+        let tenth = median_of(3, || Ok(reach(bench, &mut table, "gen:d:100x1000000:1", 1e-4)?.0))?;
+        let (seconds, bytes) = reach(bench, &mut table, "gen:d:1000x1000000:1", 1e-4)?;
+        bench.target(
+            "a billion pairs reach 1e-4 in 12 times the time of a tenth of them, and in 5 GB",
+            format!("{} times and {} GB", short(seconds / tenth), short(bytes / 1e9)),
+            seconds <= 12.0 * tenth && bytes < 5e9,
+        );
     }
     bench.show(table)
 }
