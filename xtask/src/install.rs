@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 
 use crate::process::{cargo, run, target, workspace};
 
-const LIBRARIES: [&str; 5] =
-    ["lagsur-instance", "lagsur-relax", "lagsur-exact", "lagsur-heuristics", "lagsur-io"];
+const LIBRARIES: [&str; 6] =
+    ["lagsur-instance", "lagsur-relax", "lagsur-exact", "lagsur-verify", "lagsur-heuristics", "lagsur-io"];
 
 pub fn check() -> Result<()> {
     let (scratch, target) = (tempfile::tempdir()?, target()?);
