@@ -46,6 +46,14 @@ impl Fixing {
         (!self.choices.contains(&0)).then(|| self.choices.iter().sum::<u32>() as usize)
     }
 
+    /// Marks all items, for a node that has just been cut down.
+    pub fn keep_all(&mut self, problem: &Subproblem) {
+        self.decisions = Decisions::none(problem);
+        self.choices.clear();
+        self.choices.resize(problem.jobs.len(), 0);
+        problem.items.iter().for_each(|item| self.choices[item.job as usize] += 1);
+    }
+
     /// Where a job needs several agents, one that comes must push another out, and one that leaves must let another in.
     fn mark_places(&mut self, problem: &Subproblem, gap: i64) -> Option<usize> {
         // For each job: the items taken, and the least penalties for letting one in and one out.

@@ -11,6 +11,7 @@
 //! T − L is tiny, so this removes most pairs at every node. All of it is in integers.
 
 mod branch;
+pub mod certify;
 mod choices;
 mod crowd;
 mod fixing;

@@ -108,9 +108,7 @@ impl Proof {
             Box::new(|meter: &mut lagsur_relax::Meter| search.step(meter)) as Worker
         });
         let busy: Vec<_> = busy.collect();
-        let epoch = if budget.is_repeatable() { REPEATABLE_EPOCH } else { budget.epoch(EPOCH) };
-        // While a thread is idle, the others stop after one node to share what that opened.
-        let epoch = if busy.len() < threads { 1 } else { epoch };
+        let epoch = epoch(budget, busy.len() < threads);
         self.ticks += side_by_side(busy, budget, epoch).iter().sum::<u64>();
 
         let found =
@@ -164,5 +162,14 @@ impl Proof {
             };
             self.searches[idle].push(subtree);
         }
+    }
+}
+
+/// The ticks until the threads of a tree search meet. While one is idle, the others stop after a node to share what that opened.
+pub(crate) fn epoch(budget: &Budget, is_one_idle: bool) -> u64 {
+    match (is_one_idle, budget.is_repeatable()) {
+        (true, _) => 1,
+        (false, true) => REPEATABLE_EPOCH,
+        (false, false) => budget.epoch(EPOCH),
     }
 }

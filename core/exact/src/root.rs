@@ -7,7 +7,7 @@ use crate::fixing::Fixing;
 use crate::{Choices, Found, ridge};
 
 /// With more open pairs than this, dual steps are too slow and nodes too large to be of use.
-const MOST_PAIRS: usize = 2_000_000;
+pub(crate) const MOST_PAIRS: usize = 2_000_000;
 
 /// A job's first price lies this far from its best priced cost towards its second best.
 const FIRST_MARKUP: f64 = 0.3;
@@ -66,7 +66,7 @@ impl Root {
                 let is_tied = near.iter().filter(|near| near.loss <= 0.0).count() > instance.need(job);
                 let others = near.iter().map(|near| near.loss).filter(|&loss| loss > 0.0);
                 let second = if is_tied { 0.0 } else { others.fold(width, f64::min) };
-                rows.push((pairs.len(), least + FIRST_MARKUP * second.min(10.0 * lp.regret)));
+                rows.push((pairs.len(), first_price(lp, least, second)));
             });
             meter.add(10 * (pairs.len() - before));
             if pairs.len() > MOST_PAIRS || meter.is_spent() {
@@ -86,14 +86,24 @@ impl Root {
                 Subproblem::constrained(instance, (&constraints.limits, &lp.prices), &jobs, meter, row)
             }
         };
-        let mut problem = problem.ok_or(NoRoot::Closed)?;
-        let mut ascent = Ascent::default();
+        Ok(Self::at(instance, lp, problem.ok_or(NoRoot::Closed)?, width, meter))
+    }
+
+    /// Starts from the pairs that the linear programme leaves, whose bound lies `width` below the ceiling.
+    pub(crate) fn at(
+        instance: &Instance,
+        lp: &Prices,
+        mut problem: Subproblem,
+        width: f64,
+        meter: &mut Meter,
+    ) -> Self {
+        let (scale, mut ascent) = (problem.scale, Ascent::default());
         let bound = ascent.evaluate(&mut problem, meter).bound;
         problem.items.iter_mut().for_each(|item| item.share = f32::from(u8::from(item.taken)));
         let stride = (FIRST_STRIDE * width).min(lp.regret * instance.agents() as f64) * scale.factor()
             + 0.1 * scale.unit();
         let pace = Pace { iterations: SPELL, blend: 0.2, turn: 0.3, decay: 0.87, stride };
-        Ok(Self {
+        Self {
             problem,
             bound,
             lp_bound: (lp.bound.clamp(instance.cheapest_total() as f64, instance.dearest_total() as f64)
@@ -103,7 +113,7 @@ impl Root {
             progress: 1.0,
             leap: Some(lp.regret * scale.factor()),
             found: None,
-        })
+        }
     }
 
     /// Takes a spell of dual steps, and returns whether the bound is still at most `ceiling`.
@@ -182,4 +192,9 @@ impl Root {
     pub fn iterations(&self) -> u64 {
         self.ascent.iterations
     }
+}
+
+/// The first price of a job whose best priced cost is `least`, and whose second best loses so much against that.
+pub(crate) fn first_price(lp: &Prices, least: f64, loss: f64) -> f64 {
+    least + FIRST_MARKUP * loss.min(10.0 * lp.regret)
 }

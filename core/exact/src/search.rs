@@ -11,13 +11,13 @@ use crate::lister::Lister;
 use crate::{Root, Twins};
 
 /// The memory that one thread's open nodes may take. A search that needs more is given up.
-const MOST_BYTES: usize = 256 << 20;
+pub(crate) const MOST_BYTES: usize = 256 << 20;
 
 /// A node that fixing cuts to this share of its pairs is bounded again before it is split.
-const SHRUNK: f64 = 0.7;
+pub(crate) const SHRUNK: f64 = 0.7;
 
 /// Dual steps at a node. More give a smaller tree, but not a faster search.
-const ITERATIONS: usize = 16;
+pub(crate) const ITERATIONS: usize = 16;
 
 /// A solution of a subproblem.
 #[derive(Clone, Debug)]

@@ -204,6 +204,14 @@ impl Subproblem {
             && self.remainder.as_ref().is_none_or(|remainder| remainder.are_alike(one, other))
     }
 
+    /// Moves each price to the nearest multiple of `grain`, a power of two, that dual steps can take.
+    pub fn round_prices(&mut self, grain: f64) {
+        let most = (self.scale.largest_price / grain).floor();
+        self.prices
+            .iter_mut()
+            .for_each(|price| *price = (*price / grain).round().max(-most).min(most) * grain);
+    }
+
     /// The items of a sack.
     #[inline]
     pub fn items_of(&self, sack: &Sack) -> &[Item] {

@@ -1,0 +1,224 @@
+//! One thread's depth-first search, which records each step. Its open nodes are exactly those of the checker's stack.
+
+use std::collections::VecDeque;
+
+use lagsur_instance::Instance;
+use lagsur_relax::Meter;
+use lagsur_relax::assignment::{Ascent, Decisions, Pace, Subproblem};
+
+use super::Unproven;
+use super::records::{Kind, Records};
+use crate::Twins;
+use crate::branch::Brancher;
+use crate::fixing::Fixing;
+use crate::search::{ITERATIONS, MOST_BYTES, SHRUNK};
+
+struct Open {
+    /// The checker has it at these very prices.
+    node: Subproblem,
+    /// The scaled bound of its parent, and the job that this branched on.
+    bound: i64,
+    job: Option<u32>,
+    iterations: usize,
+    depth: usize,
+}
+
+/// What fixing leaves of a node.
+struct Rest {
+    node: Subproblem,
+    bound: i64,
+    has_shrunk: bool,
+}
+
+pub(super) struct Lane<'a> {
+    instance: &'a Instance,
+    /// The ceiling, and the distance of two prices on the grid, in scaled units.
+    ceiling: i64,
+    grain: f64,
+    /// By how many cost steps pruning and fixing go too far. Tests plant these.
+    faults: [i64; 2],
+    open: VecDeque<Open>,
+    bytes: usize,
+    ascent: Ascent,
+    fixing: Fixing,
+    brancher: Brancher,
+    pub records: Records,
+    pub failure: Option<Unproven>,
+}
+
+#[cfg(test)]
+use super::tests::planted_faults;
+
+#[cfg(not(test))]
+fn planted_faults() -> [i64; 2] {
+    [0; 2]
+}
+
+impl<'a> Lane<'a> {
+    pub fn new(instance: &'a Instance, twins: Twins, ceiling: i64, grain: f64) -> Self {
+        let mut brancher = Brancher::default();
+        brancher.twins = twins;
+        Self {
+            instance,
+            ceiling,
+            grain,
+            faults: planted_faults(),
+            open: VecDeque::new(),
+            bytes: 0,
+            ascent: Ascent::default(),
+            fixing: Fixing::default(),
+            brancher,
+            records: Records::default(),
+            failure: None,
+        }
+    }
+
+    /// Cuts the root down at the prices that it comes with. What is left gets so many dual steps.
+    pub fn begin(&mut self, root: Subproblem, iterations: usize, meter: &mut Meter) -> Result<(), Unproven> {
+        let written = vec![0.0; root.jobs.len()];
+        if let Some(Rest { node, bound, .. }) = self.tighten(root, &written, meter)? {
+            self.push(Open { node, bound, job: None, iterations, depth: 0 });
+        }
+        Ok(())
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// The depth of the node that it could give away.
+    pub fn spare_depth(&self) -> Option<usize> {
+        (self.open.len() > 1).then(|| self.open[0].depth)
+    }
+
+    pub fn take_from(&mut self, giver: &mut Self) {
+        let open = giver.open.pop_front().expect("the giver has a node to spare");
+        giver.bytes -= open.node.bytes();
+        self.push(open);
+    }
+
+    fn push(&mut self, open: Open) {
+        self.bytes += open.node.bytes();
+        self.open.push_back(open);
+    }
+
+    /// Searches one node. Returns whether it can go on.
+    pub fn step(&mut self, meter: &mut Meter) -> bool {
+        let Some(open) = self.open.pop_back() else { return false };
+        self.bytes -= open.node.bytes();
+        let (job, before) = (open.job, open.bound);
+        match self.expand(open, meter) {
+            Err(failure) => self.failure = Some(failure),
+            Ok(_) if self.bytes > MOST_BYTES => self.failure = Some(Unproven::TooLarge),
+            Ok(bound) => {
+                let share = (bound - before).max(0) as f64 / (self.ceiling - before + 1) as f64;
+                job.into_iter().for_each(|job| self.brancher.learn(job, share));
+            }
+        }
+        self.failure.is_none() && !self.is_idle()
+    }
+
+    /// Bounds, fixes and branches. Returns the node's bound, or the ceiling if it is closed.
+    fn expand(&mut self, open: Open, meter: &mut Meter) -> Result<i64, Unproven> {
+        let Open { mut node, mut bound, mut iterations, depth, .. } = open;
+        loop {
+            let written = node.prices.clone();
+            let pace = Pace::at_node(iterations, (self.ceiling - bound) as f64, node.scale);
+            self.ascent.run(&mut node, self.ceiling, pace, meter);
+            let Some(rest) = self.tighten(node, &written, meter)? else { return Ok(self.ceiling) };
+            (node, bound, iterations) = (rest.node, rest.bound, ITERATIONS);
+            if !rest.has_shrunk {
+                self.split(&node, bound, depth + 1, meter);
+                return Ok(bound);
+            }
+        }
+    }
+
+    /// Rounds the prices, and records them with what they rule out. `None` if that is the whole node.
+    fn tighten(
+        &mut self,
+        mut node: Subproblem,
+        written: &[f64],
+        meter: &mut Meter,
+    ) -> Result<Option<Rest>, Unproven> {
+        node.round_prices(self.grain);
+        let (outcome, unit) = (self.ascent.evaluate(&mut node, meter), node.scale.unit() as i64);
+        let gap = self.ceiling - outcome.bound;
+        let moves = node.prices.iter().zip(written).map(|(price, old)| ((price - old) / self.grain) as i64);
+        if gap < self.faults[0] * unit {
+            self.records.begin(Kind::Close, moves);
+            return Ok(None);
+        } else if outcome.is_solution && node.scale.scaled(node.marked().1) <= self.ceiling {
+            return Err(Unproven::Refuted);
+        }
+        self.fixing.mark(&mut self.ascent, &node, (gap - self.faults[1] * unit).max(0), meter);
+        if meter.is_spent() {
+            return Err(Unproven::Limit);
+        }
+        // A job that keeps no pair closes the node, and the checker need not hear of the others.
+        let (keep, bare) =
+            (&self.fixing.decisions.keep, self.fixing.choices.iter().position(|&count| count == 0));
+        let is_dropped =
+            |item: usize| !keep[item] && bare.is_none_or(|job| job == node.items[item].job as usize);
+        self.records.begin(Kind::Drop, moves);
+        self.records.add_rising(numbers(&node, is_dropped));
+        meter.add(4 * node.items.len() + 4 * node.jobs.len());
+        let rest = bare.is_none().then(|| node.restrict(&mut self.fixing.decisions, meter)).flatten();
+        Ok(rest.map(|rest| Rest {
+            has_shrunk: rest.jobs.is_empty() || (rest.items.len() as f64) < SHRUNK * node.items.len() as f64,
+            bound: outcome.bound,
+            node: rest,
+        }))
+    }
+
+    fn split(&mut self, node: &Subproblem, bound: i64, depth: usize, meter: &mut Meter) {
+        self.fixing.keep_all(node);
+        let (job, [first, second]) =
+            self.brancher.split(node, &self.fixing).expect("an open job has a choice");
+        let own = |item: &usize| node.jobs[node.items[*item].job as usize] == job;
+        let row: Vec<_> = (0..node.items.len()).filter(own).collect();
+        let mut chosen: Vec<_> = row.iter().copied().filter(|&item| !second.keep[item]).collect();
+        let is_mirror = chosen.iter().any(|&item| !first.keep[item]);
+        if is_mirror {
+            let portrait =
+                self.portrait(node, *chosen.iter().find(|&&item| first.keep[item]).expect("one is taken"));
+            chosen.retain(|&item| self.portrait(node, item) == portrait);
+        }
+        self.records.begin(if is_mirror { Kind::Mirror } else { Kind::Split }, []);
+        self.records.add_rising(numbers(node, |item| chosen.contains(&item)));
+        let taken = if is_mirror { &chosen[..1] } else { &chosen };
+        for dropped in [chosen.clone(), row.into_iter().filter(|item| !taken.contains(item)).collect()] {
+            let mut decisions = Decisions::none(node);
+            dropped.into_iter().for_each(|item| decisions.keep[item] = false);
+            match node.restrict(&mut decisions, meter) {
+                Some(node) => self.push(Open { node, bound, job: Some(job), iterations: ITERATIONS, depth }),
+                None => self.brancher.learn(job, 1.0),
+            }
+        }
+    }
+
+    /// The open weight and the usable room of an item's agent, in the instance's units.
+    ///
+    /// A sack's weights are divided by their common divisor, so sacks may be alike where the checker sees a difference.
+    fn portrait(&self, node: &Subproblem, item: usize) -> (i64, i64) {
+        let sack = &node.sacks[node.sacks.partition_point(|sack| sack.items.end <= item)];
+        let weight = |job: u32| self.instance.pair(job as usize, sack.agent).map_or(0, |pair| pair.weight);
+        let load: i64 =
+            node.fixed.iter().filter(|pair| pair.1 == sack.agent).map(|pair| weight(pair.0)).sum();
+        let total = node.items_of(sack).iter().map(|item| weight(node.jobs[item.job as usize])).sum();
+        (total, (self.instance.capacities()[sack.agent as usize] - load).min(total))
+    }
+}
+
+/// The checker's numbers of some items. It counts them job by job, where a node has them agent by agent.
+fn numbers(node: &Subproblem, is_wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+    let mut next = vec![0; node.jobs.len() + 1];
+    node.items.iter().for_each(|item| next[item.job as usize + 1] += 1);
+    (1..next.len()).for_each(|job| next[job] += next[job - 1]);
+    let mut numbers = Vec::new();
+    for (index, item) in node.items.iter().enumerate() {
+        numbers.extend(is_wanted(index).then_some(next[item.job as usize]));
+        next[item.job as usize] += 1;
+    }
+    numbers
+}
