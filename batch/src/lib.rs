@@ -31,6 +31,9 @@
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+pub mod certificate;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod command;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -10,15 +10,15 @@ use lagsur_io::{Dialect, Files};
 
 use super::exit::{Usage, warn};
 use super::live::ReadingBar;
-use super::{batch, bound, check, convert, results, solve};
+use super::{batch, bound, check, convert, results, solve, verify};
 
 const EXAMPLES: &str = "Examples:
   lagsur solve staff.xlsx -o solution.xlsx
   lagsur solve gen:d:20x200:7 --time-limit 5
   lagsur batch gen:c:20x200:1-100 --restarts 3 -o results.csv
 
-Exit codes: 0 done, 1 bad input or I/O error, 2 wrong usage, 3 infeasible or solution rejected,
-4 no solution within the limits, 130 interrupted";
+Exit codes: 0 done, 1 bad input or I/O error, 2 wrong usage, 3 infeasible, or solution or
+certificate rejected, 4 no solution within the limits, 130 interrupted";
 
 /// Solves the generalized assignment problem: gives each job to one agent, within every agent's capacity,
 /// at least cost or most profit.
@@ -40,6 +40,8 @@ pub enum Command {
     Bound(bound::Args),
     /// Check a solution in exact arithmetic
     Check(check::Args),
+    /// Check a certificate of optimality, of infeasibility or of a bound
+    Verify(verify::Args),
     /// Write an instance in another format
     Convert(convert::ConvertArgs),
     /// Write a generated instance to a file
@@ -264,6 +266,10 @@ impl InputArgs {
         let has_tables = self.reading.options().jobs_alone().is_some();
         last.or_else(|| self.input.take_if(|_| has_tables))
             .ok_or_else(|| Usage(format!("give an INPUT and then the {name}; see --help")))
+    }
+
+    pub fn is_standard_input(&self) -> bool {
+        self.input.as_deref().is_some_and(|input| input.as_os_str() == "-")
     }
 
     fn input(&self) -> anyhow::Result<Input> {

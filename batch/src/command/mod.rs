@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod bound;
+mod certify;
 mod check;
 mod convert;
 mod exit;
@@ -10,6 +11,7 @@ mod live;
 mod results;
 mod solve;
 mod summary;
+mod verify;
 
 use std::ffi::OsString;
 
@@ -35,6 +37,7 @@ fn run(cli: Cli) -> anyhow::Result<Exit> {
         Command::Solve(args) => solve::run(&args),
         Command::Bound(args) => bound::run(&args),
         Command::Check(args) => check::run(args),
+        Command::Verify(args) => verify::run(args),
         Command::Convert(args) => convert::convert(args),
         Command::Generate(args) => convert::generate(&args),
         Command::Batch(args) => batch::run(&args),

@@ -1,7 +1,10 @@
 //! `lagsur solve`
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
+use crate::certificate::{self, Certified};
 use crate::results::record::{self, Solved, Trace};
 use crate::{Method, Named, Solution, Solver, report};
 use lagsur_io::solution;
@@ -10,7 +13,7 @@ use lagsur_io::{Format, Output, Target};
 use super::args::{DialectArgs, InputArgs, SearchArgs};
 use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn};
 use super::live::RunLine;
-use super::summary;
+use super::{certify, summary};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -30,6 +33,9 @@ pub struct Args {
     /// Write time, iteration, bound, value and t as CSV
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Write a proof of the result, which `lagsur verify` checks; - is standard output
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// Print one JSON object a line, one line an instance
     #[arg(long)]
     json: bool,
@@ -52,7 +58,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let target = args.output.as_deref().map(|path| files.claim(path)).transpose()?;
     args.input.reading.start.iter().for_each(|start| files.protect(start));
     let trace_target = args.trace.as_deref().map(|path| files.claim(path)).transpose()?;
-    let is_printed = !target.as_ref().is_some_and(Target::is_standard_output);
+    let certificate_target = args.certificate.as_deref().map(|path| files.claim(path)).transpose()?;
+    let is_printed = !target.iter().chain(&certificate_target).any(Target::is_standard_output);
+    let mut certificate_file = certificate_target.map(certify::Pending::new).transpose()?;
     let mut solution_file = target
         .map(|target| {
             if is_page(target.name()) {
@@ -74,6 +82,11 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         (file.format.and_then(|format| solution::refusal(&all[0].problem, format)))
             .map_or(Ok(()), |reason| Err(Usage(format!("-o: {reason}"))))?;
     }
+    let refusal = certificate_file.as_ref().and_then(|_| certificate::refusal(&all[0].problem));
+    if certificate_file.is_some() {
+        args.input.ensure_single(&all, "--certificate")?;
+        refusal.iter().for_each(|reason| warn(&format!("no certificate will be written: {reason}")));
+    }
     all.iter()
         .find_map(|named| args.method.refusal(&named.problem))
         .map_or(Ok(()), |reason| Err(Usage(reason)))?;
@@ -84,7 +97,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         let start = args.input.reading.options().read_start(&all[0].problem, &args.input.reading.reader())?;
         solver = start.into_iter().fold(solver, Solver::start_from);
     }
-    let solver = solver.cancel_on(interrupt_flag()?);
+    let cancel = interrupt_flag()?;
+    let solver = solver.cancel_on(Arc::clone(&cancel));
     let mut exit = Exit::Done;
     for named in &all {
         let line = RunLine::new(&named.name);
@@ -95,16 +109,20 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         drop(line);
         // If the file fails, the result is still printed.
         let saved = solution_file.take().map(|file| args.save(file, named, &solution)).transpose();
+        let certify = |file: certify::Pending| file.write(named, &solution, &args.search.limits, &cancel);
+        let certified = certificate_file.take().map(certify).transpose();
+        let written = certified.as_ref().ok().and_then(Option::as_ref);
+        if let Some(reason) = written.and_then(|own| own.not_certified.as_ref()).filter(|_| refusal.is_none())
+        {
+            warn(&format!("not certified: {reason}"));
+        }
         if is_printed {
-            print(|out| {
-                if args.json {
-                    record::write_line(&args.record(named, &solution), out)
-                } else {
-                    summary::write(named, args.method, &solution, out)
-                }
-            })?;
+            args.print(named, &solution, written)?;
         }
         saved?;
+        if certified?.is_some() && cancel.load(Relaxed) {
+            exit = Exit::Interrupted;
+        }
         exit = exit.max(Exit::of(solution.status(), solution.stop()));
         if exit == Exit::Interrupted || (is_output_closed() && trace.is_none()) {
             break;
@@ -125,6 +143,18 @@ fn is_page(path: &Path) -> bool {
 impl Args {
     fn record<'a>(&self, named: &'a Named, solution: &Solution) -> Solved<'a> {
         Solved::new(named, self.method, self.search.seed.unwrap_or(0), solution)
+    }
+
+    fn print(&self, named: &Named, solution: &Solution, certified: Option<&Certified>) -> anyhow::Result<()> {
+        print(|out| {
+            if self.json {
+                let mut record = self.record(named, solution);
+                record.certificate = certified;
+                record::write_line(&record, out)
+            } else {
+                summary::write(named, self.method, solution, certified, out)
+            }
+        })
     }
 
     /// `formats` says which can be written, for the case that the name asks for one of `barred`.

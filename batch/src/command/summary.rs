@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use crate::results::record::{aim, figures};
+use crate::certificate::Certified;
+use crate::results::record::{aim, figures, time};
 use crate::{Allocation, Decimal, Method, Named, Problem, Solution, Status, Stop};
 use lagsur_instance::{Resource, counted};
 
@@ -45,7 +46,13 @@ fn hint(problem: &Problem, method: Method, solution: &Solution) -> Option<String
     Some(longer.into_iter().chain(fewer).collect::<Vec<_>>().join("; ")).filter(|hint| !hint.is_empty())
 }
 
-pub fn write(named: &Named, method: Method, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(
+    named: &Named,
+    method: Method,
+    solution: &Solution,
+    certified: Option<&Certified>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     heading(named, out)?;
     let lines = [
         ("status", Some(format!("{} ({})", solution.status(), solution.stop()))),
@@ -55,8 +62,13 @@ pub fn write(named: &Named, method: Method, solution: &Solution, out: &mut dyn W
     let lines = lines.into_iter().filter_map(|(label, text)| Some((label, text?)));
     lines
         .chain(figures(&named.problem, method, solution))
+        .chain(certified.map(|certified| ("certified", certified_in_words(certified))))
         .try_for_each(|(label, text)| writeln!(out, "  {label:<10} {text}"))?;
     solution.allocation().map_or(Ok(()), |allocation| loads(&named.problem, solution, allocation, out))
+}
+
+fn certified_in_words(Certified { claim, seconds, .. }: &Certified) -> String {
+    claim.as_ref().map_or("nothing".to_owned(), |claim| format!("{claim} ({})", time(*seconds)))
 }
 
 /// Each agent's loads against its limits, and the jobs that are left out.

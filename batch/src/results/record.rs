@@ -6,6 +6,7 @@ use lagsur_instance::counted;
 use lagsur_io::{Dialect, Exact, Format, LayoutSummary};
 use serde::Serialize;
 
+use crate::certificate::Certified;
 use crate::{Decimal, Method, Named, Problem, Progress, Sense, Solution};
 
 /// The keys that every command prints.
@@ -52,6 +53,8 @@ pub struct Solved<'a> {
     explanation: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     moves: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<&'a Certified>,
     assignment: Option<Vec<Option<usize>>>,
     /// Each job with each of its agents, where some job needs several.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -92,6 +95,7 @@ impl<'a> Solved<'a> {
             peaks: named.problem.is_balanced().then(|| Peaks::of(solution)),
             explanation: solution.explanation().map(str::to_owned),
             moves: solution.moves(),
+            certificate: None,
             pairs: (solution.allocation().filter(|_| named.problem.has_several_places()))
                 .map(|allocation| allocation.pairs().map(|(job, agent)| [job + 1, agent + 1]).collect()),
             agent_names: named.problem.agent_names(),

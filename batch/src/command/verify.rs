@@ -1,0 +1,99 @@
+//! `lagsur verify`
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Context;
+use flate2::bufread::MultiGzDecoder;
+use serde::Serialize;
+
+use super::args::InputArgs;
+use super::exit::{Exit, Usage, print};
+use super::live::RunLine;
+use super::summary;
+use crate::certificate::{self, Claimed, Failure};
+use crate::results::record::{self, Heading};
+
+/// The first byte of a gzip stream.
+const GZIP: u8 = 0x1f;
+
+#[derive(clap::Args)]
+#[command(
+    override_usage = "lagsur verify [OPTIONS] [INPUT] <CERTIFICATE>",
+    after_help = "Examples:
+  lagsur verify staff.xlsx proof.bin
+  lagsur solve gapd.txt --instance 1 --max --certificate - | lagsur verify gapd.txt --instance 1 --max -"
+)]
+pub struct Args {
+    /// Print a JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    /// What `solve --certificate` wrote, or - for standard input. Give the input flags that `solve` had
+    #[arg(help_heading = None)]
+    certificate: Option<PathBuf>,
+}
+
+#[derive(Serialize)]
+struct Verified<'a> {
+    #[serde(flatten)]
+    heading: Heading<'a>,
+    status: &'static str,
+    #[serde(flatten)]
+    claim: Option<Claimed>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<String>,
+    seconds: f64,
+}
+
+pub fn run(mut args: Args) -> anyhow::Result<Exit> {
+    let path = args.input.take_last(args.certificate, "CERTIFICATE")?;
+    if path == Path::new("-") && args.input.is_standard_input() {
+        return Err(Usage("only one of INPUT and CERTIFICATE can be standard input".to_owned()).into());
+    }
+    let all = args.input.load()?;
+    args.input.ensure_single(&all, "verify")?;
+    let (named, problem) = (&all[0], &all[0].problem);
+    if let Some(reason) = certificate::refusal(problem) {
+        anyhow::bail!("{}: nothing can be verified: {reason}", named.name);
+    }
+    let line = RunLine::new(&format!("{}: verifying", named.name));
+    let source = open(&path).with_context(|| path.display().to_string())?;
+    let started = Instant::now();
+    let (claim, explanation) = match certificate::verify(problem, source) {
+        Ok(claim) => (Some(Claimed::new(problem, claim)), None),
+        Err(Failure::Unreadable(error)) => return Err(error).context(path.display().to_string()),
+        Err(failure) => (None, Some(failure.to_string())),
+    };
+    drop(line);
+    let (status, exit) =
+        if claim.is_some() { ("verified", Exit::Done) } else { ("rejected", Exit::Infeasible) };
+    let seconds = started.elapsed().as_secs_f64();
+    print(|out| {
+        if args.json {
+            let heading = Heading::new(named);
+            return record::write_line(&Verified { heading, status, claim, explanation, seconds }, out);
+        }
+        summary::heading(named, out)?;
+        writeln!(out, "  status     {status}")?;
+        claim.iter().try_for_each(|claim| writeln!(out, "  claim      {claim}"))?;
+        explanation.iter().try_for_each(|reason| writeln!(out, "  reason     {reason}"))?;
+        writeln!(out, "  time       {}", record::time(seconds))
+    })?;
+    Ok(exit)
+}
+
+/// Waits for the first byte, and unpacks what is gzip.
+fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
+    let source: Box<dyn Read + Send> =
+        if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut source = BufReader::new(source);
+    Ok(if source.fill_buf()?.first() == Some(&GZIP) {
+        Box::new(MultiGzDecoder::new(source))
+    } else {
+        Box::new(source)
+    })
+}
