@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 /// A problem in plain integers, which stand for decimals of `places`.
-struct Case {
+pub struct Case {
     capacities: Vec<i128>,
     /// For each job and agent, the value and the weight.
     pairs: Vec<Vec<Option<(i128, i128)>>>,
@@ -17,7 +17,7 @@ struct Case {
 }
 
 impl Case {
-    fn draw(
+    pub fn draw(
         seed: u64,
         agents: std::ops::RangeInclusive<usize>,
         jobs: std::ops::RangeInclusive<usize>,
@@ -57,7 +57,7 @@ impl Case {
         }
     }
 
-    fn problem(&self) -> Problem {
+    pub fn problem(&self) -> Problem {
         let (value, weight) =
             (|units| Decimal::new(units, self.places.0), |units| Decimal::new(units, self.places.1));
         let mut builder = Problem::builder();
@@ -85,6 +85,11 @@ impl Case {
         if self.sense == Sense::Minimise { 1 } else { -1 }
     }
 
+    /// A cost in the user's sense and units.
+    pub fn value(&self, cost: i128) -> Decimal {
+        Decimal::new(self.sign() * cost, self.places.0)
+    }
+
     /// What a choice for a job adds to (jobs left out that count, cost), and to the load.
     fn terms(&self, job: usize, agent: Option<usize>) -> Option<((usize, i128), i128)> {
         match (agent, self.penalty) {
@@ -97,7 +102,7 @@ impl Case {
     }
 
     /// Depth first, leaving only branches that cannot win even with every later job at its cheapest.
-    fn enumerate(&self) -> Option<(usize, i128)> {
+    pub fn enumerate(&self) -> Option<(usize, i128)> {
         let choices = || (0..self.capacities.len()).map(Some).chain([None]);
         let mut rest = vec![0; self.pairs.len() + 1];
         for job in (0..self.pairs.len()).rev() {
@@ -145,7 +150,7 @@ impl Case {
     /// Asserts that nothing a run claims is false, and returns its status and whether it found the optimum.
     fn audit(&self, solver: &Solver, seed: u64) -> (Status, bool) {
         let (optimum, solution) = (self.enumerate(), solver.solve(&self.problem()));
-        let value = |cost| Decimal::new(self.sign() * cost, self.places.0);
+        let value = |cost| self.value(cost);
         let found = solution.assignment().map(|plan| self.evaluate(plan));
         assert_eq!(solution.objective(), found.map(|found| value(found.1)), "seed {seed}");
         if let Some(optimum) = optimum {
@@ -163,7 +168,7 @@ impl Case {
     }
 }
 
-const SIZES: [i128; 5] = [1, 4, 25, 100, 1_000_000_000];
+pub const SIZES: [i128; 5] = [1, 4, 25, 100, 1_000_000_000];
 
 fn assert_proves(seeds: std::ops::Range<u64>, draw: impl Fn(u64) -> Case) {
     let mut infeasible = 0;

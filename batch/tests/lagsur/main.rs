@@ -1,6 +1,7 @@
 //! The library against enumeration and the reference files, and the real binary as users run it.
 
 mod batches;
+mod certificates;
 mod choosing;
 mod commands;
 mod enumeration;

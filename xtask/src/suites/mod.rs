@@ -1,6 +1,7 @@
 //! The benchmark suites. docs/benchmarks.md says how each measures.
 
 mod batch;
+mod certificates;
 mod facilities;
 mod floats;
 mod hard;
@@ -31,6 +32,8 @@ pub enum Suite {
     Proofs,
     /// Hard proofs beside an earlier commit, and their forecast for 8 and 32 threads
     Hard,
+    /// What it costs to certify a proof, and to check the certificate
+    Certificates,
     /// What a second thread gains, and how well time limits hold
     Limits,
     /// Time to a proof, beside HiGHS and CP-SAT
@@ -76,6 +79,7 @@ impl Suite {
             Self::Paper => paper::run(bench),
             Self::Proofs => proofs::run(bench),
             Self::Hard => hard::run(bench),
+            Self::Certificates => certificates::run(bench),
             Self::Limits => limits::run(bench),
             Self::Peers => peers::run(bench),
             Self::Quality => quality::run(bench),

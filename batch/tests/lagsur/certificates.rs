@@ -1,0 +1,138 @@
+//! `solve --certificate` and `verify` as users run them.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use lagsur::Status;
+use lagsur::certificate::{Certification, Claim, refusal, verify};
+use lagsur_relax::Budget;
+
+use crate::enumeration::{Case, SIZES};
+use crate::{Desk, Ran};
+
+/// Not all of its jobs fit.
+const CROWDED: &str = "2 4  4 5 6 7  7 6 5 3  3 3 3 3  3 3 3 3  4 7\n";
+
+#[test]
+fn results_of_every_kind_are_certified_as_enumeration_finds_them() {
+    let mut kinds = [0; 3];
+    for seed in 0..1500 {
+        let case = Case::draw(seed, 1..=4, 1..=10, &SIZES);
+        let (problem, mut bytes) = (case.problem(), Vec::new());
+        assert_eq!(refusal(&problem), None, "seed {seed}");
+        let solution = lagsur::Solver::new().threads(1).solve(&problem);
+        let written = Certification::of(&problem, &solution).write(&Budget::unlimited(), &mut bytes);
+        let claim = verify(&problem, &bytes[..]).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
+        assert_eq!(written.ok(), Some(claim), "seed {seed}");
+        match (claim, case.enumerate()) {
+            (Claim::Infeasible, None) => assert_eq!(solution.status(), Status::Infeasible),
+            (Claim::Bound { bound, left_out, .. }, Some((count, cost))) if claim.is_optimal() => {
+                assert_eq!(problem.value(bound), case.value(cost), "seed {seed}");
+                assert_eq!(left_out.map_or(0, |(count, _)| count as usize), count, "seed {seed}");
+                kinds[1 + usize::from(count > 0)] += 1;
+            }
+            other => panic!("seed {seed}: {other:?}"),
+        }
+        kinds[0] += usize::from(claim == Claim::Infeasible);
+    }
+    assert!(kinds.iter().all(|&count| count > 30), "{kinds:?}");
+}
+
+#[test]
+fn each_claim_is_verified_in_the_users_terms() {
+    let desk = Desk::new();
+    desk.write("a.txt", CROWDED)
+        .write("t.csv", "job,agent,profit,hours,capacity\na,X,1.5,2,3\na,Y,1,1,1\nb,X,2.25,2,3\n");
+    for (input, code, claim) in [
+        ("a.txt", 3, "infeasible: there is no solution"),
+        ("a.txt --unassigned-penalty 10", 0, "optimal: a solution costs 22, and none costs less than 22"),
+        ("a.txt --allow-unassigned --max", 0, "leaves out 1 and earns 20. None leaves out fewer than 1"),
+        ("t.csv", 0, "optimal: a solution earns 3.25, and none earns more than 3.25"),
+    ] {
+        desk.run(&format!("solve {input} --certificate p.bin")).ends(code, &[claim]);
+        desk.run(&format!("verify {input} p.bin")).ends(0, &["verified", claim]);
+    }
+}
+
+#[test]
+fn a_certificate_for_another_problem_is_rejected_with_the_step_that_fails() {
+    let desk = Desk::new();
+    desk.run("solve gen:d:5x30:1 --certificate p.bin").ends(0, &["optimal"]);
+    let bytes = std::fs::read(desk.path("p.bin")).unwrap();
+    desk.write("short.bin", &bytes[..bytes.len() - 1])
+        .write("long.bin", [&bytes[..], b"x"].concat())
+        .write("empty.bin", "");
+    for (arguments, reason) in [
+        ("gen:d:5x30:1 --max p.bin", "least cost, not most profit"),
+        ("gen:d:5x30:1 --allow-unassigned p.bin", "every job is placed"),
+        ("gen:d:5x31:1 p.bin", "another size"),
+        ("gen:d:5x30:2 p.bin", "overloads an agent"),
+        ("gen:d:5x30:1 short.bin", "record "),
+        ("gen:d:5x30:1 long.bin", "bytes follow"),
+        ("gen:d:5x30:1 empty.bin", "ends early"),
+    ] {
+        desk.run(&format!("verify {arguments}")).ends(3, &["rejected", reason]);
+    }
+    desk.run("verify gen:d:5x30:1 missing.bin").ends(1, &["missing.bin"]);
+    desk.run("verify - -").ends(2, &["only one"]);
+}
+
+#[test]
+fn a_certificate_goes_through_a_pipe_or_gzip() {
+    let desk = Desk::new();
+    for (limit, claim) in [("--work-limit 10000000", "optimal"), ("--work-limit 300", "bound")] {
+        let mut solve = desk.start(&format!("solve gen:d:6x50:1 --threads 3 {limit} --certificate -"));
+        let mut check = desk.command("verify gen:d:6x50:1 - --json");
+        let checked = Ran::of(check.stdin(solve.stdout.take().unwrap()).spawn().unwrap()).ends(0, &[]);
+        assert_eq!((checked.json()["claim"].as_str(), Ran::of(solve).code), (Some(claim), 0));
+    }
+    desk.run("solve gen:d:6x50:1 --certificate p.gz").ends(0, &[]);
+    let mut check = desk.command("verify gen:d:6x50:1 -").stdin(Stdio::piped()).spawn().unwrap();
+    check.stdin.take().unwrap().write_all(&std::fs::read(desk.path("p.gz")).unwrap()).unwrap();
+    Ran::of(check).ends(0, &["optimal"]);
+}
+
+#[test]
+fn wherever_the_limit_falls_what_is_said_to_be_certified_verifies() {
+    let (desk, input) = (Desk::new(), "gen:d:8x60:3");
+    let whole = desk.run(&format!("solve {input} --threads 2 --work-limit 100000000 --json")).json();
+    let (work, mut kinds) = (whole["work"].as_u64().unwrap(), std::collections::BTreeSet::new());
+    for limit in [work / 50, work / 2, work + 10, work + work / 20, 50 * work] {
+        let solve = format!("solve {input} --threads 2 --work-limit {limit} --json --certificate");
+        let solved = desk.run(&format!("{solve} p.bin")).json();
+        let (said, checked) =
+            (&solved["certificate"], desk.run(&format!("verify {input} p.bin --json")).json());
+        assert!(
+            ["claim", "objective", "bound"].iter().all(|key| said[key] == checked[key]),
+            "{said} {checked}"
+        );
+        assert!(checked["bound"].as_i64().unwrap() <= whole["objective"].as_i64().unwrap());
+        assert_eq!(said["not_certified"].is_null(), checked["bound"] == solved["bound"], "{said}");
+        kinds.insert((solved["status"] == "optimal", checked["claim"] == "optimal"));
+
+        let piped = desk.command(&format!("{solve} -")).output().unwrap().stdout;
+        assert_eq!(
+            desk.write("q.bin", piped).run(&format!("verify {input} q.bin --json")).json()["bound"],
+            said["bound"]
+        );
+    }
+    assert_eq!(Vec::from_iter(kinds), [(false, false), (true, false), (true, true)]);
+}
+
+#[test]
+fn what_certificates_do_not_cover_is_said_and_no_file_is_written() {
+    let desk = Desk::new();
+    desk.write("long.txt", "2 2  1e-30 1e9  2 1e-25  1 1  1 1  1 1\n");
+    for (input, reason) in [
+        ("gen:c2:3x12:1", "these rules"),
+        ("gen:c:3x12:1 --balance", "--balance"),
+        ("long.txt", "too many digits"),
+    ] {
+        desk.run(&format!("solve {input} --certificate p.bin"))
+            .ends(0, &["no certificate will be written", reason]);
+        assert!(!desk.path("p.bin").exists());
+        desk.run(&format!("verify {input} p.bin")).ends(1, &["nothing can be verified", reason]);
+    }
+    desk.write("a.txt", CROWDED).run("solve a.txt --certificate a.txt").ends(1, &["never overwritten"]);
+    assert_eq!(desk.read("a.txt"), CROWDED);
+}
