@@ -5,7 +5,7 @@ use std::process::Command;
 /// Three jobs of weight 2. The first agent holds two of them and the second one, so the least cost is 7.
 const INSTANCE: &str = "2 3\n1 1 1\n5 6 7\n2 2 2\n2 2 2\n5 3\n";
 const SOLVED: &[i64] = &[1, 0, 0, 2, 3, 2, 1, 0, 0];
-const CEILING_6: &[i64] = &[1, 1, 6, 0, 0, 0, 0];
+const CEILING_6: &[i64] = &[1, 1, 6, 0, 0, 2, 0];
 
 /// The exit code, and all that was printed.
 fn check(instance: &str, flags: &[&str], records: &[&[i64]]) -> (i32, String) {
@@ -26,9 +26,9 @@ fn assert_ends((code, text): (i32, String), expected: i32, words: &str) {
 
 #[test]
 fn the_example_of_the_docs_verifies_and_weaker_prices_do_not() {
-    assert_ends(check(INSTANCE, &[], &[SOLVED, CEILING_6, &[2, 5, 5, 5]]), 0, "optimal; its cost is 7");
-    assert_ends(check(INSTANCE, &[], &[SOLVED, CEILING_6, &[2, 4, 4, 4]]), 3, "record 2: the job prices");
-    assert_ends(check(INSTANCE, &["--max"], &[SOLVED, CEILING_6, &[2, 5, 5, 5]]), 3, "not most profit");
+    assert_ends(check(INSTANCE, &[], &[SOLVED, CEILING_6, &[2, 5, 5]]), 0, "optimal; its cost is 7");
+    assert_ends(check(INSTANCE, &[], &[SOLVED, CEILING_6, &[2, 4, 4]]), 3, "record 2: the job prices");
+    assert_ends(check(INSTANCE, &["--max"], &[SOLVED, CEILING_6, &[2, 5, 5]]), 3, "not most profit");
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn a_tree_must_be_covered_and_only_alike_agents_are_mirrored() {
 
 #[test]
 fn its_parser_takes_one_reading_or_none() {
-    let proof = [SOLVED, CEILING_6, &[2, 5, 5, 5]];
+    let proof = [SOLVED, CEILING_6, &[2, 5, 5]];
     let two = format!("2\n1 1 4 4 4\n{INSTANCE}");
     assert_ends(check(&two, &["--instance", "2"], &proof), 0, "optimal");
     assert_ends(check(&two, &[], &proof), 1, "--instance");
