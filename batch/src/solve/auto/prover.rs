@@ -24,6 +24,8 @@ pub(super) struct Outlook {
     pub proof: f64,
     /// Whether the bound has left the linear programme so far behind that its prices mislead the finders.
     pub is_better_informed: bool,
+    /// Whether the gap is less than what the bound has gained over the linear programme.
+    pub is_narrow: bool,
     pub has_lists: bool,
 }
 
@@ -90,7 +92,7 @@ impl Prover {
             (incumbent.bound() as f64 - lp.bound, (incumbent.ceiling() - incumbent.bound()) as f64);
         let is_better_informed = incumbent.instance().constraints().is_some() && gain > INFORMED * gap;
         let has_lists = matches!(self, Self::Tree(proof) if proof.has_lists());
-        Some(Outlook { next_bound, proof, is_better_informed, has_lists })
+        Some(Outlook { next_bound, proof, is_better_informed, is_narrow: gain > gap, has_lists })
     }
 
     /// Its own bound.

@@ -17,6 +17,10 @@ const HORIZON: f64 = 50.0;
 /// On lists, the tree meets the optimum sooner than the finders if its round ends within so many times that work.
 const LISTS_HORIZON: f64 = 15.0;
 
+/// Until the search has come back up from its first descent, its end looks far later than it is. Where the gap is
+/// narrow, that outlook is doubted for so many ticks.
+const DOUBT: f64 = 1e9;
+
 /// Shares the work between finding and proving, by what is paying off. It goes by ticks, never by the clock.
 pub(super) struct Share {
     /// The ticks that the prover is owed.
@@ -52,6 +56,7 @@ impl Share {
         let is_in_reach = outlook.proof <= HORIZON * self.ticks;
         let is_tree_finding =
             outlook.has_lists && (is_in_reach || outlook.next_bound <= LISTS_HORIZON * self.ticks);
+        let is_doubted = outlook.is_narrow && self.ticks < DOUBT;
         match (is_in_reach, outlook.next_bound <= 2.0 * self.ticks, is_finding_paying) {
             _ if self.ticks < SPRINT => 1.0,
             _ if outlook.is_better_informed => 0.9,
@@ -59,6 +64,8 @@ impl Share {
             (_, _, true) if is_tree_finding => 0.85,
             (true, _, false) => 0.85,
             (true, _, true) => 0.7,
+            (false, _, false) if is_doubted => 0.8,
+            (false, _, true) if is_doubted => 0.6,
             (false, true, false) => 0.5,
             (false, true, true) => 0.3,
             (false, false, _) => 0.15,
