@@ -210,9 +210,13 @@ impl Walk {
         let mut rise = prices.iter().map(|&price| i64::from(price)).sum::<i64>();
         for choice in &mut self.choices {
             rise += i64::from(choice.choose::<S, false>(simd, sets, &self.items, prices));
+        }
+        // In a loop of their own, these branches do not wait for a scan to end.
+        for choice in &self.choices {
             let jobs = &sets.catalogue.jobs[choice.sack];
-            bits(choice.best & sets.lists[choice.sack].open())
-                .for_each(|bit| slopes[jobs[bit] as usize] -= 1.0);
+            for bit in bits(choice.best & sets.lists[choice.sack].open()) {
+                slopes[jobs[bit] as usize] -= 1.0;
+            }
             self.history.push(choice.best);
         }
         rise

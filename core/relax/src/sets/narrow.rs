@@ -103,10 +103,12 @@ impl Sets {
     /// Gives a job to the only list that still allows it, if there is just one.
     #[inline(always)]
     fn seek_holder(&mut self, job: u32) -> Option<()> {
-        let is_allowed = |place: &&Place| self.lists[place.sack as usize].allowed >> place.bit & 1 == 1;
-        let mut holders = self.catalogue.places_of(job).iter().filter(is_allowed);
-        let (&first, second) = (holders.next()?, holders.next());
-        if second.is_none() { self.give(job, first) } else { Some(()) }
+        let (places, mut holders, mut last) = (self.catalogue.places_of(job), 0, 0);
+        for (at, place) in places.iter().enumerate() {
+            let is_allowed = (self.lists[place.sack as usize].allowed >> place.bit & 1) as usize;
+            (holders, last) = (holders + is_allowed, last.max(at * is_allowed));
+        }
+        if holders == 1 { self.give(job, places[last]) } else { (holders > 0).then_some(()) }
     }
 }
 

@@ -48,8 +48,8 @@ impl Choice {
         at = scan.run::<2, KEEP>(simd, losses, at);
         scan.run::<1, KEEP>(simd, losses, at);
         let least = scan.least.reduce_min();
-        let places = scan.places * LANES as u32 + u32x16::from_fn(simd, |lane| lane as u32);
-        let place = scan.least.simd_eq(least).select(places, u32x16::splat(simd, !0)).reduce_min() as usize;
+        let lane = scan.least.simd_eq(least).to_bitmask().trailing_zeros() as usize % LANES;
+        let place = scan.places.to_array()[lane] as usize * LANES + lane;
         self.best =
             u64::from(words[0].as_flattened()[place]) | u64::from(words[1].as_flattened()[place]) << WORD;
         least
