@@ -17,6 +17,9 @@ const HORIZON: f64 = 50.0;
 /// On lists, the tree meets the optimum sooner than the finders if its round ends within so many times that work.
 const LISTS_HORIZON: f64 = 15.0;
 
+/// With more jobs than this, dives do so at least as often.
+const LISTS_JOBS: usize = 500;
+
 /// Until the search has come back up from its first descent, its end looks far later than it is. Where the gap is
 /// narrow, that outlook is doubted for so many ticks.
 const DOUBT: f64 = 1e9;
@@ -27,12 +30,13 @@ pub(super) struct Share {
     owed: f64,
     ticks: f64,
     last_gain: f64,
+    jobs: usize,
 }
 
 impl Share {
     pub fn new(instance: &Instance) -> Self {
         let pairs = instance.pair_count().min(HEAD_START_PAIRS.end).saturating_sub(HEAD_START_PAIRS.start);
-        Self { owed: -HEAD_START_PER_PAIR * pairs as f64, ticks: 0.0, last_gain: 0.0 }
+        Self { owed: -HEAD_START_PER_PAIR * pairs as f64, ticks: 0.0, last_gain: 0.0, jobs: instance.jobs() }
     }
 
     pub fn is_provers_turn(&self) -> bool {
@@ -54,8 +58,9 @@ impl Share {
     fn provers_share(&self, outlook: Outlook) -> f64 {
         let is_finding_paying = self.last_gain > 0.6 * self.ticks;
         let is_in_reach = outlook.proof <= HORIZON * self.ticks;
-        let is_tree_finding =
-            outlook.has_lists && (is_in_reach || outlook.next_bound <= LISTS_HORIZON * self.ticks);
+        let is_tree_finding = outlook.has_lists
+            && self.jobs <= LISTS_JOBS
+            && (is_in_reach || outlook.next_bound <= LISTS_HORIZON * self.ticks);
         let is_doubted = outlook.is_narrow && self.ticks < DOUBT;
         match (is_in_reach, outlook.next_bound <= 2.0 * self.ticks, is_finding_paying) {
             _ if self.ticks < SPRINT => 1.0,
