@@ -10,6 +10,10 @@ const MOST_LINKS: usize = 6;
 /// The jobs of an agent that one link looks at. More would make a sweep quadratic in the jobs.
 const WINDOW: usize = 128;
 
+/// An agent with more jobs than this gets a narrower window. So many jobs start chains there that one soon closes.
+const CROWD: usize = 512;
+const CROWD_WINDOW: usize = 32;
+
 /// A gain must exceed this share of the losses involved, so that rounding errors cannot make moves cycle.
 const TOLERANCE: f32 = 1e-4;
 
@@ -65,10 +69,11 @@ impl State<'_> {
             let (arrived, arrival) = chain[chain.len() - 1];
             let (host, added) = (choices[arrival].agent, self.lanes.rough(arrival));
             let (seats, rooms) = (&self.agents[host as usize].seats, self.rooms_of(host as usize));
-            let (mut closing, mut next, mut ticks) = ((0.0, None), (0.0, None), 20 + seats.len().min(WINDOW));
-            let spare = seats.len().saturating_sub(WINDOW);
+            let window = if seats.len() > CROWD { CROWD_WINDOW } else { WINDOW };
+            let (mut closing, mut next, mut ticks) = ((0.0, None), (0.0, None), 20 + seats.len().min(window));
+            let spare = seats.len().saturating_sub(window);
             let skip = if spare == 0 { 0 } else { (arrived + self.clock as usize) % (spare + 1) };
-            for seat in seats[skip..].iter().take(WINDOW).filter(|seat| balance + seat.exit < 0.0) {
+            for seat in seats[skip..].iter().take(window).filter(|seat| balance + seat.exit < 0.0) {
                 let (job, gone) = (seat.job as usize, self.lanes.rough(seat.choice as usize));
                 let mut ejected =
                     balance + loss_at(rooms, |vector, lane| gone[vector][lane] - added[vector][lane]);
