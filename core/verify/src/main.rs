@@ -90,6 +90,7 @@ fn choose(numbers: &[Option<i64>], wanted: Option<i64>) -> Result<Numbers<'_>, &
         .split_first()
         .and_then(|(&count, rest)| instances(rest).filter(|all| count == all.len().try_into().ok()));
     let all = match (instances(numbers), counted) {
+        _ if numbers.is_empty() => return Err("it holds no numbers"),
         (Some(all), None) | (None, Some(all)) => all,
         _ => return Err("its numbers do not make up OR-Library instances in just one way"),
     };

@@ -56,5 +56,6 @@ fn its_parser_takes_one_reading_or_none() {
     assert_ends(check(&INSTANCE.replace("7", "NA"), &[], &proof), 0, "optimal");
     assert_ends(check(&INSTANCE.replace("7", "7.5"), &[], &proof), 1, "not a whole number");
     assert_ends(check(&INSTANCE.replace("5 3", "5"), &[], &proof), 1, "OR-Library");
+    assert_ends(check("", &[], &proof), 1, "no numbers");
     assert_ends(check(INSTANCE, &["--maximum"], &proof), 2, "usage");
 }
