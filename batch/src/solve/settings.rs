@@ -16,6 +16,11 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// For a solve that serves another: `auto`, with no start and no gap.
+    pub fn seeded(seed: u64) -> Self {
+        Self { seed, ..Self::default() }
+    }
+
     /// The solution to begin from: the one that is given, or else the one that moves are counted from.
     pub fn start_of<'a>(&'a self, problem: &'a Problem) -> Option<&'a Allocation> {
         self.start.as_ref().or(problem.rules().moves.as_ref().map(|moves| &moves.start))

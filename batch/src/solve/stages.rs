@@ -96,7 +96,7 @@ pub(crate) fn narrow<'a>(settings: &Settings, problem: &'a Problem, budget: &Bud
 /// One search with a huge penalty would do in theory, but its bounds say nothing about the real costs until
 /// the count is proven.
 fn count(settings: &Settings, problem: &Problem, budget: &Budget) -> Solution {
-    let (counter, counted) = (Settings { seed: settings.seed, ..Settings::default() }, problem.counting());
+    let (counter, counted) = (Settings::seeded(settings.seed), problem.counting());
     let crowd = (counted.instance().pair_count() <= MOST_CROWD_PAIRS && !problem.has_rules())
         .then(|| Crowd::find(counted.instance(), problem.agents(), &mut budget.meter()))
         .flatten();

@@ -162,7 +162,7 @@ impl Auto<'_, '_> {
         if self.effort.patience == PATIENCE_PER_JOB {
             count_places(self.turns.incumbent);
         }
-        let settings = Settings { seed: self.turns.seed, ..Settings::default() };
+        let settings = Settings::seeded(self.turns.seed);
         feasibility::drop_costs(self.turns.incumbent, ticks, |incumbent, twins| {
             let method = if incumbent.instance().constraints().is_some() { search } else { solve_with };
             method(incumbent, twins, &settings, None)

@@ -77,7 +77,7 @@ fn begin<'a>(
     budget: &'a Budget,
     observer: &mut Observer,
 ) -> Result<Probes<'a>, Box<Solution>> {
-    let (bare, plain) = (problem.bare(), Settings { seed: settings.seed, ..Settings::default() });
+    let (bare, plain) = (problem.bare(), Settings::seeded(settings.seed));
     let starts = settings.start_of(problem).into_iter().chain(counted.allocation());
     let first = stages::search(
         &plain,

@@ -236,7 +236,7 @@ impl<'a> Probes<'a> {
         observer: &mut Observer,
     ) -> Result<Vec<u32>, Answer> {
         let problem = Problem::from_instance(instance, 0, 0);
-        let settings = Settings { seed: self.settings.seed.wrapping_add(self.count), ..Settings::default() };
+        let settings = Settings::seeded(self.settings.seed.wrapping_add(self.count));
         let mut heartbeat = |_: &Progress| self.report(observer);
         // No cost is negative, so every solution is within a gap of 1.
         let mut incumbent = Incumbent::new(&problem, self.budget, self.until, 1.0, &mut heartbeat);

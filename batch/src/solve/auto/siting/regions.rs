@@ -68,10 +68,8 @@ impl Regions {
         let Some((instance, part)) = Part::of_held(whole, agents, best.agents()) else { return };
         budget.charge((30 * whole.jobs() + 15 * instance.jobs() * whole.agents()) as u64);
         let present = instance.check(part.narrow(best.agents()));
-        let (problem, settings) = (
-            Problem::from_instance(instance, 0, 0),
-            Settings { seed: self.random.random(), ..Settings::default() },
-        );
+        let (problem, settings) =
+            (Problem::from_instance(instance, 0, 0), Settings::seeded(self.random.random()));
         let mut is_settled = false;
         incumbent.delegate(
             (&problem, self.ticks as u64),

@@ -167,7 +167,7 @@ impl<'a> Sets<'a> {
 
     fn settings(&mut self) -> Settings {
         self.seed = self.seed.wrapping_add(1);
-        Settings { seed: self.seed, ..Settings::default() }
+        Settings::seeded(self.seed)
     }
 }
 
