@@ -142,6 +142,8 @@ impl<'a> Certification<'a> {
     }
 
     /// The best bounds that can be certified within `budget`, rising from those of the linear programme.
+    ///
+    /// That is solved afresh, since the limit may have cut short the prices that [`write`](Self::write) had.
     pub fn weaker(&self, budget: &Budget) -> Option<(Vec<u8>, Claim)> {
         let mut proofs = self.certifiers(budget);
         proofs.iter_mut().for_each(|(certifier, bound)| *bound = certifier.easy_bound().min(*bound));

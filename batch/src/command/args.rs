@@ -333,8 +333,12 @@ impl DialectArgs {
 }
 
 impl LimitArgs {
+    pub fn get(&self) -> Limit {
+        Limit { seconds: self.time_limit, work: self.work_limit }
+    }
+
     pub fn solver(&self) -> Solver {
-        Limit { seconds: self.time_limit, work: self.work_limit }.apply(Solver::new())
+        self.get().apply(Solver::new())
     }
 }
 

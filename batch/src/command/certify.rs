@@ -5,12 +5,13 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use lagsur_io::{Output, Target};
-use lagsur_relax::{Budget, Limit};
+use lagsur_relax::Budget;
 
-use super::args::LimitArgs;
+use super::exit::warn;
 use super::live::RunLine;
 use crate::certificate::{self, Certification, Certified, Claim, Claimed, Shortfall, WITHDRAWAL};
-use crate::{Named, Solution, Solver, Status, Stop, Unassigned};
+use crate::runs::Limit;
+use crate::{Named, Problem, Solution, Solver, Status, Stop, Unassigned};
 
 /// What a certificate may take where the user has set no limit. Its round is often slower than the search.
 const DEFAULT_TIME: Duration = Duration::from_secs(100);
@@ -26,11 +27,18 @@ pub struct Pending {
     output: Output,
     /// Whether part of a certificate has gone where it cannot be taken back.
     is_begun: bool,
+    refusal: Option<String>,
 }
 
 impl Pending {
     pub fn new(target: Target) -> anyhow::Result<Self> {
-        Ok(Self { output: Output::create(target.clone())?, target, is_begun: false })
+        Ok(Self { output: Output::create(target.clone())?, target, is_begun: false, refusal: None })
+    }
+
+    /// Warns before the solve if no certificate covers the problem.
+    pub fn prepare_for(&mut self, problem: &Problem) {
+        self.refusal = certificate::refusal(problem);
+        self.refusal.iter().for_each(|reason| warn(&format!("no certificate will be written: {reason}")));
     }
 
     /// Certifies as much of a result as the limits leave time for, and says what that was.
@@ -38,19 +46,18 @@ impl Pending {
         mut self,
         Named { name, problem, .. }: &Named,
         solution: &Solution,
-        limits: &LimitArgs,
+        limit: Limit,
         cancel: &Arc<AtomicBool>,
     ) -> anyhow::Result<Certified> {
-        if let Some(reason) = certificate::refusal(problem) {
-            return Ok(Certified { not_certified: Some(reason), ..Certified::default() });
+        if self.refusal.is_some() {
+            return Ok(Certified { not_certified: self.refusal, ..Certified::default() });
         }
-        let (started, _line) = (Instant::now(), RunLine::new(&format!("{name}: certifying")));
-        let time =
-            limits.time_limit.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        let (started, line) = (Instant::now(), RunLine::new(&format!("{name}: certifying")));
+        let (time, work) = (limit.time(), limit.work);
         let rest = Budget::new(
             time.map(|time| time.saturating_sub(solution.elapsed()))
-                .or(limits.work_limit.is_none().then_some(DEFAULT_TIME)),
-            limits.work_limit.map(|work| work.saturating_sub(solution.work())),
+                .or(work.is_none().then_some(DEFAULT_TIME)),
+            work.map(|work| work.saturating_sub(solution.work())),
             Some(Arc::clone(cancel)),
         );
         let certification = Certification::of(problem, solution);
@@ -68,9 +75,9 @@ impl Pending {
             }
             Err(shortfall) => {
                 let grace = Budget::new(
-                    time.or(limits.work_limit.is_none().then_some(Solver::DEFAULT_TIME_LIMIT))
+                    time.or(work.is_none().then_some(Solver::DEFAULT_TIME_LIMIT))
                         .map(|time| (time / GRACE_PARTS).min(MOST_GRACE)),
-                    limits.work_limit.map(|work| (work / u64::from(GRACE_PARTS)).min(MOST_GRACE_WORK)),
+                    work.map(|work| (work / u64::from(GRACE_PARTS)).min(MOST_GRACE_WORK)),
                     Some(Arc::clone(cancel)),
                 );
                 let weaker = certification.weaker(&grace);
@@ -83,11 +90,14 @@ impl Pending {
         if claim.is_some() || self.is_begun {
             self.output.commit()?;
         }
-        let is_interrupted = rest.reached() == Some(Limit::Cancelled);
+        let is_interrupted = rest.reached() == Some(lagsur_relax::Limit::Cancelled);
         let shortfall = shortfall.filter(|_| claim != Some(certification.claim()));
+        let not_certified = shortfall.map(|shortfall| why_not(solution, &shortfall, is_interrupted));
+        drop(line);
+        not_certified.iter().for_each(|reason| warn(&format!("not certified: {reason}")));
         Ok(Certified {
             claim: claim.map(|claim| Claimed::new(problem, claim)),
-            not_certified: shortfall.map(|shortfall| why_not(solution, &shortfall, is_interrupted)),
+            not_certified,
             seconds: started.elapsed().as_secs_f64(),
         })
     }

@@ -1,14 +1,14 @@
 //! `lagsur solve`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::certificate::{self, Certified};
+use crate::certificate::Certified;
 use crate::results::record::{self, Solved, Trace};
 use crate::{Method, Named, Solution, Solver, report};
 use lagsur_io::solution;
-use lagsur_io::{Format, Output, Target};
+use lagsur_io::{Format, Output, Target, extension};
 
 use super::args::{DialectArgs, InputArgs, SearchArgs};
 use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn};
@@ -63,7 +63,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut certificate_file = certificate_target.map(certify::Pending::new).transpose()?;
     let mut solution_file = target
         .map(|target| {
-            if is_page(target.name()) {
+            if matches!(extension(target.name()).as_str(), "html" | "htm") {
                 Ok(Pending { output: Output::create(target)?, format: None })
             } else {
                 args.open(target, &[Format::Lp], "a solution is written as .csv, .xlsx, .json, .html or .txt")
@@ -82,10 +82,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         (file.format.and_then(|format| solution::refusal(&all[0].problem, format)))
             .map_or(Ok(()), |reason| Err(Usage(format!("-o: {reason}"))))?;
     }
-    let refusal = certificate_file.as_ref().and_then(|_| certificate::refusal(&all[0].problem));
-    if certificate_file.is_some() {
+    if let Some(file) = &mut certificate_file {
         args.input.ensure_single(&all, "--certificate")?;
-        refusal.iter().for_each(|reason| warn(&format!("no certificate will be written: {reason}")));
+        file.prepare_for(&all[0].problem);
     }
     all.iter()
         .find_map(|named| args.method.refusal(&named.problem))
@@ -109,15 +108,11 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         drop(line);
         // If the file fails, the result is still printed.
         let saved = solution_file.take().map(|file| args.save(file, named, &solution)).transpose();
-        let certify = |file: certify::Pending| file.write(named, &solution, &args.search.limits, &cancel);
+        let certify =
+            |file: certify::Pending| file.write(named, &solution, args.search.limits.get(), &cancel);
         let certified = certificate_file.take().map(certify).transpose();
-        let written = certified.as_ref().ok().and_then(Option::as_ref);
-        if let Some(reason) = written.and_then(|own| own.not_certified.as_ref()).filter(|_| refusal.is_none())
-        {
-            warn(&format!("not certified: {reason}"));
-        }
         if is_printed {
-            args.print(named, &solution, written)?;
+            args.print(named, &solution, certified.as_ref().ok().and_then(Option::as_ref))?;
         }
         saved?;
         if certified?.is_some() && cancel.load(Relaxed) {
@@ -133,11 +128,6 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         output.commit()?;
     }
     Ok(exit)
-}
-
-fn is_page(path: &Path) -> bool {
-    let name = path.to_string_lossy().to_lowercase();
-    [".html", ".htm"].iter().any(|extension| name.trim_end_matches(".gz").ends_with(extension))
 }
 
 impl Args {

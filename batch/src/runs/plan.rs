@@ -46,9 +46,14 @@ impl Limit {
         limits
     }
 
+    pub fn time(self) -> Option<Duration> {
+        self.seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    }
+
     pub fn apply(self, solver: Solver) -> Solver {
-        let time = self.seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
-        self.work.into_iter().fold(time.into_iter().fold(solver, Solver::time_limit), Solver::work_limit)
+        self.work
+            .into_iter()
+            .fold(self.time().into_iter().fold(solver, Solver::time_limit), Solver::work_limit)
     }
 }
 
