@@ -20,12 +20,16 @@ pub enum Format {
     Lp,
 }
 
+/// The extension before any `.gz`, in lower case.
+pub fn extension(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
+}
+
 impl Format {
     /// The format of `path`, apart from a last `.gz`. `dialect` applies to `.csv`.
     pub fn of(path: &Path, dialect: Dialect) -> Result<Self, Error> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let plain = name.trim_end_matches(".gz");
-        Ok(match plain.rsplit_once('.').map_or("", |(_, extension)| extension) {
+        Ok(match extension(path).as_str() {
             "csv" => Self::Csv(dialect),
             "tsv" => Self::Csv(Dialect::Tab),
             "xlsx" => Self::Xlsx,

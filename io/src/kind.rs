@@ -15,14 +15,13 @@ pub(crate) enum Kind {
 
 impl Kind {
     pub fn of(source: &Source) -> Result<Self, Error> {
-        let name = source.name().to_lowercase();
-        let has_extension = |extension| name.trim_end_matches(".gz").ends_with(extension);
+        let extension = crate::extension(source.name().as_ref());
         let head = String::from_utf8_lossy(source.head()).to_lowercase();
         let has_line = |starts: &[&str]| head.lines().any(|line| starts.contains(&line.trim()));
         let is_programme = has_line(&["minimize", "maximize"]) && has_line(&["subject to", "st", "s.t."])
             || has_line(&["rows"]) && has_line(&["columns"])
             || head.starts_with("\\ xj_a = 1")
-            || (has_extension(".lp") || has_extension(".mps")) && head.contains(char::is_alphabetic);
+            || (extension == "lp" || extension == "mps") && head.contains(char::is_alphabetic);
         let refuse = |message| Err(Error::new(source.name(), message));
         if source.head().starts_with(b"PK\x03\x04") {
             Ok(Self::Workbook)
@@ -30,15 +29,15 @@ impl Kind {
             refuse(
                 "this is an old .xls workbook or a protected one; save it as .xlsx without a password, or as CSV",
             )
-        } else if has_extension(".csv") || has_extension(".tsv") {
+        } else if extension == "csv" || extension == "tsv" {
             Ok(Self::Table)
-        } else if has_extension(".json") || head.trim_start().starts_with('{') {
+        } else if extension == "json" || head.trim_start().starts_with('{') {
             Ok(Self::Json)
         } else if is_programme {
             refuse(
                 "this is an LP or MPS model; lagsur writes LP files for other solvers, but reads tables, JSON and OR-Library text",
             )
-        } else if has_extension(".xlsx") && !head.is_empty() && !head.contains([',', ';', '\t']) {
+        } else if extension == "xlsx" && !head.is_empty() && !head.contains([',', ';', '\t']) {
             refuse("this is not an xlsx workbook, despite its name")
         } else {
             Ok(Self::Text)

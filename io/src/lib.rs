@@ -20,11 +20,12 @@ mod source;
 mod table;
 
 pub use error::Error;
-pub use format::{Format, write};
+pub use format::{Format, extension, write};
 pub use json::{Exact, write_latest_json};
 pub use lp::lp_doubt;
 pub use memory::{available_memory, ensure_fits};
 pub use output::{Files, Identity, Output, Target, disk, resolved};
 pub use reader::Reader;
+pub use source::unpacked;
 pub use table::cells::{DecimalMark, is_written_workbook};
 pub use table::{Dialect, LayoutSummary, Points, as_text, from_text, write_sheet};

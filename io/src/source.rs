@@ -1,5 +1,5 @@
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -65,6 +65,14 @@ pub(crate) fn ensure_plausible(packed: u64, unpacked: u64) -> io::Result<()> {
         "this compressed file expands past the limit of {megabytes} MB or {MOST_RATIO} times its size, whichever is more; \
          if it is genuine, give it as uncompressed text"
     )))
+}
+
+/// Waits for the first byte, and unpacks what is gzip. It sets no limit, so it is for input that is never held whole.
+pub fn unpacked(stream: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
+    let mut stream = BufReader::new(stream);
+    // A pipe may give one byte at a time.
+    let is_packed = matches!(stream.fill_buf()?, [0x1f] | [0x1f, 0x8b, ..]);
+    Ok(if is_packed { Box::new(MultiGzDecoder::new(stream)) } else { Box::new(stream) })
 }
 
 impl<'a> Source<'a> {

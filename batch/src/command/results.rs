@@ -106,11 +106,7 @@ pub fn merge(args: &MergeArgs) -> anyhow::Result<Exit> {
 }
 
 pub fn report(args: &ReportArgs) -> anyhow::Result<Exit> {
-    let name = args.output.to_string_lossy().to_lowercase();
-    if [".pdf", ".png", ".xlsx", ".csv", ".json"]
-        .iter()
-        .any(|other| name.trim_end_matches(".gz").ends_with(other))
-    {
+    if matches!(lagsur_io::extension(&args.output).as_str(), "pdf" | "png" | "xlsx" | "csv" | "json") {
         return Err(Usage(format!("-o {}: a report is written as .html", args.output.display())).into());
     }
     let mut files = Files::reading([args.results.as_path()].into_iter().chain(args.reference.path()));

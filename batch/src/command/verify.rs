@@ -1,12 +1,12 @@
 //! `lagsur verify`
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Context;
-use flate2::bufread::MultiGzDecoder;
+use lagsur_io::unpacked;
 use serde::Serialize;
 
 use super::args::InputArgs;
@@ -15,9 +15,6 @@ use super::live::RunLine;
 use super::summary;
 use crate::certificate::{self, Claimed, Failure};
 use crate::results::record::{self, Heading};
-
-/// The first byte of a gzip stream.
-const GZIP: u8 = 0x1f;
 
 #[derive(clap::Args)]
 #[command(
@@ -61,7 +58,9 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
         anyhow::bail!("{}: nothing can be verified: {reason}", named.name);
     }
     let line = RunLine::new(&format!("{}: verifying", named.name));
-    let source = open(&path).with_context(|| path.display().to_string())?;
+    let source =
+        if path == Path::new("-") { unpacked(io::stdin()) } else { File::open(&path).and_then(unpacked) };
+    let source = source.with_context(|| path.display().to_string())?;
     let started = Instant::now();
     let (claim, explanation) = match certificate::verify(problem, source) {
         Ok(claim) => (Some(Claimed::new(problem, claim)), None),
@@ -84,16 +83,4 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
         writeln!(out, "  time       {}", record::time(seconds))
     })?;
     Ok(exit)
-}
-
-/// Waits for the first byte, and unpacks what is gzip.
-fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
-    let source: Box<dyn Read + Send> =
-        if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    let mut source = BufReader::new(source);
-    Ok(if source.fill_buf()?.first() == Some(&GZIP) {
-        Box::new(MultiGzDecoder::new(source))
-    } else {
-        Box::new(source)
-    })
 }

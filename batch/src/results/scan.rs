@@ -165,13 +165,8 @@ pub fn read(path: &Path, visit: impl FnMut(Row) -> Result<(), Error>) -> Result<
     Ok(scan(path, open(path).map_err(|error| Error::new(path.display(), error))?, visit)?.dialect)
 }
 
-fn open(path: &Path) -> io::Result<Box<dyn Read>> {
-    let mut file = BufReader::new(File::open(path)?);
-    Ok(if file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-        Box::new(flate2::bufread::MultiGzDecoder::new(file))
-    } else {
-        Box::new(file)
-    })
+fn open(path: &Path) -> io::Result<impl Read> {
+    lagsur_io::unpacked(File::open(path)?)
 }
 
 /// The start of a file's text, with commas for semicolons and tabs.
