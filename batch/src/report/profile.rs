@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lagsur_instance::{Decimal, Sense};
+use lagsur_instance::Decimal;
 
 use super::plots::{Curve, Plot};
 use crate::results::Row;
@@ -22,7 +22,7 @@ pub(super) fn section(rows: &[Row], methods: &[&str]) -> String {
     }
     let mut ratios = vec![Vec::new(); methods.len()];
     for runs in cases.values() {
-        let sense = if runs[0].0.setting.sense == "max" { Sense::Maximise } else { Sense::Minimise };
+        let sense = runs[0].0.setting.sense();
         let winners = runs
             .iter()
             .filter(|(_, objective)| !runs.iter().any(|(_, other)| sense.prefers(*other, *objective)));

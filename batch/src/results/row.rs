@@ -1,7 +1,7 @@
 use std::str::FromStr;
 
 use csv::StringRecord;
-use lagsur_instance::Decimal;
+use lagsur_instance::{Decimal, Sense};
 use lagsur_io::{Dialect, as_text, from_text};
 use serde::Serialize;
 use xxhash_rust::xxh3::Xxh3Default;
@@ -126,6 +126,12 @@ pub(super) fn text_cell(text: &str) -> String {
 
 pub(super) fn number_cell(number: Option<impl ToString>, dialect: Dialect) -> String {
     number.map(|number| dialect.number(number)).unwrap_or_default()
+}
+
+impl Setting {
+    pub fn sense(&self) -> Sense {
+        if self.sense == "max" { Sense::Maximise } else { Sense::Minimise }
+    }
 }
 
 impl Row {

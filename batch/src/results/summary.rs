@@ -69,12 +69,8 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn sense(&self) -> Sense {
-        if self.setting.sense == "max" { Sense::Maximise } else { Sense::Minimise }
-    }
-
     fn add(&mut self, row: &Row) {
-        let (outcome, sense) = (&row.outcome, self.sense());
+        let (outcome, sense) = (&row.outcome, self.setting.sense());
         let better = |a, b| if sense.prefers(a, b) { a } else { b };
         let worse = |a, b| if sense.prefers(a, b) { b } else { a };
         self.runs += 1;
@@ -143,7 +139,7 @@ impl Group {
     /// By what share `value` is worse than the reference. It is negative if it is better.
     pub fn gap_to_reference(&self, value: Option<f64>) -> Option<f64> {
         let gap = relative(value?, self.reference?.to_f64())?;
-        Some(if self.sense() == Sense::Minimise { gap } else { 0.0 - gap })
+        Some(if self.setting.sense() == Sense::Minimise { gap } else { 0.0 - gap })
     }
 
     /// The best that any restart reached.
@@ -234,7 +230,7 @@ impl<'a> Grouper<'a> {
             .entry(key)
             .or_insert_with(|| Group { setting: row.setting.clone(), ..Group::default() });
         group.add(row);
-        group.reference = self.reference.get(&row.setting.instance, group.sense());
+        group.reference = self.reference.get(&row.setting.instance, row.setting.sense());
         (group.runs >= row.setting.restarts).then(|| self.open.remove(&key))?
     }
 
