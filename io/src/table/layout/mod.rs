@@ -60,6 +60,11 @@ impl<'a> Layout<'a> {
         self.pairs.iter().chain(&self.sides)
     }
 
+    /// Where the first table stands, for an error about the tables as a whole.
+    pub fn place(&self) -> String {
+        self.tables().next().map(|table| table.sheet().place()).unwrap_or_default()
+    }
+
     /// Whether some table gives numbers of this role.
     pub fn has(&self, role: Role) -> bool {
         self.tables().any(|table| table.label_of(role).is_some())
@@ -107,6 +112,11 @@ impl<'a> Table<'a> {
 
     pub fn as_list(&self) -> Option<&List<'a>> {
         if let Self::List(list) = self { Some(list) } else { None }
+    }
+
+    /// Whether this is a list with columns of choices, whose ranks are the costs.
+    pub fn is_ranked(&self) -> bool {
+        self.as_list().is_some_and(|list| !list.choices().is_empty())
     }
 
     /// The header over the numbers of a role, if this table gives them. It may be empty.

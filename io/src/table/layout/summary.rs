@@ -112,8 +112,7 @@ fn describe_matrix(matrix: &Matrix) -> (Vec<(Role, String)>, Vec<String>) {
 
 /// The numbers that no table gives.
 fn untabled(layout: &Layout) -> Vec<(Role, String)> {
-    let is_ranked =
-        layout.pairs.as_ref().and_then(Table::as_list).is_some_and(|list| !list.choices().is_empty());
+    let is_ranked = layout.pairs.as_ref().is_some_and(Table::is_ranked);
     let cost = match layout.coordinates() {
         _ if is_ranked => "the rank",
         Some([Role::X, _]) => "the distance",

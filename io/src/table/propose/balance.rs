@@ -44,8 +44,7 @@ pub(super) fn find_times(pairs: Option<&mut Table>, sides: &[Side], guide: Guide
 }
 
 pub(super) fn complete(layout: &mut Layout, guide: Guide) {
-    let is_ranked =
-        layout.pairs.as_ref().and_then(Table::as_list).is_some_and(|list| !list.choices().is_empty());
+    let is_ranked = layout.pairs.as_ref().is_some_and(Table::is_ranked);
     let lacks_costs =
         layout.pairs.is_some() && !is_ranked && !layout.gives(Role::Value) && layout.has(Role::Weight);
     let lacks_capacities =

@@ -79,7 +79,7 @@ fn choose_values(sources: &mut [Source], guide: Guide) -> Result<Option<Role>, E
         return Ok(flagged.or(named).or(Role::of(first_half(matrix.corner()))));
     }
     let has_pairs = pairs.is_some();
-    let is_ranked = pairs.and_then(Table::as_list).is_some_and(|list| !list.choices().is_empty());
+    let is_ranked = pairs.is_some_and(Table::is_ranked);
     if is_ranked || (!has_pairs && flagged.is_none() && choose_coordinates(sources)?) {
         return Ok(None);
     }

@@ -76,10 +76,7 @@ pub(super) fn reconcile(layout: &Layout, guide: Guide) -> Result<Units, Error> {
                     "{} and {} are in different units; write both in one",
                     minimums.name, capacities.name
                 );
-                return Err(Error::new(
-                    layout.tables().next().map(|table| table.sheet().place()).unwrap_or_default(),
-                    message,
-                ));
+                return Err(Error::new(layout.place(), message));
             }
             rules.push((least, minimum));
         }
@@ -107,7 +104,7 @@ fn compare(
     is_counting: bool,
 ) -> Result<[Unit; 2], Error> {
     let mut units = [unit(weight), unit(capacity)];
-    let place = layout.tables().next().map(|table| table.sheet().place()).unwrap_or_default();
+    let place = layout.place();
     let refuse = |reason: &str| {
         Err(Error::new(&place, format_args!("{} and {} {reason}", weight.name, capacity.name)))
     };
