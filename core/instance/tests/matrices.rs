@@ -77,3 +77,23 @@ fn what_is_no_number_or_has_another_shape_is_refused() {
     assert!(matches!(build(&[1.0; 4], &[1]), InstanceError::BadShape { what: "weights", .. }));
     assert!(matches!(build(&[1.0; 5], &[1, 1]), InstanceError::BadShape { what: "values", .. }));
 }
+
+#[test]
+fn a_builder_adds_names_and_rules_to_matrices() {
+    let mut builder = Problem::builder();
+    let (van, _) = (builder.agent("van", 5), builder.unlimited_agent("truck"));
+    let (_, glass) = (builder.job("bricks"), builder.job("glass"));
+    builder.pin(glass, van);
+    let (costs, weights) = (Matrix::by_agent(&[1, 2, 3, 4]), Matrix::for_jobs(&[3, 2]));
+    let problem = builder.clone().build_from(&costs, &weights, Sense::Minimise).unwrap();
+    assert_eq!(problem.check(&[Some(1), Some(0)]).unwrap().objective, 5.into());
+    assert_eq!(
+        problem.check(&[Some(0), Some(1)]).unwrap_err(),
+        ["job 'glass' is pinned to agent 'van', but does not go there"]
+    );
+    builder.pair(glass, van, 2, 2);
+    assert!(matches!(
+        builder.build_from(&costs, &weights, Sense::Minimise),
+        Err(InstanceError::BadRule { .. })
+    ));
+}
