@@ -68,17 +68,25 @@ impl Node {
         self.pairs.partition_point(|pair| pair.job < job)..self.pairs.partition_point(|pair| pair.job <= job)
     }
 
-    /// The node in which a job takes one of the `chosen` pairs, and the node in which it takes none of them.
+    /// The node in which the first job of the `chosen` pairs takes one of its own, and the node without any of them.
     ///
-    /// Mirrored agents can swap their open jobs in any solution, so the first of their pairs stands for all.
+    /// Jobs with the same pairs can swap agents in any solution, so the first job stands for the others.
+    /// Mirrored agents can swap their open jobs, so the first of them stands for all.
     pub fn split(&self, chosen: &[usize], are_mirrored: bool) -> Result<[Option<Self>; 2]> {
         let &first = chosen.first().ok_or("a split names no pair")?;
         let row = self.row_of(first);
-        ensure(chosen.iter().all(|number| row.contains(number)), "a split names pairs of several jobs")?;
-        let taken = if are_mirrored { &chosen[..1] } else { chosen };
+        let own = &chosen[..chosen.partition_point(|&number| number < row.end)];
+        let terms =
+            |number: usize| (self.pairs[number].agent, self.pairs[number].cost, self.pairs[number].weight);
+        for others in chosen.chunk_by(|&one, &next| self.pairs[one].job == self.pairs[next].job) {
+            ensure(self.row_of(others[0]).map(terms).eq(row.clone().map(terms)), "the jobs are not alike")?;
+            let has_same_agents = others.iter().copied().map(terms).eq(own.iter().copied().map(terms));
+            ensure(has_same_agents, "the jobs of a split have different agents")?;
+        }
+        let taken = if are_mirrored { &own[..1] } else { own };
         if are_mirrored {
             let portrait = self.portrait(first);
-            ensure(chosen.iter().all(|&other| self.portrait(other) == portrait), "the agents are not alike")?;
+            ensure(own.iter().all(|&other| self.portrait(other) == portrait), "the agents are not alike")?;
         }
         let others: Vec<_> = row.filter(|number| taken.binary_search(number).is_err()).collect();
         Ok([self.without(&others)?, self.without(chosen)?])

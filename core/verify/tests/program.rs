@@ -48,6 +48,20 @@ fn a_tree_must_be_covered_and_only_alike_agents_are_mirrored() {
 }
 
 #[test]
+fn only_alike_jobs_share_a_split() {
+    // Two agents that each hold one of three jobs.
+    let (infeasible, open): (&[i64], &[i64]) = (&[1, 0, 0, 2, 3, 0], &[1, 1, 0, 0, 0, 0, 0]);
+    let run = |last: i64, split: &[i64]| {
+        check(&format!("2 3 {} 2 2 {last} 2 2 2 3 3", "1 ".repeat(6)), &[], &[infeasible, open, split])
+    };
+    assert_ends(run(2, &[4, 3, 0, 1, 1]), 0, "there is no solution");
+    assert_ends(run(2, &[5, 6, 0, 0, 0, 0, 0, 0]), 0, "there is no solution");
+    assert_ends(run(1, &[4, 3, 0, 1, 1]), 3, "the jobs are not alike");
+    assert_ends(run(1, &[4, 3, 1, 1, 1]), 3, "the jobs are not alike");
+    assert_ends(run(2, &[4, 3, 0, 1, 2]), 3, "different agents");
+}
+
+#[test]
 fn its_parser_takes_one_reading_or_none() {
     let proof = [SOLVED, CEILING_6, &[2, 5, 5]];
     let two = format!("2\n1 1 4 4 4\n{INSTANCE}");
