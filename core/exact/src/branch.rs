@@ -56,6 +56,11 @@ impl Claim {
 }
 
 impl Brancher {
+    /// Records that a branch on `job` took the scaled bound from `before` to `after`.
+    pub fn learn_from(&mut self, job: u32, before: i64, after: i64, ceiling: i64) {
+        self.learn(job, (after - before).max(0) as f64 / (ceiling - before + 1) as f64);
+    }
+
     /// Records that a branch on `job` closed this share of the gap.
     pub fn learn(&mut self, job: u32, share: f64) {
         if self.merits.len() <= job as usize {

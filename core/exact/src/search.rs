@@ -176,8 +176,7 @@ impl Search {
                 Node::Sets(sets) => self.expand_sets(sets, ceiling, open.share, meter),
             };
             if let Some((job, before)) = open.job.zip(open.bound) {
-                let gain = (bound.unwrap_or(ceiling) - before).max(0);
-                self.brancher.learn(job, gain as f64 / (ceiling - before + 1) as f64);
+                self.brancher.learn_from(job, before, bound.unwrap_or(ceiling), ceiling);
             }
         }
         if self.bytes > MOST_BYTES {

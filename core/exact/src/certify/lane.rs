@@ -7,6 +7,7 @@ use lagsur_relax::Meter;
 use lagsur_relax::assignment::{Ascent, Decisions, Pace, Subproblem};
 
 use super::Unproven;
+use super::alike::AlikeJobs;
 use super::records::{Kind, Records};
 use crate::Twins;
 use crate::branch::Brancher;
@@ -39,6 +40,8 @@ pub(super) struct Lane<'a> {
     faults: [i64; 2],
     open: VecDeque<Open>,
     bytes: usize,
+    /// Whether the root has alike jobs. If not, the few that come about later are not worth a look.
+    has_alike_jobs: bool,
     ascent: Ascent,
     fixing: Fixing,
     brancher: Brancher,
@@ -55,7 +58,7 @@ fn planted_faults() -> [i64; 2] {
 }
 
 impl<'a> Lane<'a> {
-    pub fn new(instance: &'a Instance, twins: Twins, ceiling: i64, grain: f64) -> Self {
+    pub fn new(instance: &'a Instance, twins: Twins, has_alike_jobs: bool, ceiling: i64, grain: f64) -> Self {
         let mut brancher = Brancher::default();
         brancher.twins = twins;
         Self {
@@ -65,6 +68,7 @@ impl<'a> Lane<'a> {
             faults: planted_faults(),
             open: VecDeque::new(),
             bytes: 0,
+            has_alike_jobs,
             ascent: Ascent::default(),
             fixing: Fixing::default(),
             brancher,
@@ -111,8 +115,7 @@ impl<'a> Lane<'a> {
             Err(failure) => self.failure = Some(failure),
             Ok(_) if self.bytes > MOST_BYTES => self.failure = Some(Unproven::TooLarge),
             Ok(bound) => {
-                let share = (bound - before).max(0) as f64 / (self.ceiling - before + 1) as f64;
-                job.into_iter().for_each(|job| self.brancher.learn(job, share));
+                job.into_iter().for_each(|job| self.brancher.learn_from(job, before, bound, self.ceiling))
             }
         }
         self.failure.is_none() && !self.is_idle()
@@ -141,6 +144,8 @@ impl<'a> Lane<'a> {
         written: &[f64],
         meter: &mut Meter,
     ) -> Result<Option<Rest>, Unproven> {
+        let alike = self.alike_jobs(&node, meter);
+        alike.iter().for_each(|alike| alike.level(&mut node.prices));
         node.round_prices(self.grain);
         let (outcome, unit) = (self.ascent.evaluate(&mut node, meter), node.scale.unit() as i64);
         let gap = self.ceiling - outcome.bound;
@@ -155,6 +160,7 @@ impl<'a> Lane<'a> {
         if meter.is_spent() {
             return Err(Unproven::Limit);
         }
+        alike.iter().for_each(|alike| alike.drop_together(&node, &mut self.fixing.decisions.keep));
         // A job that keeps no pair closes the node, and the checker need not hear of the others.
         let (keep, bare) =
             (&self.fixing.decisions.keep, self.fixing.choices.iter().position(|&count| count == 0));
@@ -171,23 +177,26 @@ impl<'a> Lane<'a> {
         }))
     }
 
+    fn alike_jobs(&self, node: &Subproblem, meter: &mut Meter) -> Option<AlikeJobs> {
+        self.has_alike_jobs.then(|| AlikeJobs::of(node, meter)).flatten()
+    }
+
+    /// The first of the jobs that are like the brancher's goes to the chosen sacks, or none of them does.
     fn split(&mut self, node: &Subproblem, bound: i64, depth: usize, meter: &mut Meter) {
-        self.fixing.keep_all(node);
-        let (job, [first, second]) =
-            self.brancher.split(node, &self.fixing).expect("an open job has a choice");
-        let own = |item: &usize| node.jobs[node.items[*item].job as usize] == job;
-        let row: Vec<_> = (0..node.items.len()).filter(own).collect();
-        let mut chosen: Vec<_> = row.iter().copied().filter(|&item| !second.keep[item]).collect();
-        let is_mirror = chosen.iter().any(|&item| !first.keep[item]);
-        if is_mirror {
-            let portrait =
-                self.portrait(node, *chosen.iter().find(|&&item| first.keep[item]).expect("one is taken"));
-            chosen.retain(|&item| self.portrait(node, item) == portrait);
-        }
-        self.records.begin(if is_mirror { Kind::Mirror } else { Kind::Split }, []);
-        self.records.add_rising(numbers(node, |item| chosen.contains(&item)));
-        let taken = if is_mirror { &chosen[..1] } else { &chosen };
-        for dropped in [chosen.clone(), row.into_iter().filter(|item| !taken.contains(item)).collect()] {
+        let (job, kind, sacks) = self.choose(node);
+        let alike = self.alike_jobs(node, meter);
+        let first_like = |job: u32| alike.as_ref().map_or(job, |alike| alike.first(job));
+        let leader = first_like(node.jobs.iter().position(|&own| own == job).expect("it is open") as u32);
+        let items_of = |sacks: &[usize]| {
+            let items = sacks.iter().flat_map(|&sack| node.sacks[sack].items.clone());
+            items.filter(|&item| first_like(node.items[item].job) == leader).collect::<Vec<_>>()
+        };
+        let (chosen, taken) =
+            (items_of(&sacks), items_of(if matches!(kind, Kind::Mirror) { &sacks[..1] } else { &sacks }));
+        self.records.begin(kind, []);
+        self.records.add_rising(numbers(node, |item| chosen.binary_search(&item).is_ok()));
+        let is_barred = |item: &usize| node.items[*item].job == leader && taken.binary_search(item).is_err();
+        for dropped in [chosen, (0..node.items.len()).filter(is_barred).collect()] {
             let mut decisions = Decisions::none(node);
             dropped.into_iter().for_each(|item| decisions.keep[item] = false);
             match node.restrict(&mut decisions, meter) {
@@ -197,11 +206,28 @@ impl<'a> Lane<'a> {
         }
     }
 
-    /// The open weight and the usable room of an item's agent, in the instance's units.
+    /// The brancher's job by its number in the instance, the kind of split, and the sacks that the second child bars.
+    fn choose(&mut self, node: &Subproblem) -> (u32, Kind, Vec<usize>) {
+        self.fixing.keep_all(node);
+        let (job, [first, second]) =
+            self.brancher.split(node, &self.fixing).expect("an open job has a choice");
+        let bars =
+            |child: &Decisions, sack: usize| child.keep[node.sacks[sack].items.clone()].contains(&false);
+        let mut sacks: Vec<_> = (0..node.sacks.len()).filter(|&sack| bars(&second, sack)).collect();
+        if sacks.iter().all(|&sack| !bars(&first, sack)) {
+            return (job, Kind::Split, sacks);
+        }
+        let taken = *sacks.iter().find(|&&sack| !bars(&first, sack)).expect("one is taken");
+        let portrait = self.portrait(node, taken);
+        sacks.retain(|&sack| self.portrait(node, sack) == portrait);
+        (job, Kind::Mirror, sacks)
+    }
+
+    /// The open weight and the usable room of a sack's agent, in the instance's units.
     ///
     /// A sack's weights are divided by their common divisor, so sacks may be alike where the checker sees a difference.
-    fn portrait(&self, node: &Subproblem, item: usize) -> (i64, i64) {
-        let sack = &node.sacks[node.sacks.partition_point(|sack| sack.items.end <= item)];
+    fn portrait(&self, node: &Subproblem, sack: usize) -> (i64, i64) {
+        let sack = &node.sacks[sack];
         let weight = |job: u32| self.instance.pair(job as usize, sack.agent).map_or(0, |pair| pair.weight);
         let load: i64 =
             node.fixed.iter().filter(|pair| pair.1 == sack.agent).map(|pair| weight(pair.0)).sum();

@@ -3,6 +3,7 @@
 //! It is one more round of the tree search, just below the bound, with only the steps that the checker knows:
 //! no lists, and job prices that are rounded to a grid before anything rests on them.
 
+mod alike;
 mod capacity;
 mod lane;
 mod records;
@@ -14,6 +15,7 @@ use std::io::{self, Write};
 use lagsur_instance::Instance;
 use lagsur_relax::{Budget, Meter, Worker, side_by_side};
 
+use self::alike::AlikeJobs;
 use self::capacity::CapacityPrices;
 use self::lane::Lane;
 use self::records::{Kind, Records};
@@ -93,7 +95,9 @@ impl<'a> Certifier<'a> {
         self.capacity.write(ceiling, grid, &mut records);
         records.flush(out)?;
         let (twins, grain) = (Twins::of(instance), scale.unit() / (1_u64 << grid) as f64);
-        let lane = |_| Lane::new(instance, twins.clone(), scale.scaled(ceiling * step), grain);
+        let has_alike_jobs = AlikeJobs::of(&root.problem, &mut meter).is_some();
+        let lane =
+            |_| Lane::new(instance, twins.clone(), has_alike_jobs, scale.scaled(ceiling * step), grain);
         let mut lanes: Vec<_> =
             (0..rayon::current_num_threads().min(records::MOST_STACKS)).map(lane).collect();
         let steps = self.effort as usize / (TICKS_PER_ROOT_STEP * root.problem.items.len() + 1);

@@ -29,7 +29,7 @@ fn draws(seed: u64) -> impl FnMut(usize) -> i64 {
 }
 
 impl Table {
-    /// Tight, with costs that fall as weights rise, and by turns with twins, huge weights, common divisors or negative costs.
+    /// Tight, with costs that fall as weights rise, and by turns with twins, alike jobs, huge weights, common divisors or negative costs.
     fn draw(seed: u64) -> Self {
         let mut draw = draws(seed);
         let (agents, jobs) = (2 + draw(3) as usize, 6 + draw(5) as usize);
@@ -47,7 +47,8 @@ impl Table {
                 .map(|agent| cells[agent % types].map(|cell| (cell.0, cell.1 * factors[agent])))
                 .collect()
         };
-        let rows = (0..jobs).map(&mut row).collect();
+        let kinds: Vec<Vec<_>> = (0..[jobs, jobs, 4][seed as usize % 3]).map(&mut row).collect();
+        let rows = kinds.into_iter().cycle().take(jobs).collect();
         let room = (11 + draw(7)) * (jobs * heavy / agents) as i64;
         Self { capacities: factors.iter().map(|factor| factor * room + draw(6) / 5).collect(), rows }
     }
