@@ -50,8 +50,16 @@ def test_a_work_limit_repeats():
     assert lagsur.solve(HARD, work_limit=1, start=first.assignment).objective <= first.objective
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell's background job starts with SIGINT ignored, and Python leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @posix
-def test_ctrl_c_raises_and_keeps_the_best_result():
+def test_ctrl_c_raises_and_keeps_the_best_result(ctrl_c):
     def press(now):
         if now.objective is not None and not now.done:
             os.kill(os.getpid(), signal.SIGINT)
