@@ -86,6 +86,8 @@ def interrupt() -> Row:
         pressed.append(time.perf_counter())
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A shell's background job starts with SIGINT ignored, and Python leaves it so.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     delays = []
     for wait in (0.05, 0.2, 0.5, 1.0, 2.0):
         threading.Timer(wait, press).start()
