@@ -13,10 +13,13 @@ use crate::peers::Peer;
 use crate::row;
 use crate::table::{Table, cell, geometric_mean, largest, mean, short};
 
-/// The published values have two decimals, and some were summed from rounded costs.
-const SLACK: f64 = 1e-7;
+/// How far a published value may be off: it has two decimals, and some were summed from rounded costs.
+fn slack(published: f64) -> f64 {
+    (1e-7 * published).max(0.005)
+}
 
 struct Run {
+    is_reached: bool,
     /// Above the reference, in percent.
     excess: f64,
     proof: Option<f64>,
@@ -77,9 +80,9 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             (solver(bench.size(limit(set), 0.1)).solve(&problem), sets.entry(set).or_default());
         let [value, bound] = [solution.objective(), solution.bound()]
             .map(|number| number.map_or(f64::INFINITY, Decimal::to_f64));
-        let is_below = reference["proven"] == "yes" && value < best * (1.0 - SLACK);
+        let is_below = reference["proven"] == "yes" && value < best - slack(best);
         ensure!(
-            !is_below && bound <= best * (1.0 + SLACK),
+            !is_below && bound <= best + slack(best),
             "{name} contradicts its reference value: {bound} to {value}"
         );
         // HiGHS seldom ends before its limit on the other sets, so it gets only a sample of them.
@@ -90,6 +93,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             .transpose()?
             .flatten();
         let run = Run {
+            is_reached: value <= best + slack(best),
             excess: 100.0 * (value / best - 1.0),
             proof: proof_seconds(&solution),
             peer_proof: answer.and_then(|answer| answer.proof_seconds()),
@@ -121,7 +125,7 @@ fn judge(bench: &mut Bench, set: &str, runs: &[Run]) {
         Vec::from_iter(runs.iter().filter_map(|run| run.proof)),
         Vec::from_iter(runs.iter().map(|run| run.excess)),
     );
-    let reached = excesses.iter().filter(|&&excess| excess <= 100.0 * SLACK).count();
+    let reached = runs.iter().filter(|run| run.is_reached).count();
     let (count, proven, mean, worst) = (runs.len(), times.len(), mean(&excesses), largest(&excesses));
     let measured = format!(
         "of {count}: {reached} reached, {proven} proven in up to {} s; {mean:.4} % above, at most {worst:.4} %",
