@@ -3,7 +3,7 @@
 use lagsur_exact::SingleKnapsack;
 use lagsur_instance::{Instance, Problem};
 
-use super::incumbent::Incumbent;
+use super::incumbent::{Incumbent, raising_by};
 use super::settings::Settings;
 use super::steps::{aggregation, columns, components, facility, flow, left_out, search};
 
@@ -74,11 +74,7 @@ impl Pipeline {
 fn presolve(incumbent: &mut Incumbent, task: &mut Task, rest: Pipeline) -> Option<()> {
     let simpler = Problem::from_instance(incumbent.instance().presolved()?, 0, 0);
     let (best, ceiling, bound) = (incumbent.best().cloned(), incumbent.ceiling(), incumbent.bound());
-    let relay = |whole: &mut Incumbent, bound: i64| {
-        whole.raise(bound);
-        !whole.is_over()
-    };
-    incumbent.delegate((&simpler, u64::MAX), <[u32]>::to_vec, relay, |own| {
+    incumbent.delegate((&simpler, u64::MAX), <[u32]>::to_vec, raising_by(0), |own| {
         own.offer(best.and_then(|best| own.instance().check(best.agents().to_vec())));
         own.cut_off(ceiling);
         own.raise(bound);

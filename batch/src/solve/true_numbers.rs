@@ -5,7 +5,7 @@
 //! quick unless many tie. The other is branch and price in 128-bit integers, whose bounds see through ties.
 
 use lagsur_exact::{BranchAndPrice, Choices, Model, NoRoot, Root, Search, SiteSet, SiteTree};
-use lagsur_instance::{Instance, Part};
+use lagsur_instance::{Instance, Part, Problem};
 use lagsur_relax::assignment::sites::Sites;
 use lagsur_relax::lp::{self, Prices, Tolerance};
 use lagsur_relax::{Budget, Meter};
@@ -29,6 +29,16 @@ struct Exact {
 struct Band<'a> {
     instance: &'a Instance,
     set: Option<(&'a Part, i64)>,
+    hidden: Option<Hidden>,
+}
+
+/// What rounding takes at least from the cost of each solution in a band, in units with so many `places`.
+#[derive(Clone, Copy)]
+struct Hidden {
+    least: i128,
+    places: i32,
+    /// The units in one of the instance.
+    factor: i128,
 }
 
 /// What branch and price may begin from: all pairs, or what fixing leaves of them. Their prices are off by about `error`.
@@ -49,11 +59,13 @@ struct Rival {
 
 pub(super) fn settle(incumbent: &mut Incumbent) {
     let (instance, began) = (incumbent.instance(), incumbent.budget.ticks());
-    let (whole, rival) = (
-        Band { instance, set: None },
-        &mut Rival { start: (2 * began).max(began + HEAD_START), exact: None, is_settled: false },
-    );
-    let is_listed = if instance.has_fixed_costs() {
+    let rival = &mut Rival { start: (2 * began).max(began + HEAD_START), exact: None, is_settled: false };
+    let mut whole = Band { instance, set: None, hidden: None };
+    let affordable =
+        || Choices::within(instance, &vec![0.0; instance.priced_rows()], incumbent.true_ceiling());
+    let is_listed = if whole.narrow(incumbent, affordable) {
+        true
+    } else if instance.has_fixed_costs() {
         whole.search_sets(incumbent, rival)
     } else {
         whole.search(incumbent, rival)
@@ -92,7 +104,47 @@ fn unfixed(instance: &Instance, budget: &Budget) -> Start {
 
 impl Band<'_> {
     fn ceiling(self, incumbent: &Incumbent) -> i64 {
-        incumbent.true_ceiling() - self.set.map_or(0, |(_, fixed)| fixed)
+        let mut ceiling = incumbent.true_ceiling();
+        if let Some((Hidden { least, places, factor }, cost)) = self.hidden.zip(incumbent.true_cost()) {
+            let lower = cost.rounded(places).1.saturating_sub(1 + least).div_euclid(factor);
+            ceiling = lower
+                .clamp((incumbent.instance().cheapest_total() - 1).min(ceiling).into(), ceiling.into())
+                as i64;
+        }
+        ceiling - self.set.map_or(0, |(_, fixed)| fixed)
+    }
+
+    /// Lowers the ceiling by what rounding hides in all of the `choices`. Returns whether no solution is left.
+    ///
+    /// A job that loses as much wherever it goes, such as on identical agents, then does not widen the band.
+    fn narrow(&mut self, incumbent: &Incumbent, choices: impl FnOnce() -> Choices) -> bool {
+        if self.instance.pair_count() <= Model::MOST_PAIRS {
+            self.hidden = self.hidden(incumbent.problem(), choices().agents).or(self.hidden);
+        }
+        self.ceiling(incumbent) + self.set.map_or(0, |(_, fixed)| fixed) < incumbent.bound()
+    }
+
+    fn hidden(self, problem: &Problem, mut choices: Vec<Vec<u32>>) -> Option<Hidden> {
+        let (whole, agents) = (problem.instance(), self.set.map_or(&[][..], |(part, _)| part.agents()));
+        if self.set.is_some() {
+            choices.iter_mut().flatten().for_each(|agent| *agent = agents[*agent as usize]);
+        }
+        let (wide, places) = problem.wide(&choices)?;
+        let factor = 10_i128.checked_pow(u32::try_from(places - problem.cost_places()).ok()?)?;
+        let lost = |cost: i128, rounded: i64| Some(cost - factor.checked_mul(rounded.into())?);
+        let mut least = 0;
+        for (job, row) in wide.rows.iter().enumerate() {
+            let losses = row.iter().map(|pair| lost(pair.cost, whole.pair(job, pair.agent)?.cost));
+            least += losses.min()?? * whole.need(job) as i128;
+        }
+        for &agent in agents {
+            if let Some((cost, rounded)) =
+                wide.fixed_costs[agent as usize].zip(whole.fixed_cost(agent as usize))
+            {
+                least += lost(cost, rounded)?;
+            }
+        }
+        Some(Hidden { least, places, factor })
     }
 
     /// Agents that are identical in the instance may differ in their true numbers, so none are merged.
@@ -102,12 +154,12 @@ impl Band<'_> {
         let mut tree = SiteTree::new(&sites, rayon::current_num_threads());
         while tree.is_open() && rival.goes_on(incumbent) {
             let began = budget.ticks();
-            let sets = tree.advance(incumbent.true_ceiling(), budget);
+            let sets = tree.advance(self.ceiling(incumbent), budget);
             rival.advance(incumbent, budget.ticks() - began, || unfixed(self.instance, budget));
             for SiteSet { agents, .. } in sets {
                 let Some((instance, part, fixed)) = &Part::of_used(self.instance, agents) else { continue };
                 if !instance.has_job_without_agent()
-                    && !(Band { instance, set: Some((part, *fixed)) }).search(incumbent, rival)
+                    && !(Band { instance, set: Some((part, *fixed)), ..self }).search(incumbent, rival)
                 {
                     return false;
                 }
@@ -117,7 +169,7 @@ impl Band<'_> {
     }
 
     /// Returns whether all solutions have been seen.
-    fn search(self, incumbent: &mut Incumbent, rival: &mut Rival) -> bool {
+    fn search(mut self, incumbent: &mut Incumbent, rival: &mut Rival) -> bool {
         let (budget, whole) = (incumbent.budget, incumbent.instance());
         let lp = incumbent.prices.take().unwrap_or_else(|| lp::first_prices(self.instance, budget).0);
         let lp = lp::solve(self.instance, lp, Tolerance::Search, budget);
@@ -125,6 +177,9 @@ impl Band<'_> {
             Ok(root) => root,
             Err(reason) => return reason == NoRoot::Closed,
         };
+        if self.narrow(incumbent, || root.choices()) {
+            return true;
+        }
         let mut listing = Some(Search::listing(&root, self.ceiling(incumbent)));
         while rival.goes_on(incumbent) && (listing.is_some() || !matches!(rival.exact, Some(None))) {
             if listing.as_mut().is_some_and(|listing| self.list(incumbent, listing)) {

@@ -50,8 +50,10 @@ impl Walk<'_> {
             // Rounding many jobs breaks little.
             let is_narrow =
                 guess.len() > MOST_JOBS_TO_WATCH && round < NARROW_ROUNDS && !self.state.is_feasible();
-            self.sweep(is_narrow, meter);
-            if self.state.is_feasible() || meter.is_spent() {
+            let has_moved = self.sweep(is_narrow, meter);
+            // A state that fits is still improved while that is cheap.
+            let is_settled = !has_moved || is_narrow || round >= LEAP_ROUND;
+            if (self.state.is_feasible() && is_settled) || meter.is_spent() {
                 break;
             }
             if has_many_resources && round > ROUNDS_WITHOUT_MARGIN {
@@ -64,18 +66,20 @@ impl Walk<'_> {
         self.state.is_feasible().then(|| self.state.solution())?
     }
 
-    /// Lets each job start a chain, or only those in trouble.
-    fn sweep(&mut self, is_narrow: bool, meter: &mut Meter) {
+    /// Lets each job start a chain, or only those in trouble. Returns whether any did, and the budget allows more.
+    fn sweep(&mut self, is_narrow: bool, meter: &mut Meter) -> bool {
+        let mut has_moved = false;
         for job in 0..self.state.agent_of.len() {
             meter.add(5);
             let (seat, agent) = (self.state.seat(job), &self.state.agents[self.state.agent_of[job] as usize]);
             if !is_narrow || seat.credit > seat.loss || agent.overloads > 0 {
-                self.try_job(job, meter);
+                has_moved |= self.try_job(job, meter);
             }
             if meter.is_spent() {
-                return;
+                return false;
             }
         }
+        has_moved
     }
 }
 

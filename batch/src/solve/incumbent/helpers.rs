@@ -8,6 +8,23 @@ use lagsur_instance::{Assignment, Instance, Problem};
 use super::Incumbent;
 use crate::solve::solution::Progress;
 
+/// The ticks of a first try at a smaller instance: so many, and so many more for each pair.
+const FIRST_TICKS: f64 = 2e6;
+const TICKS_PER_PAIR: f64 = 300.0;
+
+/// The ticks of a try at an instance with so many pairs. The first has an `effort` of 1.
+pub(crate) fn ticks_of_try(pairs: usize, effort: f64) -> u64 {
+    (effort * (FIRST_TICKS + TICKS_PER_PAIR * pairs as f64)) as u64
+}
+
+/// The relay of a part whose bounds hold for the whole once `offset` is added.
+pub(crate) fn raising_by(offset: i64) -> impl Fn(&mut Incumbent, i64) -> bool {
+    move |whole, bound| {
+        whole.raise(bound.saturating_add(offset));
+        !whole.is_over()
+    }
+}
+
 impl Incumbent<'_> {
     /// Lets `method` work on a helper instance for at most `ticks`.
     ///

@@ -9,6 +9,7 @@ use std::time::Duration;
 use lagsur_instance::{Assignment, Instance, Problem, Totals};
 use lagsur_relax::Budget;
 
+pub(crate) use self::helpers::{raising_by, ticks_of_try};
 use super::solution::{Progress, Solution, Status, Stop};
 
 /// The observer hears from a solve at least this often, whether or not anything has moved.

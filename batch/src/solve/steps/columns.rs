@@ -98,13 +98,14 @@ impl Columns {
         }
     }
 
-    /// Its share beside the tree over sets of agents, which is the stronger method on all but small instances.
-    pub fn share_as_second(&self) -> f64 {
-        self.share(false).min(if self.rows <= MOST_LAST_RESORT_ROWS {
+    /// Its work for each unit of the rest, beside the tree over sets of agents, which is the stronger method on all but small instances.
+    pub fn odds_as_second(&self) -> f64 {
+        let share = self.share(false).min(if self.rows <= MOST_LAST_RESORT_ROWS {
             LAST_RESORT_SHARE
         } else {
             PLAIN_SHARE
-        })
+        });
+        share / (1.0 - share)
     }
 
     /// Does a little work, where another prover has the bound `rival`. Threads that it cannot use go to the finders.

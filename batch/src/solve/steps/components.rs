@@ -3,16 +3,12 @@
 use lagsur_exact::Choices;
 use lagsur_instance::{Assignment, Component, FREE, Instance, Part, Problem, Rest};
 
-use crate::solve::incumbent::Incumbent;
+use crate::solve::incumbent::{Incumbent, raising_by, ticks_of_try};
 use crate::solve::pipeline::{Pipeline, Task};
 
 /// A split pays once so many jobs lie outside the largest part, and this share of all.
 const FEWEST_JOBS_BESIDE: usize = 10;
 const LEAST_SHARE_BESIDE: f64 = 0.1;
-
-/// The ticks of a part's first turn: so many, and so many more for each pair.
-const FIRST_TICKS: f64 = 2e6;
-const TICKS_PER_PAIR: f64 = 300.0;
 
 /// Each turn starts again, so the next is far longer.
 const GROWTH: f64 = 32.0;
@@ -144,16 +140,12 @@ impl Split {
         start: Option<&[u32]>,
     ) {
         let Piece { problem, part, best, bound } = &mut self.pieces[number];
-        let ticks = effort * (FIRST_TICKS + TICKS_PER_PAIR * problem.instance().pair_count() as f64);
+        let ticks = ticks_of_try(problem.instance().pair_count(), effort);
         let (others, known, ceiling) = (self.bound - *bound, *bound, incumbent.ceiling());
         // Checking the whole takes time for each of its jobs, which a first turn has not earned.
         let lift = |own: &[u32]| if effort > 1.0 { part.lift(own, &self.agents) } else { Vec::new() };
-        let relay = |whole: &mut Incumbent, bound: i64| {
-            whole.raise(bound.saturating_add(others));
-            !whole.is_over()
-        };
         self.seed = self.seed.wrapping_add(1);
-        incumbent.delegate((problem, ticks as u64), lift, relay, |own| {
+        incumbent.delegate((problem, ticks), lift, raising_by(others), |own| {
             own.keep_to(share);
             own.offer(best.take());
             own.cut_off(ceiling - others);

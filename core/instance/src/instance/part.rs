@@ -223,6 +223,11 @@ impl Part {
         rest.on(agents).map(|(instance, part)| (instance, part, rest.kept_cost))
     }
 
+    /// The whole's number of each agent.
+    pub fn agents(&self) -> &[u32] {
+        &self.agents
+    }
+
     /// What a solution of the whole does here. An agent from outside becomes [`FREE`].
     pub fn narrow(&self, solution: &[u32]) -> Vec<u32> {
         let number =

@@ -53,7 +53,7 @@ pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> 
         let branching = f64::from(rest.is_some() && tree.is_open() && sets.len() < MOST_WAITING);
         let claims = [sets.claim(incumbent), branching.into(), finding.into()];
         let others: f64 = claims.iter().map(|claim| claim.share).sum();
-        let pricing = others * columns.share_as_second() / (1.0 - columns.share_as_second());
+        let pricing = others * columns.odds_as_second();
         let (began, before) = (budget.ticks(), tree.iterations());
         let own_bound = |tree: &SiteTree, sets: &Sets| {
             tree.bound().into_iter().chain(sets.bound()).min().unwrap_or(i64::MAX)

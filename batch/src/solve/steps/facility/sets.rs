@@ -10,12 +10,8 @@ use lagsur_exact::{SiteSet, SiteTree};
 use lagsur_instance::{Instance, Part, Problem};
 use lagsur_relax::Claim;
 
-use crate::solve::incumbent::Incumbent;
+use crate::solve::incumbent::{Incumbent, ticks_of_try};
 use crate::solve::pipeline::{Pipeline, Task};
-
-/// The ticks of a first try: so many, and so many more for each pair.
-const FIRST_TICKS: f64 = 2e6;
-const TICKS_PER_PAIR: f64 = 300.0;
 
 /// No set is neglected for good, since its bound may be the one that stays.
 const LEAST_PROMISE: f64 = 0.15;
@@ -67,7 +63,7 @@ impl<'a> Sets<'a> {
         let claim = |(number, level): (usize, &Level)| {
             let Reverse(set) = level.peek()?;
             let pairs = self.instance.pair_count() / self.instance.agents() * set.agents.len();
-            let deposit = ticks(pairs, GROWTH.powi(number as i32)) as f64;
+            let deposit = ticks_of_try(pairs, GROWTH.powi(number as i32)) as f64;
             Some((number, Claim { share: promise(incumbent, set.bound), deposit }))
         };
         let due = |&(number, claim): &(usize, Claim)| (self.spent[number] + claim.deposit) / claim.share;
@@ -142,7 +138,7 @@ impl<'a> Sets<'a> {
         }
         let (bare, task) = (instance.without_costs().without_fixed_costs(), self.task());
         match incumbent
-            .aside(bare, ticks(instance.pair_count(), effort), |bare| Pipeline::all().run(bare, task))
+            .aside(bare, ticks_of_try(instance.pair_count(), effort), |bare| Pipeline::all().run(bare, task))
         {
             (Some(solution), _) => incumbent.offer(instance.check(solution.agents().to_vec())),
             (None, None) => incumbent.close(),
@@ -169,7 +165,7 @@ impl<'a> Sets<'a> {
         let known = incumbent.best().and_then(|best| instance.check(part.narrow(best.agents())));
         let known = known.filter(|known| Some(known.cost() + fixed) == incumbent.best_cost());
         let (ticks, cutoff, task) =
-            (ticks(instance.pair_count(), effort), incumbent.ceiling() - fixed, self.task());
+            (ticks_of_try(instance.pair_count(), effort), incumbent.ceiling() - fixed, self.task());
         let relay = |whole: &mut Incumbent, bound: i64| {
             let bound = bound.saturating_add(fixed);
             whole.raise(others.min(bound));
@@ -199,8 +195,4 @@ impl<'a> Sets<'a> {
 fn promise(incumbent: &Incumbent, bound: i64) -> f64 {
     let room = |bound: i64| incumbent.ceiling() as f64 - bound as f64 + 1.0;
     (room(bound) / room(incumbent.bound())).clamp(LEAST_PROMISE, 1.0).powi(2)
-}
-
-fn ticks(pairs: usize, effort: f64) -> u64 {
-    (effort * (FIRST_TICKS + TICKS_PER_PAIR * pairs as f64)) as u64
 }
