@@ -14,6 +14,9 @@ use crate::tree::{Method, Node, Place};
 /// Dual steps in one spell.
 const SPELL: usize = 25;
 
+/// The most spells for a guessed set. Under a poor ceiling its bound may rise for very long, and the caller has better means.
+const GUESS_SPELLS: usize = 3;
+
 /// The weight of the latest step in the shares. They must average over more steps than a search over pairs needs.
 const BLEND: f32 = 0.15;
 
@@ -121,8 +124,10 @@ impl<'a> Worker<'a> {
         // Until there is a solution, no bound can spare the caller a set.
         let has_solution = ceiling < self.sites.scale.scaled(self.sites.instance.dearest_total());
         let mut is_open = !has_solution || self.raise(&mut leaf, ceiling, meter).is_some();
-        while is_open && leaf.stride.is_some() && !meter.is_spent() {
-            is_open = self.raise(&mut leaf, ceiling, meter).is_some();
+        for _ in 1..GUESS_SPELLS {
+            if is_open && leaf.stride.is_some() && !meter.is_spent() {
+                is_open = self.raise(&mut leaf, ceiling, meter).is_some();
+            }
         }
         self.sets.push((agents, if is_open { leaf.bound } else { i64::MAX }));
     }

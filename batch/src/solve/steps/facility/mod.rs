@@ -26,7 +26,10 @@ const PRICE_ERROR: f64 = 0.1;
 
 pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> Option<()> {
     let (instance, budget) = (incumbent.instance(), incumbent.budget);
-    let sites = Sites::new(instance, true, &mut budget.meter());
+    let mut sites = Sites::new(instance, true, &mut budget.meter());
+    if !task.is_neighbourhood && sites.classes.len() > 1 {
+        incumbent.raise(instance.round_up(sites.price_capacities(budget)));
+    }
     let mut tree = SiteTree::new(&sites, rayon::current_num_threads());
     let (mut sets, mut regions) = (Sets::new(instance, task.seed), Regions::new(task.seed));
     let (mut columns, mut schedule) = (Columns::new(instance, SPRINT), Schedule::default());

@@ -18,7 +18,7 @@ pub use self::classes::Class;
 use self::cover::Cover;
 pub use self::joint::{SiteAscent, Survey};
 use super::Scale;
-use crate::Meter;
+use crate::{Budget, Meter, lp};
 
 /// The fewest and the most agents of a class that may be used.
 pub type Counts = [u32; 2];
@@ -38,6 +38,8 @@ pub struct Sites<'a> {
     class_of: Vec<u32>,
     /// Whether fixed costs are the only side constraint.
     is_simple: bool,
+    /// The price of each row if all agents are free to use. Empty until that is solved.
+    row_prices: Vec<f64>,
 }
 
 impl<'a> Sites<'a> {
@@ -51,7 +53,26 @@ impl<'a> Sites<'a> {
             && !instance.has_several_places()
             && instance.constraints().is_none_or(|all| all.groups.is_empty())
             && classes.iter().all(|class| !class.has_minimum);
-        Self { instance, scale: Scale::of(instance), classes, cover, nearest, class_of, is_simple }
+        Self {
+            instance,
+            scale: Scale::of(instance),
+            classes,
+            cover,
+            nearest,
+            class_of,
+            is_simple,
+            row_prices: Vec::new(),
+        }
+    }
+
+    /// Solves the linear programme without the fixed costs, so that the first job prices know which capacities are scarce.
+    ///
+    /// Returns its bound.
+    pub fn price_capacities(&mut self, budget: &Budget) -> f64 {
+        let mut lp = lp::prices(&self.instance.without_fixed_costs(), budget);
+        lp.prices.truncate(self.instance.rows());
+        self.row_prices = lp.prices;
+        lp.bound
     }
 
     /// The room that using so many of each class leaves in the cover.

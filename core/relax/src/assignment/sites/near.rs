@@ -41,7 +41,7 @@ pub(super) fn classes_by_cost(instance: &Instance, classes: &[Class], class_of: 
 }
 
 impl Sites<'_> {
-    /// The prices at which each job just pays for its share of its best agents. Their bound is that of the cover at least.
+    /// The prices at which each job just pays for its share of its best agents.
     pub fn first_prices(&self) -> Vec<f64> {
         let instance = self.instance;
         let price = |job| {
@@ -51,7 +51,13 @@ impl Sites<'_> {
                     (sum + factor * weight as f64, room + factor * instance.limits(row).most as f64)
                 });
                 let share = weight / room;
-                pair.cost as f64 + share * instance.fixed_cost(pair.agent as usize).unwrap_or(0) as f64
+                let rent = share * instance.fixed_cost(pair.agent as usize).unwrap_or(0) as f64;
+                let scarcity = if self.row_prices.is_empty() {
+                    0.0
+                } else {
+                    instance.priced_usage(cell, pair.agent, &self.row_prices)
+                };
+                pair.cost as f64 + rent.max(scarcity)
             };
             let mut costs = Vec::from_iter(instance.options(job).map(full_cost));
             let last = instance.need(job) - 1;
