@@ -9,6 +9,7 @@
 //! An [`Instance`] is this form in integers, perhaps with side [`Constraints`], and is all that a solver sees.
 //! A [`Problem`] wraps one with what the user meant by it: the sense, the decimal places, the names and the [`Rules`].
 
+mod bits;
 mod decimal;
 mod error;
 mod generate;
@@ -18,9 +19,11 @@ mod problem;
 mod sum;
 mod words;
 
+pub use bits::Bits;
 pub use decimal::{Decimal, ParseDecimalError};
 pub use error::InstanceError;
 pub use generate::{Class, Spec, SpecError, mix};
+pub use instance::bin_packing::{BinPacking, BinType};
 pub use instance::check::{Assignment, add_totals};
 pub use instance::column::Column;
 pub use instance::components::Component;

@@ -178,6 +178,11 @@ impl Instance {
         )
     }
 
+    /// The limits of an agent in each resource.
+    pub fn limits_of(&self, agent: u32) -> Vec<Limits> {
+        (agent as usize..self.rows()).step_by(self.agents()).map(|row| self.limits(row)).collect()
+    }
+
     /// The limits of all rows.
     pub fn all_limits(&self) -> Vec<Limits> {
         (0..self.rows()).map(|row| self.limits(row)).collect()

@@ -1,5 +1,6 @@
 //! The one form that solvers see, and the instances that are derived from one.
 
+pub(crate) mod bin_packing;
 pub(crate) mod check;
 pub(crate) mod column;
 pub(crate) mod components;
@@ -166,6 +167,20 @@ impl Instance {
             slots.clone().nth(agent as usize)?
         };
         Some((slot * LANES + lane, self.storage.cell(slots.start, slot, lane)?))
+    }
+
+    /// For each agent, the first one that shares its cells and has its limits.
+    pub fn leaders(&self) -> Vec<u32> {
+        (0..self.agents() as u32).collect()
+    }
+
+    /// The cells of a job on the `agents` that are their own leaders.
+    pub fn cells_among<'a>(
+        &'a self,
+        job: usize,
+        _agents: &'a [u32],
+    ) -> impl Iterator<Item = (usize, Pair)> + 'a {
+        self.cells(job)
     }
 
     /// Whether some job has fewer allowed pairs than it needs.

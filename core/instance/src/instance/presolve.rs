@@ -1,12 +1,18 @@
 //! Presolve: an instance with the same solutions and simpler rules.
 
-use crate::{Instance, Lists};
+use crate::{Bits, Instance, Lists};
 
 /// With more pairs, sorting them takes longer than a resource that never binds does.
 const MOST_SORTED_PAIRS: usize = 200_000;
 
 /// The conflict graph is a square of bits, which is built for at most so many jobs.
-const MOST_GRAPH_JOBS: usize = 4096;
+pub(super) const MOST_GRAPH_JOBS: usize = 4096;
+
+/// Makes all these `jobs` neighbours in a graph, and each its own.
+pub(super) fn join(graph: &mut [Bits], jobs: &[u32]) {
+    let bits = jobs.iter().copied().collect();
+    jobs.iter().for_each(|&job| graph[job as usize].unite(&bits));
+}
 
 impl Instance {
     /// Drops the resources that the first one keeps from binding, and merges groups into cliques. `None` if nothing changes.
@@ -64,35 +70,26 @@ impl Instance {
         if groups.iter().any(|group| group.windows(2).any(|pair| pair[0] == pair[1])) {
             return None;
         }
-        let bits_of = |jobs: &[u32]| {
-            let mut bits = vec![0_u64; self.jobs().div_ceil(64)];
-            jobs.iter().for_each(|&job| bits[job as usize / 64] |= 1 << (job % 64));
-            bits
-        };
-        let join = |graph: &mut [Vec<u64>], jobs: &[u32]| {
-            let bits = bits_of(jobs);
-            for &job in jobs {
-                graph[job as usize].iter_mut().zip(&bits).for_each(|(word, more)| *word |= more);
-            }
-        };
-        let has = |bits: &[u64], job: u32| bits[job as usize / 64] >> (job % 64) & 1 == 1;
-        let (mut conflicts, mut covered) = (vec![bits_of(&[]); self.jobs()], vec![bits_of(&[]); self.jobs()]);
+        let (mut conflicts, mut covered) =
+            (vec![Bits::default(); self.jobs()], vec![Bits::default(); self.jobs()]);
         groups.iter().for_each(|group| join(&mut conflicts, group));
         let (mut order, mut cliques) = (Vec::from_iter(groups.iter()), Lists::default());
         order.sort_by_key(|group| std::cmp::Reverse(group.len()));
         for group in order {
-            if group.iter().all(|&job| group.iter().all(|&other| has(&covered[job as usize], other))) {
+            if group.iter().all(|&job| group.iter().all(|&other| covered[job as usize].has(other))) {
                 continue;
             }
             let (mut common, mut clique) = (conflicts[group[0] as usize].clone(), Vec::new());
-            for job in group.iter().copied().chain(0..self.jobs() as u32) {
-                if has(&common, job) {
-                    common.iter_mut().zip(&conflicts[job as usize]).for_each(|(word, own)| *word &= own);
-                    common[job as usize / 64] &= !(1 << (job % 64));
+            for job in group
+                .iter()
+                .copied()
+                .chain((0..self.jobs() as u32).filter(|job| group.binary_search(job).is_err()))
+            {
+                if common.has(job) {
+                    common.intersect(&conflicts[job as usize]);
                     clique.push(job);
                 }
             }
-
             clique.sort_unstable();
             join(&mut covered, &clique);
             cliques.push(clique);
