@@ -16,6 +16,7 @@ mod budget;
 mod capacity;
 mod deflection;
 mod knapsack;
+pub mod packing;
 mod schedule;
 pub mod sets;
 mod simplex;

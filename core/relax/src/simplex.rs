@@ -117,6 +117,35 @@ impl Simplex {
 
     /// Makes these columns basic, and fills up with unit columns. If they do not fit, only unit columns are.
     pub fn start_from(&mut self, columns: &[usize], meter: &mut Meter) {
+        self.factorise(columns, columns.len().min(self.rows()), meter);
+        if self.values.iter().any(|&value| value < -100.0 * PERTURBATION) {
+            self.reset();
+        }
+        self.values.iter_mut().for_each(|value| *value = value.max(0.0));
+    }
+
+    /// The same for a programme that has changed. A column that would be negative is added with the other sign, at this `fine`.
+    pub fn resume_from(&mut self, columns: &[usize], fine: f64, meter: &mut Meter) {
+        self.factorise(columns, self.rows(), meter);
+        for row in 0..self.rows() {
+            if self.values[row] < 0.0 {
+                let entries =
+                    self.entries[self.starts[self.basis[row]]..self.starts[self.basis[row] + 1]].to_vec();
+                let negated = self
+                    .push(entries.into_iter().map(|(row, entry)| (row as usize, -f64::from(entry))), fine);
+                self.negate(row, negated);
+            }
+        }
+    }
+
+    /// Puts a `column` that is minus the basic one of a row in its place.
+    fn negate(&mut self, row: usize, column: usize) {
+        (self.basis[row], self.values[row]) = (column, -self.values[row]);
+        self.inverse[row..].iter_mut().step_by(self.sides.len()).for_each(|entry| *entry = -*entry);
+    }
+
+    /// Brings in columns for the unit ones of the first `known` rows. Only they may end negative.
+    fn factorise(&mut self, columns: &[usize], known: usize, meter: &mut Meter) {
         let rows = self.rows();
         let (mut is_taken, mut others) = (vec![false; rows], Vec::new());
         self.reset();
@@ -125,7 +154,7 @@ impl Simplex {
         }
         // Short columns first keep the inverse sparse for longer.
         others.sort_by_key(|&column| self.starts[column + 1] - self.starts[column]);
-        let known = columns.len().min(rows);
+
         dispatch!(self.level, _simd => for column in others {
             self.express(column, meter);
             let free = (0..known).filter(|&row| !is_taken[row] && self.direction[row].abs() > LEAST_PIVOT);
@@ -135,15 +164,11 @@ impl Simplex {
             }
         });
         self.pivots = 0;
-        for row in (0..rows).filter(|&row| self.values[row] < 0.0).collect::<Vec<_>>() {
-            if self.basis[row] < 2 * rows {
-                (self.basis[row], self.values[row]) = (self.basis[row] ^ 1, -self.values[row]);
-                self.inverse[row..].iter_mut().step_by(rows).for_each(|entry| *entry = -*entry);
-            } else if self.values[row] < -100.0 * PERTURBATION {
-                return self.reset();
+        for row in 0..rows {
+            if self.values[row] < 0.0 && self.basis[row] < 2 * rows {
+                self.negate(row, self.basis[row] ^ 1);
             }
         }
-        self.values.iter_mut().for_each(|value| *value = value.max(0.0));
     }
 
     /// Pivots for about `ticks`. Returns whether the basis is optimal.
