@@ -10,6 +10,7 @@
 //! negative, so a move can only pay where it removes a loss, and that prunes every search here.
 
 mod belief;
+mod bins;
 mod candidates;
 
 mod lns;
@@ -19,6 +20,7 @@ mod primal;
 
 mod rounding;
 
+pub use bins::Packer;
 use candidates::Candidates;
 pub use lns::{Improver, Residual};
 pub use packing::Packing;

@@ -1,0 +1,144 @@
+//! Greedy packing. Where bins cost something they are filled one by one, and where they are free they are kept level.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use lagsur_relax::Meter;
+use rand::RngExt;
+
+use super::bin::{Bin, fits};
+use super::layout::Layout;
+use super::values::Values;
+use crate::Random;
+
+/// The looks at items that filling all bins may take, and the fewest for one choice.
+const LOOKS: usize = 10_000_000;
+const FEWEST_LOOKS: usize = 100;
+
+/// The types that are tried for one more bin.
+const MOST_TRIALS: usize = 8;
+
+/// An item goes to the best of so many of the lowest bins. If it fits none of them, all are looked at, for so many items.
+const LOWEST: usize = 24;
+const MOST_SCANS: usize = 2000;
+
+impl Layout<'_> {
+    /// Opens and fills about so many bins of each type, mixed evenly so that the pool stays as varied as it was.
+    pub fn fill_mix(&mut self, mix: &[f64], values: &Values, random: &mut Random, meter: &mut Meter) {
+        let mut plan = Vec::new();
+        for (bin_type, &count) in mix.iter().enumerate() {
+            let whole = (count.round() as usize).min(self.spare[bin_type]);
+            plan.extend((0..whole).map(|number| ((number as f64 + 0.5) / count, bin_type)));
+        }
+        plan.sort_by(|a, b| a.0.total_cmp(&b.0));
+        plan.into_iter().for_each(|(_, bin_type)| self.open(Bin::new(self.model, bin_type)));
+        let mut bins = std::mem::take(&mut self.bins);
+        bins.iter_mut().for_each(|bin| self.fill(bin, values, random, meter));
+        self.bins = bins;
+    }
+
+    /// Opens more bins until the pool is empty or nothing fits. Each is of the type that holds most for its cost.
+    pub fn fill_more(&mut self, values: &Values, random: &mut Random, meter: &mut Meter) {
+        let (model, mut homeless) = (self.model, Vec::new());
+        while let Some(item) = self.pool.pop() {
+            let (count, mut best) = (self.spare.len(), None::<(f32, usize)>);
+            let first = random.random_range(0..count);
+            let types = (first..first + count)
+                .map(|own| own % count)
+                .filter(|&own| self.spare[own] > 0 && model.allows(own, item));
+            let types = Vec::from_iter(types.take(MOST_TRIALS));
+            for &bin_type in &types {
+                let mut bin = Bin::new(model, bin_type);
+                bin.add(model, item);
+                if types.len() > 1 {
+                    self.fill(&mut bin, values, random, meter);
+                }
+                let worth = values.size_of(&bin) / (self.cost_of(&bin) as f32 + 1e-3);
+                best = best.filter(|best| best.0 >= worth).or(Some((worth, bin_type)));
+                self.pool.extend(&bin.items[1..]);
+            }
+            let Some((_, bin_type)) = best else {
+                homeless.push(item);
+                continue;
+            };
+            let mut bin = Bin::new(model, bin_type);
+            bin.add(model, item);
+            self.fill(&mut bin, values, random, meter);
+            self.open(bin);
+        }
+        self.pool = homeless;
+    }
+
+    /// Adds the item whose size has the largest dot product with the room, among some of the pool, until none fits.
+    fn fill(&mut self, bin: &mut Bin, values: &Values, random: &mut Random, meter: &mut Meter) {
+        let (model, mut wanted) = (self.model, Vec::new());
+        while !self.pool.is_empty() && !meter.is_spent() {
+            let looks = (LOOKS / model.items() as usize).max(FEWEST_LOOKS).min(self.pool.len());
+            let first = random.random_range(0..=self.pool.len() - looks);
+            wanted.clear();
+            wanted.extend(
+                bin.room.iter().zip(&values.scales).map(|(&room, scale)| room as f32 * scale * scale),
+            );
+            meter.add(50 + looks * (3 + wanted.len()));
+            let mut best = (-1.0, None);
+            for (place, &item) in self.pool.iter().enumerate().skip(first).take(looks) {
+                if fits(model.size(item), &bin.room) {
+                    let score = model
+                        .size(item)
+                        .iter()
+                        .zip(&wanted)
+                        .map(|(&size, wanted)| size as f32 * wanted)
+                        .sum::<f32>();
+                    if score > best.0 && bin.accepts(model, item) {
+                        best = (score, Some(place));
+                    }
+                }
+            }
+            let Some(place) = best.1 else { return };
+            bin.add(model, self.pool.swap_remove(place));
+        }
+    }
+
+    /// Gives each item of the pool, in its order, to the open bin whose fullest resource is then least full.
+    pub fn level(&mut self, meter: &mut Meter) {
+        let model = self.model;
+        let height = |bin: &Bin, size: &[i64]| {
+            let shares = bin.room.iter().zip(size).zip(&model.types[bin.bin_type].capacities);
+            let shares = shares
+                .map(|((room, size), &capacity)| (capacity - room + size) as f64 / capacity.max(1) as f64);
+            let (most, sum) =
+                shares.fold((0.0_f64, 0.0), |(most, sum), share| (most.max(share), sum + share));
+            (most + 1e-3 * sum).to_bits()
+        };
+        let (nothing, mut scans) = (vec![0; model.demands.len()], 0);
+        let mut heights = Vec::from_iter(self.bins.iter().map(|bin| height(bin, &nothing)));
+        let mut heap: BinaryHeap<_> = heights.iter().copied().zip(0..).map(Reverse).collect();
+        let mut lowest = Vec::new();
+        for item in std::mem::take(&mut self.pool) {
+            while lowest.len() < LOWEST
+                && let Some(Reverse((known, place))) = heap.pop()
+            {
+                lowest.extend((known == heights[place] && !lowest.contains(&place)).then_some(place));
+            }
+            let offer = |place: usize| {
+                self.bins[place]
+                    .accepts(model, item)
+                    .then(|| (height(&self.bins[place], model.size(item)), place))
+            };
+            let mut best = lowest.iter().filter_map(|&place| offer(place)).min();
+            meter.add(100 + 10 * LOWEST * nothing.len());
+            if best.is_none() && scans < MOST_SCANS && !meter.is_spent() {
+                (best, scans) = ((0..self.bins.len()).filter_map(offer).min(), scans + 1);
+                meter.add(10 * self.bins.len());
+            }
+            let Some((new, place)) = best else {
+                self.pool.push(item);
+                continue;
+            };
+            self.bins[place].add(model, item);
+            heights[place] = new;
+            lowest.retain(|&own| own != place);
+            heap.push(Reverse((new, place)));
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! A partial packing: the bins that are open, and a pool of the items that have no bin.
+
+use lagsur_instance::BinPacking;
+
+use super::bin::Bin;
+
+#[derive(Clone)]
+pub(super) struct Layout<'a> {
+    pub model: &'a BinPacking<'a>,
+    pub bins: Vec<Bin>,
+    pub pool: Vec<u32>,
+    /// For each type, the bins that are not open.
+    pub spare: Vec<usize>,
+}
+
+impl<'a> Layout<'a> {
+    /// Items stay on the agents of a `guess`, which may be empty, while they fit. Bins that cost nothing are all open.
+    pub fn new(model: &'a BinPacking, guess: &[u32], order: &[u32]) -> Self {
+        let mut bins = vec![None; model.instance.agents()];
+        for (bin_type, own) in model.types.iter().enumerate() {
+            own.agents.iter().for_each(|&agent| bins[agent as usize] = Some(Bin::new(model, bin_type)));
+        }
+        let mut pool = Vec::new();
+        for &item in order {
+            let bin = guess.get(item as usize).and_then(|&agent| bins.get_mut(agent as usize)?.as_mut());
+            match bin.filter(|bin| bin.accepts(model, item)) {
+                Some(bin) => bin.add(model, item),
+                None => pool.push(item),
+            }
+        }
+        let mut layout = Self {
+            model,
+            bins: bins.into_iter().flatten().collect(),
+            pool,
+            spare: vec![0; model.types.len()],
+        };
+        layout.trim();
+        layout
+    }
+
+    /// What the open bins cost.
+    pub fn cost(&self) -> i64 {
+        self.bins.iter().map(|bin| self.cost_of(bin)).sum()
+    }
+
+    pub fn cost_of(&self, bin: &Bin) -> i64 {
+        self.model.types[bin.bin_type].cost
+    }
+
+    pub fn open(&mut self, bin: Bin) {
+        self.spare[bin.bin_type] -= 1;
+        self.bins.push(bin);
+    }
+
+    /// Moves a bin's items to the pool. The last bin gets its place.
+    pub fn close(&mut self, place: usize) {
+        let bin = self.bins.swap_remove(place);
+        self.spare[bin.bin_type] += 1;
+        self.pool.extend(bin.items);
+    }
+
+    /// Closes the empty bins that cost something.
+    pub fn trim(&mut self) {
+        for place in (0..self.bins.len()).rev() {
+            if self.bins[place].items.is_empty() && self.cost_of(&self.bins[place]) > 0 {
+                self.close(place);
+            }
+        }
+    }
+
+    /// Gives each bin the cheapest type that holds its items.
+    pub fn shrink(&mut self) {
+        let (model, mut order) = (self.model, Vec::from_iter(0..self.spare.len()));
+        order.sort_by_key(|&bin_type| model.types[bin_type].cost);
+        for bin in &mut self.bins {
+            let cheaper =
+                order.iter().take_while(|&&own| model.types[own].cost < model.types[bin.bin_type].cost);
+            if let Some(other) =
+                cheaper.filter(|&&own| self.spare[own] > 0).find_map(|&own| bin.retyped(model, own))
+            {
+                self.spare[bin.bin_type] += 1;
+                self.spare[other.bin_type] -= 1;
+                *bin = other;
+            }
+        }
+    }
+
+    /// Whether the open bins have room for all items in total.
+    pub fn has_room(&self) -> bool {
+        let room = |resource: usize| {
+            self.bins
+                .iter()
+                .map(|bin| i128::from(self.model.types[bin.bin_type].capacities[resource]))
+                .sum::<i128>()
+        };
+        self.model.demands.iter().enumerate().all(|(resource, &demand)| room(resource) >= demand.into())
+    }
+
+    /// Moves items to the bins that are under a minimum, from those that can spare them.
+    pub fn meet_minimums(&mut self) {
+        let (model, count, mut donor) = (self.model, self.bins.len(), 0);
+        let minimums = |bin: &Bin| &model.types[bin.bin_type].minimums;
+        let helps = |bin: &Bin, size: &[i64]| {
+            bin.loads(model)
+                .zip(minimums(bin))
+                .zip(size)
+                .any(|((load, &least), &size)| load < least && size > 0)
+        };
+        let can_spare = |bin: &Bin, size: &[i64]| {
+            bin.loads(model).zip(minimums(bin)).zip(size).all(|((load, &least), size)| load - size >= least)
+        };
+        for taker in 0..count {
+            let is_idle =
+                self.bins[taker].items.is_empty() && model.types[self.bins[taker].bin_type].is_optional;
+            let mut refusals = 0;
+            while !is_idle && helps(&self.bins[taker], &model.demands) {
+                donor = (donor + 1) % count;
+                let (from, to) = (&self.bins[donor], &self.bins[taker]);
+                let is_wanted = |&item: &u32| {
+                    helps(to, model.size(item))
+                        && can_spare(from, model.size(item))
+                        && to.accepts(model, item)
+                };
+                match from.items.iter().position(is_wanted) {
+                    Some(place) => {
+                        let item = self.bins[donor].remove(model, place);
+                        self.bins[taker].add(model, item);
+                        refusals = 0;
+                    }
+                    None if refusals == count => return,
+                    None => refusals += 1,
+                }
+            }
+        }
+    }
+
+    /// Each bin as its type and its items.
+    pub fn contents(&self) -> impl Iterator<Item = (usize, &[u32])> {
+        self.bins.iter().map(|bin| (bin.bin_type, &bin.items[..]))
+    }
+}

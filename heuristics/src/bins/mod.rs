@@ -1,0 +1,225 @@
+//! Local search for bin packing, on partial packings that break no rule.
+//!
+//! It closes the bins that hold least for their cost, and tries to get their items into the others by exchanges.
+//! An item that stays without a bin gains in value, until it pushes others out that are easier to place.
+
+mod bin;
+mod exchange;
+mod greedy;
+mod layout;
+mod values;
+
+use lagsur_instance::BinPacking;
+use lagsur_relax::Meter;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+
+use self::bin::Bin;
+use self::exchange::Exchange;
+use self::layout::Layout;
+use self::values::Values;
+use crate::Random;
+
+/// A thread takes at least so many bins of a sweep.
+const BINS_PER_THREAD: usize = 150;
+
+/// Values rise after a sweep with at most so many exchanges for each bin.
+const STANDSTILL: f64 = 0.15;
+
+/// The share of the gap that the first attempt tries to close, and the factor by which a failure lowers it.
+const FIRST_AMBITION: f64 = 0.5;
+const AMBITION_DECAY: f64 = 0.6;
+
+/// The sweeps of the first attempt, and the factor by which a failure raises them.
+const FIRST_PATIENCE: f64 = 8.0;
+const PATIENCE_GROWTH: f64 = 1.25;
+
+/// The choices of bins that are drawn, until one has room for all items in total.
+const DRAWS: usize = 10;
+
+/// A search for a packing, and then for cheaper ones.
+pub struct Packer<'a> {
+    layout: Layout<'a>,
+    values: Values,
+    random: Random,
+    /// The share of the gap that an attempt tries to close.
+    ambition: f64,
+    patience: f64,
+    /// The sweeps that are left to this attempt.
+    sweeps_left: u64,
+    /// The cost of the last solution that it has offered.
+    offered: i64,
+    found: Option<Vec<u32>>,
+    /// The sweeps so far.
+    pub iterations: u64,
+}
+
+impl<'a> Packer<'a> {
+    /// Packs greedily what a `guess`, which may be empty, does not. `mix` has about the bins of each type that it takes.
+    pub fn new(model: &'a BinPacking, mix: &[f64], guess: &[u32], seed: u64, meter: &mut Meter) -> Self {
+        let (values, mut random) = (Values::new(model, mix), Random::seed_from_u64(seed));
+        let choices = |item: u32| {
+            model
+                .types
+                .iter()
+                .enumerate()
+                .filter(|own| model.allows(own.0, item))
+                .map(|own| own.1.agents.len())
+                .take(2)
+                .sum::<usize>()
+        };
+        let mut order = Vec::from_iter(0..model.items());
+        // Pinned items go first, and then the largest.
+        order.sort_by_cached_key(|&item| (choices(item) > 1, !values.sizes[item as usize].to_bits()));
+        meter.add(100 * order.len() + 100 * model.instance.agents());
+        let mut layout = Layout::new(model, guess, &order);
+        if model.is_free() {
+            layout.level(meter);
+        } else {
+            layout.pool.shuffle(&mut random);
+            layout.fill_mix(if guess.is_empty() { mix } else { &[] }, &values, &mut random, meter);
+        }
+        let mut packer = Self {
+            layout,
+            values,
+            random,
+            ambition: FIRST_AMBITION,
+            patience: FIRST_PATIENCE,
+            sweeps_left: 0,
+            offered: i64::MAX,
+            found: None,
+            iterations: 0,
+        };
+        packer.complete(meter);
+        packer
+    }
+
+    /// The agents of the best solution since the last call. It may break a minimum.
+    pub fn take_found(&mut self) -> Option<Vec<u32>> {
+        self.found.take()
+    }
+
+    /// The bins as they are now, each as its type and its items.
+    pub fn bins(&self) -> impl Iterator<Item = (usize, &[u32])> {
+        self.layout.contents()
+    }
+
+    /// Whether a sweep has work for more than one thread.
+    pub fn is_wide(&self) -> bool {
+        self.layout.bins.len() >= 2 * BINS_PER_THREAD
+    }
+
+    /// Makes one sweep towards a solution whose cost is in `wanted`. Returns whether it can go on without telling of one.
+    pub fn step(&mut self, wanted: (i64, i64), meter: &mut Meter) -> bool {
+        if self.sweeps_left == 0 {
+            self.begin(wanted, meter);
+        }
+        let moves = self.sweep(meter);
+        (self.iterations, self.sweeps_left) = (self.iterations + 1, self.sweeps_left - 1);
+        if moves as f64 <= STANDSTILL * self.layout.bins.len() as f64 {
+            self.values.raise(&self.layout.pool, &mut self.random);
+        }
+        if self.layout.pool.is_empty() || self.sweeps_left == 0 {
+            if !self.layout.pool.is_empty() {
+                (self.ambition, self.patience) =
+                    (self.ambition * AMBITION_DECAY, self.patience * PATIENCE_GROWTH);
+            }
+            self.complete(meter);
+        }
+        self.found.is_none()
+    }
+
+    /// Chooses the bins for an attempt, which cost at most `ceiling`.
+    fn begin(&mut self, (bound, ceiling): (i64, i64), meter: &mut Meter) {
+        let (model, cost) = (self.layout.model, self.layout.cost());
+        let (bound, ceiling) = (bound - model.base_cost, ceiling - model.base_cost);
+        self.sweeps_left = self.patience as u64;
+        if cost <= ceiling {
+            return;
+        }
+        let target = (ceiling - (self.ambition * (ceiling - bound) as f64) as i64).max(0);
+        let before = self.layout.clone();
+        for draw in 1..=DRAWS {
+            meter.add(200 * before.bins.len());
+            self.economise(target, 0.02 * draw.pow(2) as f32);
+            if draw == DRAWS || model.types.len() == 1 || self.layout.has_room() {
+                return;
+            }
+            self.layout = before.clone();
+        }
+    }
+
+    /// Closes the worst bins until the others cost at most `target`, and opens cheaper ones for what that leaves.
+    fn economise(&mut self, target: i64, noise: f32) {
+        let (layout, random) = (&mut self.layout, &mut self.random);
+        let types = &layout.model.types;
+        let whims = Vec::from_iter(types.iter().map(|_| 1.0 + noise * random.random::<f32>()));
+        let worth =
+            |bin: &Bin| self.values.size_of(bin) * whims[bin.bin_type] / types[bin.bin_type].cost as f32;
+        layout.bins.sort_by_cached_key(|bin| (types[bin.bin_type].cost > 0, !worth(bin).to_bits()));
+        let mut left = target - layout.cost();
+        while left < 0 {
+            left += layout.cost_of(&layout.bins[layout.bins.len() - 1]);
+            layout.close(layout.bins.len() - 1);
+        }
+        loop {
+            let affordable = Vec::from_iter(
+                (0..types.len()).filter(|&own| layout.spare[own] > 0 && types[own].cost <= left),
+            );
+            let Some(&bin_type) = affordable.choose(random) else { break };
+            layout.open(Bin::new(layout.model, bin_type));
+            left -= types[bin_type].cost;
+        }
+        layout.bins.shuffle(random);
+    }
+
+    /// Each thread has some of the bins and some of the pool. Returns the number of exchanges.
+    fn sweep(&mut self, meter: &mut Meter) -> usize {
+        let (Layout { model, bins, pool, .. }, values, random) =
+            (&mut self.layout, &self.values.values, &mut self.random);
+        let threads = rayon::current_num_threads().min(bins.len() / BINS_PER_THREAD).min(pool.len() / 2);
+        let sweep = |bins: &mut [Bin], pool: &mut Vec<u32>, random: &mut Random| {
+            let mut exchange = Exchange::new(model, values);
+            (exchange.sweep(bins, pool, random), exchange.ticks)
+        };
+        if threads < 2 {
+            let (moves, ticks) = sweep(bins, pool, random);
+            meter.add(ticks);
+            return moves;
+        }
+        pool.shuffle(random);
+        let mut pools = Vec::from_iter(
+            pool.chunks(pool.len().div_ceil(threads)).map(|own| (own.to_vec(), random.random::<u64>())),
+        );
+        let parts = bins.len().div_ceil(pools.len());
+        let results: Vec<_> = (bins.par_chunks_mut(parts).zip(&mut pools))
+            .map(|(bins, (pool, seed))| sweep(bins, pool, &mut Random::seed_from_u64(*seed)))
+            .collect();
+        *pool = pools.into_iter().flat_map(|own| own.0).collect();
+        meter.add(results.iter().map(|own| own.1).sum());
+        results.iter().map(|own| own.0).sum()
+    }
+
+    /// Ends an attempt: opens bins for what is still in the pool, and keeps the solution if it is the best.
+    fn complete(&mut self, meter: &mut Meter) {
+        let (model, layout) = (self.layout.model, &mut self.layout);
+        layout.fill_more(&self.values, &mut self.random, meter);
+        let penalties =
+            layout.pool.iter().map(|&item| *model.penalties.get(item as usize)?).sum::<Option<i64>>();
+        self.sweeps_left = 0;
+        meter.add(20 * layout.bins.len() * model.types.len().min(10));
+        let Some(penalties) = penalties else { return };
+        layout.trim();
+        layout.shrink();
+        let cost = layout.cost() + penalties;
+        if cost < self.offered {
+            self.offered = cost;
+            if model.has_minimums() {
+                layout.meet_minimums();
+            }
+            self.found = Some(model.agents(layout.contents()));
+            meter.add(30 * model.items() as usize);
+        }
+    }
+}
