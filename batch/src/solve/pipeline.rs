@@ -5,7 +5,7 @@ use lagsur_instance::{Instance, Problem};
 
 use super::incumbent::{Incumbent, raising_by};
 use super::settings::Settings;
-use super::steps::{aggregation, columns, components, facility, flow, left_out, search};
+use super::steps::{aggregation, columns, components, facility, flow, left_out, packing, search};
 
 /// What goes from step to step, beside the incumbent.
 #[derive(Clone, Default)]
@@ -28,11 +28,12 @@ struct Step {
     run: fn(&mut Incumbent, &mut Task, Pipeline) -> Option<()>,
 }
 
-static STEPS: [Step; 9] = [
+static STEPS: [Step; 10] = [
     Step { applies: |instance| instance.constraints().is_some(), run: presolve },
     Step { applies: components::applies, run: components::solve },
-    Step { applies: Instance::has_fixed_costs, run: facility::solve },
     Step { applies: |instance| !instance.has_fixed_costs(), run: flow::solve },
+    Step { applies: |_| true, run: packing::solve },
+    Step { applies: Instance::has_fixed_costs, run: facility::solve },
     Step { applies: left_out::applies, run: left_out::solve },
     Step { applies: columns::goes_first, run: columns::go_first },
     Step { applies: aggregation::applies, run: aggregation::solve },

@@ -8,4 +8,5 @@ pub(super) mod feasibility;
 mod finders;
 pub(super) mod flow;
 pub(super) mod left_out;
+pub(super) mod packing;
 pub(super) mod search;
