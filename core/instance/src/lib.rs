@@ -30,6 +30,7 @@ pub use instance::components::Component;
 pub use instance::constraints::{Constraints, Limits};
 pub use instance::part::{FREE, Part, Rest};
 pub use instance::storage::{LANES, Storage};
+pub use instance::twins::Twins;
 pub use instance::{Instance, Pair, gcd};
 pub use lists::Lists;
 pub use problem::{

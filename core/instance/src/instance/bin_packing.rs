@@ -64,31 +64,25 @@ impl<'a> BinPacking<'a> {
             labels: Lists::default(),
             graph: Vec::new(),
         };
-        let leaders = instance.leaders();
-        let distinct =
-            Vec::from_iter((0..).zip(&leaders).filter(|(agent, leader)| agent == *leader).map(|own| own.0));
         let mut allowed = vec![Bits::default(); instance.agents()];
         for job in 0..instance.jobs() {
-            model.add_job(job, instance.cells_among(job, &distinct), &mut allowed)?;
+            model.add_job(job, &mut allowed)?;
         }
         if model.penalties.iter().all(Option::is_none) {
             model.penalties.clear();
         }
-        model.add_types(&leaders, &allowed);
+        model.add_types(&allowed);
         model.add_conflicts();
         Some(model).filter(|model| !model.types.is_empty())
     }
 
-    fn add_job(
-        &mut self,
-        job: usize,
-        cells: impl Iterator<Item = (usize, Pair)>,
-        allowed: &mut [Bits],
-    ) -> Option<()> {
+    fn add_job(&mut self, job: usize, allowed: &mut [Bits]) -> Option<()> {
         let instance = self.instance;
         let size = |(cell, pair): (usize, Pair)| instance.usage(cell, pair.agent).map(|(_, weight)| weight);
         let (mut first, mut penalty) = (None, None);
-        for (cell, pair) in cells.filter(|(cell, pair)| instance.fits(*cell, pair.agent)) {
+        for (cell, pair) in
+            instance.leading_cells(job).filter(|(cell, pair)| instance.fits(*cell, pair.agent))
+        {
             if Some(pair.agent) == instance.nobody() {
                 penalty = Some(pair.cost);
                 continue;
@@ -118,12 +112,13 @@ impl<'a> BinPacking<'a> {
         Some(())
     }
 
-    fn add_types(&mut self, leaders: &[u32], allowed: &[Bits]) {
+    fn add_types(&mut self, allowed: &[Bits]) {
         let (instance, mut numbers, mut known) = (self.instance, HashMap::new(), HashMap::new());
         for agent in (0..instance.agents() as u32).filter(|&agent| Some(agent) != instance.nobody()) {
-            let (leader, cost) = (leaders[agent as usize], instance.fixed_cost(agent as usize));
+            let (leader, cost) =
+                (instance.twins().leader(agent as usize), instance.fixed_cost(agent as usize));
             let new_type = || {
-                let (limits, jobs) = (instance.limits_of(agent), &allowed[leader as usize]);
+                let (limits, jobs) = (instance.limits_of(agent), &allowed[leader]);
                 let useful = |(limits, &demand): (&Limits, &i64)| limits.most.min(demand);
                 *numbers.entry((limits.clone(), cost, jobs)).or_insert_with(|| {
                     self.types.push(BinType {

@@ -85,17 +85,19 @@ impl Instance {
         }
         self.survey.dearest_total += i128::from(fixed_costs.iter().sum::<i64>());
         self.cost_step.take();
+        self.assert_twins_agree();
         Ok(self)
     }
 
-    /// The weights of a further resource: `weight(job, pair, cell)` for each pair.
+    /// The weights of a further resource: `weight(job, pair, cell)` for each pair of a leader.
     pub fn column(&self, weight: impl Fn(usize, Pair, usize) -> i64 + Sync) -> Column {
         let storage = &self.storage;
         let piece = |blocks: Range<usize>| {
             let first = storage.slots(blocks.start).start * LANES;
             let mut weights = vec![0; storage.slots(blocks.end - 1).end * LANES - first];
             for job in blocks.start * LANES..self.jobs().min(blocks.end * LANES) {
-                self.cells(job).for_each(|(cell, pair)| weights[cell - first] = weight(job, pair, cell));
+                self.leading_cells(job)
+                    .for_each(|(cell, pair)| weights[cell - first] = weight(job, pair, cell));
             }
             Column::from_values(&weights)
         };
@@ -106,11 +108,12 @@ impl Instance {
     pub fn sum_up(&self, column: &Column) -> (Vec<i64>, i64) {
         let (mut sums, mut largest) = (vec![0_i64; self.agents()], 0);
         for job in 0..self.jobs() {
-            self.cells(job).for_each(|(cell, pair)| {
+            self.leading_cells(job).for_each(|(cell, pair)| {
                 let (sum, weight) = (&mut sums[pair.agent as usize], column.get(cell));
                 (*sum, largest) = (sum.saturating_add(weight), weight.max(largest));
             });
         }
+        self.twins.copy_from_leaders(&mut sums);
         (sums, largest)
     }
 
@@ -119,8 +122,12 @@ impl Instance {
         let mut repeats = vec![0; self.agents()];
         for job in 0..self.jobs() {
             costs.clear();
-            costs.extend(self.options(job).map(|(_, pair)| i128::from(pair.cost)));
             let need = self.need(job);
+            for (_, Pair { agent, cost, .. }) in self.leading_cells(job) {
+                let copies =
+                    if Some(agent) == self.nobody() { need } else { self.twins.size(agent as usize) };
+                costs.extend(std::iter::repeat_n(i128::from(cost), copies.min(need)));
+            }
             let Some(spare) = costs.len().checked_sub(need) else {
                 lacking += 1;
                 continue;

@@ -79,8 +79,10 @@ impl Instance {
         };
         let mut constraints = self.terms();
         constraints.limits.extend((0..self.agents()).map(limits));
+        let own = self.expanded().into_owned();
         let members =
-            self.column(|job, pair, _| i64::from(pair.agent == agent && jobs.binary_search(&job).is_ok()));
-        self.clone().with_constraints(constraints, [&self.storage.further[..], &[members]].concat())
+            own.column(|job, pair, _| i64::from(pair.agent == agent && jobs.binary_search(&job).is_ok()));
+        let further = [&own.storage.further[..], &[members]].concat();
+        own.with_constraints(constraints, further)
     }
 }

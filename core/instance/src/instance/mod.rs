@@ -9,11 +9,12 @@ mod derived;
 pub(crate) mod part;
 mod presolve;
 pub(crate) mod storage;
+pub(crate) mod twins;
 
 use std::sync::OnceLock;
 
 use crate::instance::storage::{LANES, Storage, Survey};
-use crate::{Constraints, InstanceError, Lists};
+use crate::{Constraints, InstanceError, Lists, Twins};
 
 /// Every cost and weight converts to `f64` exactly, and so does a price of several times as much.
 const LARGEST_VALUE: u64 = 1 << 48;
@@ -38,6 +39,7 @@ pub struct Instance {
     jobs: usize,
     pub(crate) capacities: Vec<i64>,
     pub(crate) storage: Storage,
+    pub(crate) twins: Twins,
     pub(crate) survey: Survey,
     pub(crate) cost_step: OnceLock<i64>,
     pub(crate) constraints: Option<Box<Constraints>>,
@@ -77,6 +79,7 @@ impl Instance {
             jobs,
             capacities,
             storage,
+            twins: Twins::default(),
             survey,
             cost_step: OnceLock::new(),
             constraints: None,
@@ -129,18 +132,22 @@ impl Instance {
         &self.survey.demand
     }
 
-    /// The cells, for vector kernels.
+    /// The cells, for vector kernels. The instance must not be [shared](Self::is_shared).
     #[inline]
     pub fn storage(&self) -> &Storage {
+        assert!(!self.is_shared(), "shared cells are read as an agent's own: this is a bug in lagsur");
         &self.storage
+    }
+
+    /// The memory that the cells take.
+    pub fn bytes(&self) -> usize {
+        self.storage.bytes()
     }
 
     /// The allowed pairs of a job, by rising agent.
     #[inline]
     pub fn pairs(&self, job: usize) -> impl Iterator<Item = Pair> + '_ {
-        let slots = self.storage.slots(job / LANES);
-        let first = slots.start;
-        slots.filter_map(move |slot| self.storage.cell(first, slot, job % LANES))
+        self.cells(job).map(|(_, pair)| pair)
     }
 
     /// The pair of this job and agent, unless it is forbidden.
@@ -152,14 +159,22 @@ impl Instance {
     /// The allowed pairs of a job with their cells, by rising agent.
     #[inline]
     pub fn cells(&self, job: usize) -> impl Iterator<Item = (usize, Pair)> + '_ {
-        let (slots, lane) = (self.storage.slots(job / LANES), job % LANES);
-        let first = slots.start;
-        slots.filter_map(move |slot| Some((slot * LANES + lane, self.storage.cell(first, slot, lane)?)))
+        let (slots, lane, is_shared) = (self.storage.slots(job / LANES), job % LANES, self.is_shared());
+        let (first, end) = (slots.start, if is_shared { slots.start + self.agents() } else { slots.end });
+        (first..end).filter_map(move |slot| match is_shared {
+            false => Some((slot * LANES + lane, self.storage.cell(first, slot, lane)?)),
+            true => self.shared_cell(job, (slot - first) as u32),
+        })
     }
 
     /// The pair of this job and agent with its cell, unless it is forbidden.
     #[inline]
     pub fn cell(&self, job: usize, agent: u32) -> Option<(usize, Pair)> {
+        if self.is_shared() { self.shared_cell(job, agent) } else { self.stored_cell(job, agent) }
+    }
+
+    #[inline]
+    fn stored_cell(&self, job: usize, agent: u32) -> Option<(usize, Pair)> {
         let (slots, lane) = (self.storage.slots(job / LANES), job % LANES);
         let slot = if self.storage.is_sparse() {
             slots.clone().find(|slot| self.storage.agents[slot * LANES + lane] == agent)?
@@ -167,20 +182,6 @@ impl Instance {
             slots.clone().nth(agent as usize)?
         };
         Some((slot * LANES + lane, self.storage.cell(slots.start, slot, lane)?))
-    }
-
-    /// For each agent, the first one that shares its cells and has its limits.
-    pub fn leaders(&self) -> Vec<u32> {
-        (0..self.agents() as u32).collect()
-    }
-
-    /// The cells of a job on the `agents` that are their own leaders.
-    pub fn cells_among<'a>(
-        &'a self,
-        job: usize,
-        _agents: &'a [u32],
-    ) -> impl Iterator<Item = (usize, Pair)> + 'a {
-        self.cells(job)
     }
 
     /// Whether some job has fewer allowed pairs than it needs.
@@ -212,7 +213,7 @@ impl Instance {
     pub fn cost_step(&self) -> i64 {
         *self.cost_step.get_or_init(|| {
             let mut step = (0..self.agents()).filter_map(|agent| self.fixed_cost(agent)).fold(0, gcd);
-            for pair in (0..self.jobs).flat_map(|job| self.pairs(job)) {
+            for (_, pair) in (0..self.jobs).flat_map(|job| self.leading_cells(job)) {
                 step = gcd(pair.cost.abs(), step);
                 if step == 1 {
                     break;
@@ -248,6 +249,7 @@ impl Instance {
             all.limits.iter_mut().zip(&capacities).for_each(|(limits, &most)| limits.most = most);
         }
         self.capacities = capacities;
+        self.assert_twins_agree();
     }
 
     pub(crate) fn negate_costs(&mut self) {
@@ -259,6 +261,9 @@ impl Instance {
 
 impl PartialEq for Instance {
     fn eq(&self, other: &Self) -> bool {
+        if self.twins != other.twins {
+            return self.expanded() == other.expanded();
+        }
         (self.jobs, &self.capacities, &self.storage, &self.constraints)
             == (other.jobs, &other.capacities, &other.storage, &other.constraints)
     }

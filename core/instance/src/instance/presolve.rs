@@ -17,7 +17,7 @@ pub(super) fn join(graph: &mut [Bits], jobs: &[u32]) {
 impl Instance {
     /// Drops the resources that the first one keeps from binding, and merges groups into cliques. `None` if nothing changes.
     pub fn presolved(&self) -> Option<Self> {
-        let old = self.constraints()?;
+        let old = self.constraints().filter(|_| !self.is_shared())?;
         let kept: Vec<_> = (1..self.resources()).filter(|&resource| self.can_bind(resource)).collect();
         let groups = self.cliques().filter(|cliques| cliques.len() < old.groups.len());
         if kept.len() + 1 == self.resources() && groups.is_none() {

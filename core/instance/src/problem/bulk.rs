@@ -8,7 +8,7 @@ use super::matrix::{Matrix, Steps};
 use super::rounding::{Extent, Numbers, Scales};
 use super::table::{Entry, Floats, Kept, Table};
 use super::{Frame, Problem, Sense};
-use crate::{Decimal, Instance, InstanceError, Pair};
+use crate::{Decimal, Instance, InstanceError, Pair, Twins};
 
 /// With at most so many digits, only one decimal reads back as a float.
 const SURE_DIGITS: f64 = 1e15;
@@ -140,6 +140,11 @@ impl Frame {
         };
         let matrices = [(values, steps(values, "values")?), (weights, steps(weights, "weights")?)];
         let bulk = Bulk { matrices, agents, jobs, sign: if sense == Sense::Minimise { 1.0 } else { -1.0 } };
+        let are_alike = matrices.iter().all(|(_, steps)| steps.agent == 0);
+        if let Some(twins) = are_alike.then(|| self.twins(jobs, |_| ())).filter(|twins| !twins.are_none()) {
+            Bulk { agents: 1, ..bulk }.measure(&[f64::INFINITY])?;
+            return self.with_twins(&twins, jobs, |job| bulk.entries_on(job, twins.leaders(agents)), sense);
+        }
         let rooms =
             Vec::from_iter(self.capacities.iter().map(|limit| limit.map_or(f64::INFINITY, Decimal::to_f64)));
         let spans = bulk.measure(&rooms)?;
@@ -168,7 +173,11 @@ impl Bulk<'_> {
     }
 
     fn entries(&self, job: usize) -> impl Iterator<Item = Entry> {
-        (0..self.agents).filter_map(move |agent| {
+        self.entries_on(job, 0..self.agents)
+    }
+
+    fn entries_on(&self, job: usize, agents: impl Iterator<Item = usize>) -> impl Iterator<Item = Entry> {
+        agents.filter_map(move |agent| {
             let [value, weight] =
                 self.matrices.map(|(matrix, steps)| matrix.cell(steps.index(job, agent)).ok().flatten());
             Some(Entry { agent: agent as u32, value: value?, weight: weight? })
@@ -267,6 +276,7 @@ impl Bulk<'_> {
         let (jobs, row) = (self.jobs, &|job| self.entries(job));
         let numbers = Numbers {
             capacities: &capacities,
+            twins: &Twins::default(),
             jobs,
             row,
             sense,

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use super::rounding::{self, Direction, Leaving, Numbers, Scaled};
 use super::table::Entry;
-use super::{Allocation, Problem, Unassigned};
+use super::{Allocation, Problem, Rules, Unassigned};
 
 use crate::sum::Sum;
-use crate::{Column, Constraints, Instance, InstanceError, Limits, Lists};
+use crate::{Column, Constraints, Instance, InstanceError, Limits, Lists, Twins};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Form {
@@ -55,10 +55,33 @@ impl Problem {
         Ok(Self { form: Some(form), ..self })
     }
 
-    /// The pairs of a unit, with the numbers of its jobs added up.
-    pub(super) fn pairs_of<'a>(&'a self, unit: &'a Unit) -> impl Iterator<Item = Entry> + 'a {
+    /// The agents that stay twins under some rules.
+    #[doc(hidden)]
+    pub fn twins_under(&self, rules: &Rules) -> Twins {
+        let are_all_apart =
+            rules.moves.is_some() || rules.resources.iter().any(|own| own.usage.differs_by_agent());
+        let pinned = std::collections::HashSet::<usize>::from_iter(rules.pins.iter().map(|pin| pin.1));
+        self.twins_by(|agent| {
+            let limits = rules
+                .resources
+                .iter()
+                .flat_map(|own| [&own.minimums, &own.capacities])
+                .chain([&rules.minimums]);
+            (
+                (are_all_apart || pinned.contains(&agent)).then_some(agent),
+                Vec::from_iter(limits.map(|all| all.get(&agent))),
+            )
+        })
+    }
+
+    /// The pairs of a unit on the leaders, with the numbers of its jobs added up.
+    pub(super) fn pairs_of<'a>(
+        &'a self,
+        unit: &'a Unit,
+        twins: &'a Twins,
+    ) -> impl Iterator<Item = Entry> + 'a {
         let leader = unit.jobs[0] as usize;
-        self.pairs(leader).filter_map(move |(agent, value, weight)| {
+        self.leading_pairs(leader, twins).filter_map(move |(agent, value, weight)| {
             (unit.pin.is_none_or(|pin| pin == agent) && !unit.barred.contains(&agent)).then_some(())?;
             let (mut value, mut weight) = (Sum::of(value), Sum::of(weight));
             for &job in &unit.jobs[1..] {
@@ -159,8 +182,9 @@ impl Problem {
         terms: usize,
         direction: Direction,
     ) -> Result<(Scaled, bool), InstanceError> {
-        let (rules, plain) = (&self.rules, &self.scaled.instance);
+        let (rules, plain, twins) = (&self.rules, &self.scaled.instance, &self.twins_under(&self.rules));
         let keeps_pairs = self.original.is_none()
+            && plain.twins() == twins
             && units.len() == self.jobs()
             && units.iter().all(|unit| unit.pin.is_none() && unit.jobs.len() == 1)
             && (plain.agents(), self.unassigned) == (self.agents(), None)
@@ -173,8 +197,9 @@ impl Problem {
         let leaving = |unit: usize| self.leaving_of(&units[unit]);
         let numbers = Numbers {
             capacities: &(0..self.agents()).map(|agent| self.capacity(agent)).collect::<Vec<_>>(),
+            twins,
             jobs: units.len(),
-            row: &|unit: usize| self.pairs_of(&units[unit]),
+            row: &|unit: usize| self.pairs_of(&units[unit], twins),
             sense: self.sense,
             leaving: (self.unassigned.is_some() || !rules.penalties.is_empty()).then_some(&leaving),
             further_costs: &rules.fixed_costs.values().copied().collect::<Vec<_>>(),
@@ -199,10 +224,9 @@ impl Problem {
             jobs.iter().map(|&job| own.usage.get(job as usize, agent)).collect::<Sum>().total()
         };
         let negative = |unit: &Unit| {
-            let mut pairs = unit
-                .jobs
-                .iter()
-                .flat_map(|&job| self.pairs(job as usize).map(move |pair| (job as usize, pair.0)));
+            let mut pairs = unit.jobs.iter().flat_map(|&job| {
+                self.leading_pairs(job as usize, instance.twins()).map(move |pair| (job as usize, pair.0))
+            });
             pairs.find(|&(job, agent)| own.usage.get(job, agent).parts().0 < 0)
         };
         if let Some((job, agent)) =

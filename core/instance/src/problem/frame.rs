@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::table::Entry;
 use super::{PairList, Problem, Sense};
-use crate::{Decimal, Instance, InstanceError, Pair};
+use crate::{Decimal, Instance, InstanceError, Pair, Twins};
 
 /// The agents and the jobs of a problem.
 #[derive(Clone, Debug, Default)]
@@ -50,6 +50,22 @@ impl Frame {
         row: impl Fn(usize) -> Row + Sync,
         sense: Sense,
     ) -> Result<Problem, InstanceError> {
+        self.with_twins(&Twins::default(), jobs, row, sense)
+    }
+
+    /// The agents with the same capacity and `key`, which must have the same pairs with so many `jobs`.
+    pub fn twins<Key: std::hash::Hash + Eq>(&self, jobs: usize, key: impl Fn(usize) -> Key) -> Twins {
+        Twins::by(self.capacities.len(), jobs, |agent| (self.capacities[agent], key(agent)))
+    }
+
+    /// The problem in which `row(job)` gives a job's pairs on the leaders of such `twins`.
+    pub fn with_twins<Row: Iterator<Item = Entry>>(
+        &self,
+        twins: &Twins,
+        jobs: usize,
+        row: impl Fn(usize) -> Row + Sync,
+        sense: Sense,
+    ) -> Result<Problem, InstanceError> {
         let mut capacities: Vec<_> = self.capacities.iter().map(|limit| limit.unwrap_or_default()).collect();
         // To the solver, no limit is room for all the jobs that the agent may do.
         if self.capacities.contains(&None) {
@@ -58,7 +74,8 @@ impl Frame {
                 capacities[entry.agent as usize] = capacities[entry.agent as usize].plus(entry.weight);
             }
         }
-        self.name(Problem::from_numbers(capacities, jobs, row, sense, None)?)
+        twins.copy_from_leaders(&mut capacities);
+        self.name(Problem::from_numbers(capacities, twins, jobs, row, sense, None)?)
     }
 
     /// The problem in which every job may go to every agent, with one weight, at `cost(job, agent)` / 10^`places`.

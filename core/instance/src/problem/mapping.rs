@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::rounding::{Direction, Scaled};
@@ -26,6 +27,14 @@ impl Problem {
         &self.solvers().instance
     }
 
+    /// The same problem, in whose form each agent has cells of its own.
+    pub fn expanded(&self) -> Cow<'_, Self> {
+        let Cow::Owned(instance) = self.instance().expanded() else { return Cow::Borrowed(self) };
+        let mut problem = self.clone();
+        problem.solvers_mut().instance = instance;
+        Cow::Owned(problem)
+    }
+
     pub fn is_rounded(&self) -> bool {
         self.form.as_ref().map_or(self.original.is_some(), |form| !form.is_exact)
     }
@@ -40,7 +49,15 @@ impl Problem {
             self.form_of(Arc::clone(&form.units), direction).ok()?.scaled
         } else {
             let (table, terms) = (self.original.as_ref()?, (self.sense, self.unassigned, self.cost_spread));
-            scale_plain(&table.capacities, self.jobs(), &|job| table.row(job), terms, direction).ok()?.0
+            scale_plain(
+                (&table.capacities, &table.twins),
+                self.jobs(),
+                &|job| table.leading_row(job),
+                terms,
+                direction,
+            )
+            .ok()?
+            .0
         };
         let mut capacities = scaled.instance.capacities().to_vec();
         capacities[self.agents()..].copy_from_slice(&self.instance().capacities()[self.agents()..]);
@@ -108,7 +125,7 @@ impl Problem {
 
     /// The same limits and rules, where nothing costs anything but what `unassigned` says.
     fn without_values(&self, unassigned: Option<Unassigned>) -> Self {
-        if !self.has_rules() && !self.is_rounded() {
+        if !self.has_rules() && !self.is_rounded() && !self.instance().is_shared() {
             let penalty = unassigned.map_or(0, |terms| terms.leaving().penalty.parts().0 as i64);
             let count = unassigned.map_or(0, |terms| terms.leaving().count);
             let free = |_, pair: Pair, _| {
@@ -129,9 +146,10 @@ impl Problem {
                 ..Self::of_scaled(scaled)
             };
         }
-        let capacities = (0..self.agents()).map(|agent| self.capacity(agent)).collect();
+        let (capacities, twins) =
+            ((0..self.agents()).map(|agent| self.capacity(agent)).collect(), &self.twins_by(|_| ()));
         let row = |job| {
-            self.pairs(job).map(|(agent, _, weight)| Entry {
+            self.leading_pairs(job, twins).map(|(agent, _, weight)| Entry {
                 agent: agent as u32,
                 value: Decimal::default(),
                 weight,
@@ -147,7 +165,7 @@ impl Problem {
         rules
             .fixed_costs
             .retain(|&agent, _| (0..self.resources()).any(|own| self.resource_minimum(agent, own).is_some()));
-        Self::from_numbers(capacities, self.jobs(), row, Sense::Minimise, unassigned)
+        Self::from_numbers(capacities, twins, self.jobs(), row, Sense::Minimise, unassigned)
             .and_then(|problem| Self { unlimited: self.unlimited.clone(), ..problem }.with_rules(rules))
             .expect("these numbers made a problem before")
     }

@@ -35,7 +35,7 @@ use self::table::Table;
 
 pub use self::verdict::Totals;
 pub use self::wide::{Wide, WidePair};
-use crate::{Decimal, InstanceError, Pair};
+use crate::{Decimal, InstanceError, Pair, Twins};
 
 /// Whether the values of the pairs are costs or profits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -224,6 +224,25 @@ impl Problem {
             .map(|entry| (entry.agent as usize, entry.value, entry.weight))
     }
 
+    /// The same for the leaders of some `twins`, which must be twins in these pairs.
+    #[doc(hidden)]
+    pub fn leading_pairs<'a>(
+        &'a self,
+        job: usize,
+        twins: &'a Twins,
+    ) -> impl Iterator<Item = (usize, Decimal, Decimal)> + 'a {
+        let (own, shared) = if twins.are_none() { (usize::MAX, 0) } else { (0, self.agents) };
+        let pair = move |agent| self.pair(job, agent).map(|(value, weight)| (agent, value, weight));
+        self.pairs(job).take(own).chain(twins.leaders(shared).filter_map(pair))
+    }
+
+    /// The twins in the pairs that have the same `key` too.
+    fn twins_by<Key: std::hash::Hash + Eq>(&self, key: impl Fn(usize) -> Key) -> Twins {
+        let (twins, agents) =
+            (self.scaled.instance.twins(), if self.scaled.instance.is_shared() { self.agents } else { 0 });
+        Twins::by(agents, self.jobs(), |agent| (twins.leader(agent), key(agent)))
+    }
+
     /// The same numbers, read as costs or as profits.
     #[must_use]
     pub fn with_sense(mut self, sense: Sense) -> Self {
@@ -268,13 +287,25 @@ impl Problem {
         unassigned: Option<Unassigned>,
         capacity: impl Fn(usize) -> Decimal,
     ) -> Self {
-        let row =
-            |job| self.pairs(job).map(|(agent, value, weight)| Entry { agent: agent as u32, value, weight });
+        let twins = &self.twins_by(&capacity);
+        let row = |job| {
+            self.leading_pairs(job, twins).map(|(agent, value, weight)| Entry {
+                agent: agent as u32,
+                value,
+                weight,
+            })
+        };
         // Under rules, the form has the agent for the jobs that are left out.
         let nobody = unassigned.filter(|_| !self.has_rules());
-        let Self { scaled, original, .. } =
-            Self::from_numbers((0..self.agents).map(capacity).collect(), self.jobs(), row, sense, nobody)
-                .expect("these numbers made a problem before");
+        let Self { scaled, original, .. } = Self::from_numbers(
+            (0..self.agents).map(capacity).collect(),
+            twins,
+            self.jobs(),
+            row,
+            sense,
+            nobody,
+        )
+        .expect("these numbers made a problem before");
         let (agent_names, job_names) = (self.agent_names.clone(), self.job_names.clone());
         let (unlimited, rules, agents) = (self.unlimited.clone(), Arc::clone(&self.rules), self.agents);
         let problem = Self {
@@ -302,15 +333,16 @@ impl Problem {
 
     fn from_numbers<Row: Iterator<Item = Entry>>(
         capacities: Vec<Decimal>,
+        twins: &Twins,
         jobs: usize,
         row: impl Fn(usize) -> Row + Sync,
         sense: Sense,
         unassigned: Option<Unassigned>,
     ) -> Result<Self, InstanceError> {
         let (scaled, is_exact) =
-            scale_plain(&capacities, jobs, &row, (sense, unassigned, None), Direction::Relax)?;
+            scale_plain((&capacities, twins), jobs, &row, (sense, unassigned, None), Direction::Relax)?;
         let agents = capacities.len();
-        let original = (!is_exact).then(|| Arc::new(Table::collect(capacities, jobs, row)));
+        let original = (!is_exact).then(|| Arc::new(Table::collect(capacities, twins.clone(), jobs, row)));
         Ok(Self { agents, sense, unassigned, original, ..Self::of_scaled(scaled) })
     }
 
@@ -335,7 +367,7 @@ impl Problem {
 }
 
 fn scale_plain<Row: Iterator<Item = Entry>>(
-    capacities: &[Decimal],
+    (capacities, twins): (&[Decimal], &Twins),
     jobs: usize,
     row: &(impl Fn(usize) -> Row + Sync),
     (sense, unassigned, cost_spread): (Sense, Option<Unassigned>, Option<Decimal>),
@@ -343,7 +375,7 @@ fn scale_plain<Row: Iterator<Item = Entry>>(
 ) -> Result<(Scaled, bool), InstanceError> {
     let terms = |_| unassigned.map(Unassigned::leaving);
     let leaving = unassigned.map(|_| &terms as _);
-    Numbers { capacities, jobs, row, sense, leaving, further_costs: &[], terms: jobs, cost_spread }
+    Numbers { capacities, twins, jobs, row, sense, leaving, further_costs: &[], terms: jobs, cost_spread }
         .scaled(direction)
 }
 

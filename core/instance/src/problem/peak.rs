@@ -1,8 +1,11 @@
 //! The peak: the largest load ÷ capacity over all agents and resources, or without capacities the largest load.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
 use super::{Problem, Resource, Rules, Totals, Unassigned};
 use crate::{Decimal, InstanceError};
@@ -13,12 +16,14 @@ pub struct Peak(BigRational);
 
 /// The loads of a problem that count towards its peak.
 pub struct Gauges {
+    /// By resource, and then by rising amount.
     gauges: Vec<Gauge>,
 }
 
-/// One resource of one agent.
+/// One resource of the agents that have the same amount of it.
 struct Gauge {
-    agent: usize,
+    /// In rising order.
+    agents: Vec<usize>,
     resource: usize,
     /// Every load is a whole number of steps, which have so many decimal places.
     places: u8,
@@ -45,8 +50,12 @@ fn in_steps(number: Decimal, places: u8) -> BigRational {
 }
 
 impl Gauge {
-    fn peak(&self, totals: &Totals) -> Peak {
-        Peak(in_steps(totals.resource_loads(self.resource)[self.agent], self.places) / &self.steps)
+    /// The highest peak of its agents, and the first that has it.
+    fn peak(&self, totals: &Totals) -> (Peak, usize) {
+        let loads = totals.resource_loads(self.resource);
+        let agent =
+            *self.agents.iter().rev().max_by_key(|&&agent| loads[agent]).expect("a gauge has an agent");
+        (Peak(in_steps(loads[agent], self.places) / &self.steps), agent)
     }
 
     /// The largest load within a peak. With more digits than a decimal holds, it is rounded up.
@@ -65,34 +74,65 @@ impl Gauges {
         let mut places = vec![0; problem.resources()];
         let is_known = problem.resources() == 1 && problem.original.is_none();
         places[0] = if is_known { problem.scaled.weight_places as u8 } else { 0 };
-        for (job, (agent, _, weight)) in (0..if is_known { 0 } else { problem.jobs() })
-            .flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)))
-        {
+        for (job, (agent, _, weight)) in (0..if is_known { 0 } else { problem.jobs() }).flat_map(|job| {
+            problem.leading_pairs(job, problem.instance().twins()).map(move |pair| (job, pair))
+        }) {
             for (resource, most) in places.iter_mut().enumerate() {
                 *most = problem.usage_beside(job, agent, resource, weight).parts().1.max(*most);
             }
         }
-        let gauge = |(agent, resource, whole)| Gauge {
-            agent,
+        let mut alike = BTreeMap::<_, Vec<_>>::new();
+        for (agent, resource, whole) in problem.wholes().into_iter().filter(|own| own.2 != Decimal::default())
+        {
+            alike.entry((resource, whole)).or_default().push(agent);
+        }
+        let gauge = |((resource, whole), agents): ((usize, _), _)| Gauge {
+            agents,
             resource,
             places: places[resource],
             steps: in_steps(whole, places[resource]),
         };
-        Self {
-            gauges: problem.wholes().into_iter().map(gauge).filter(|gauge| !gauge.steps.is_zero()).collect(),
-        }
+        Self { gauges: alike.into_iter().map(gauge).collect() }
+    }
+
+    /// No solution has a lower peak, as the total of a resource or the largest job shows.
+    pub fn floor(&self, problem: &Problem) -> Peak {
+        let counts_all =
+            |gauges: &&[Gauge]| gauges.iter().map(|own| own.agents.len()).sum::<usize>() == problem.agents();
+        let of_resource = |gauges: &[Gauge]| {
+            let (Gauge { resource, places, .. }, mut total, mut largest) = (&gauges[0], 0_i128, 0);
+            for job in (0..problem.jobs()).filter(|&job| problem.leaving(job).is_none()) {
+                let pairs = problem.leading_pairs(job, problem.instance().twins());
+                let usages =
+                    pairs.map(|(agent, _, weight)| problem.usage_beside(job, agent, *resource, weight));
+                let least = usages.min().map_or(0, |least| least.rounded((*places).into()).0);
+                let need = problem.agents_needed(job) as i128;
+                (total, largest) =
+                    (total.saturating_add(least.saturating_mul(need)), largest.max(least * need.min(1)));
+            }
+            let room: BigRational =
+                gauges.iter().map(|own| &own.steps * BigInt::from(own.agents.len())).sum();
+            let share = |load: i128, room: &BigRational| Peak(BigRational::from(BigInt::from(load)) / room);
+            share(total, &room).max(share(largest, &gauges[gauges.len() - 1].steps))
+        };
+        let floor =
+            self.gauges.chunk_by(|a, b| a.resource == b.resource).filter(counts_all).map(of_resource).max();
+        self.above(&self.below(&floor.unwrap_or_default()))
     }
 
     /// The peak of a solution.
     pub fn peak(&self, totals: &Totals) -> Peak {
-        self.gauges.iter().map(|gauge| gauge.peak(totals)).max().unwrap_or_default()
+        self.gauges.iter().map(|gauge| gauge.peak(totals).0).max().unwrap_or_default()
     }
 
     /// An agent and a resource whose load makes the peak of a solution.
     pub fn fullest(&self, totals: &Totals) -> Option<(usize, usize)> {
         // Of equals, the last resource and the first agent: that is the head count if it is among them.
-        let rank = |gauge: &&Gauge| (gauge.peak(totals), gauge.resource, std::cmp::Reverse(gauge.agent));
-        self.gauges.iter().max_by_key(rank).map(|gauge| (gauge.agent, gauge.resource))
+        let rank = |gauge: &Gauge| {
+            let (peak, agent) = gauge.peak(totals);
+            (peak, gauge.resource, Reverse(agent))
+        };
+        self.gauges.iter().map(rank).max().map(|(_, resource, Reverse(agent))| (agent, resource))
     }
 
     fn each(&self, peak: &Peak, steps: fn(BigRational) -> BigRational) -> impl Iterator<Item = Peak> {
@@ -118,21 +158,20 @@ impl Gauges {
     pub fn limit(&self, problem: &Problem, peak: &Peak) -> Problem {
         let (mut rules, mut unlimited) = (Rules::clone(&problem.rules), problem.unlimited.clone());
         let mut capacities = Vec::from_iter((0..problem.agents()).map(|agent| problem.capacity(agent)));
+        let mut is_gauged = vec![false; problem.agents()];
         for gauge in &self.gauges {
-            match gauge.resource.checked_sub(1) {
-                None => {
-                    capacities[gauge.agent] =
-                        problem.limit(gauge.agent).into_iter().fold(gauge.limit(peak), Ord::min)
-                }
-                Some(further) => {
-                    _ = rules.resources[further].capacities.insert(gauge.agent, gauge.limit(peak))
+            let limit = gauge.limit(peak);
+            for &agent in &gauge.agents {
+                match gauge.resource.checked_sub(1) {
+                    None => {
+                        (capacities[agent], is_gauged[agent]) =
+                            (problem.limit(agent).into_iter().fold(limit, Ord::min), true)
+                    }
+                    Some(further) => _ = rules.resources[further].capacities.insert(agent, limit),
                 }
             }
         }
-        let is_gauged = |agent: &usize| {
-            self.gauges.binary_search_by_key(&(0, *agent), |gauge| (gauge.resource, gauge.agent)).is_ok()
-        };
-        unlimited.retain(|agent| !is_gauged(agent));
+        unlimited.retain(|&agent| !is_gauged[agent]);
         let mut limited = Problem { rules: rules.into(), unlimited, is_balanced: false, ..problem.clone() };
         if limited.has_rules() || limited.is_rounded() {
             return limited.rebuilt_with(limited.sense, limited.unassigned, |agent| capacities[agent]);
@@ -207,7 +246,9 @@ impl Problem {
     }
 
     fn has_weights(&self) -> bool {
-        (0..self.jobs()).flat_map(|job| self.pairs(job)).any(|pair| pair.2 != 1.into())
+        (0..self.jobs())
+            .flat_map(|job| self.leading_pairs(job, self.instance().twins()))
+            .any(|pair| pair.2 != 1.into())
     }
 
     /// Why the peak may not be what the user has in mind.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::table::Entry;
 use super::{Sense, Unassigned};
-use crate::{Column, Decimal, Instance, InstanceError, Limits, Pair};
+use crate::{Column, Decimal, Instance, InstanceError, Limits, Pair, Twins};
 
 /// Costs that must be rounded keep about twelve digits, which leaves the prices room for finer steps.
 const ROUNDED_COST: i64 = 1 << 40;
@@ -53,7 +53,9 @@ pub(super) struct Leaving {
 /// The numbers that make an instance.
 pub(super) struct Numbers<'a, Rows> {
     pub capacities: &'a [Decimal],
+    pub twins: &'a Twins,
     pub jobs: usize,
+    /// The pairs of a job on the leaders.
     pub row: &'a Rows,
     pub sense: Sense,
     /// If given, the instance gets one more agent, who takes the jobs that are left out.
@@ -165,8 +167,8 @@ impl Scaled {
         let cost = i64::try_from(cost).ok().filter(|_| cost == up)?;
         let nobody = Pair { agent: self.instance.agents() as u32, cost, weight: count };
         let rooms = [self.instance.capacities(), &[count * jobs as i64]].concat();
-        let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
-            pairs.extend(self.instance.pairs(job).chain([nobody]))
+        let instance = Instance::of_twins(rooms, self.instance.twins(), jobs, |job, pairs| {
+            pairs.extend(self.instance.leading_cells(job).map(|(_, pair)| pair).chain([nobody]))
         })
         .ok()?;
         Some(Self { instance, ..*self })
@@ -208,7 +210,10 @@ pub(super) fn further(
     };
     let of_job = |job| {
         let mut extent = Extent::default();
-        instance.pairs(job).filter_map(|pair| fitting(job, pair)).for_each(|weight| extent.add(weight));
+        instance
+            .leading_cells(job)
+            .filter_map(|(_, pair)| fitting(job, pair))
+            .for_each(|weight| extent.add(weight));
         Extent { relevant: extent.largest, ..extent }
     };
     let extent = (0..instance.jobs())
@@ -272,7 +277,7 @@ impl<Row: Iterator<Item = Entry>, Rows: Fn(usize) -> Row + Sync> Numbers<'_, Row
         let (cost, mut rooms) =
             (|cost: Decimal| lowered(cost, cost_places, largest_cost), scales.rooms(capacities));
         rooms.extend(leaving.map(|leaving| (0..jobs).filter_map(leaving).map(|own| own.count).sum::<i64>()));
-        let instance = Instance::from_rows(rooms, jobs, |job, pairs| {
+        let instance = Instance::of_twins(rooms, self.twins, jobs, |job, pairs| {
             // Rounding must not let a pair fit that does not.
             let possible = row(job)
                 .filter(|entry| are_weights_exact || entry.weight <= capacities[entry.agent as usize]);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::matrix::{Cells, Steps};
-use crate::{Column, Decimal};
+use crate::{Column, Decimal, Twins};
 
 /// The numbers that one thread copies at a time.
 const PIECE: usize = 1 << 16;
@@ -79,6 +79,7 @@ impl Decimals {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Table {
     pub capacities: Vec<Decimal>,
+    pub twins: Twins,
     pairs: Pairs,
 }
 
@@ -140,6 +141,7 @@ impl Kept {
 impl Table {
     pub fn collect<Row: Iterator<Item = Entry>>(
         capacities: Vec<Decimal>,
+        twins: Twins,
         jobs: usize,
         row: impl Fn(usize) -> Row,
     ) -> Self {
@@ -154,11 +156,11 @@ impl Table {
             }
             listed.starts.push(listed.agents.len());
         }
-        Self { capacities, pairs: Pairs::Listed(listed) }
+        Self { capacities, twins, pairs: Pairs::Listed(listed) }
     }
 
     pub fn of_floats(capacities: Vec<Decimal>, floats: Floats) -> Self {
-        Self { capacities, pairs: Pairs::Floats(floats) }
+        Self { capacities, twins: Twins::default(), pairs: Pairs::Floats(floats) }
     }
 
     fn slots(&self, job: usize) -> Range<usize> {
@@ -187,16 +189,24 @@ impl Table {
         })
     }
 
-    pub fn row(&self, job: usize) -> impl Iterator<Item = Entry> + '_ {
+    /// The pairs of a job on the leaders.
+    pub fn leading_row(&self, job: usize) -> impl Iterator<Item = Entry> + '_ {
         self.slots(job).filter_map(move |slot| self.at(job, slot))
+    }
+
+    pub fn row(&self, job: usize) -> impl Iterator<Item = Entry> + '_ {
+        let (own, shared) = if self.twins.are_none() { (usize::MAX, 0) } else { (0, self.capacities.len()) };
+        self.leading_row(job).take(own).chain((0..shared).filter_map(move |agent| self.entry(job, agent)))
     }
 
     pub fn entry(&self, job: usize, agent: usize) -> Option<Entry> {
         let slots = self.slots(job);
         let place = match &self.pairs {
-            Pairs::Listed(listed) => listed.agents[slots.clone()].binary_search(&(agent as u32)).ok()?,
+            Pairs::Listed(listed) => {
+                listed.agents[slots.clone()].binary_search(&(self.twins.leader(agent) as u32)).ok()?
+            }
             Pairs::Floats(_) => agent,
         };
-        self.at(job, slots.start + place)
+        Some(Entry { agent: agent as u32, ..self.at(job, slots.start + place)? })
     }
 }

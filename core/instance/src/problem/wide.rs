@@ -57,12 +57,13 @@ impl Problem {
     ///
     /// Under side constraints only the costs are as given, and the weights are the instance's.
     pub fn wide(&self, agents: &[Vec<u32>]) -> Option<(Wide, i32)> {
+        let no_twins = crate::Twins::default();
         let row = |(job, agents): (usize, &Vec<u32>)| {
             let unit = self.form.as_ref().map(|form| &form.units[job]);
             let listed = agents.iter().map(|&agent| agent as usize).filter(|_| unit.is_none());
             let own = listed
                 .filter_map(|agent| self.pair(job, agent).map(|(value, weight)| (agent, value, weight)));
-            let summed = unit.into_iter().flat_map(|unit| self.pairs_of(unit));
+            let summed = unit.into_iter().flat_map(|unit| self.pairs_of(unit, &no_twins));
             let real = own.chain(summed.map(|entry| (entry.agent as usize, entry.value, entry.weight)));
             let leaving = unit.map_or(self.unassigned.map(Unassigned::leaving), |unit| self.leaving_of(unit));
             let nobody = leaving.map(|own| (self.agents(), own.penalty, own.count.into()));

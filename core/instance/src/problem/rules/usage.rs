@@ -51,6 +51,10 @@ impl Usage {
         self.starts = if self.ends.is_empty() { Vec::new() } else { (0..=jobs).map(start).collect() };
     }
 
+    pub(crate) fn differs_by_agent(&self) -> bool {
+        self.width > 0 || !self.ends.is_empty()
+    }
+
     pub(crate) fn has_negative(&self) -> bool {
         self.numbers.has_negative()
             || self.by_job.iter().flatten().chain([&self.for_all]).any(|weight| weight.parts().0 < 0)
