@@ -24,8 +24,8 @@ pub use format::{Format, extension, write};
 pub use json::{Exact, write_latest_json};
 pub use lp::lp_doubts;
 pub use memory::{
-    BYTES_PER_LISTED_PAIR, available_memory, column_bytes, ensure_fits, ensure_room, ensure_solvable,
-    working_bytes,
+    BYTES_PER_LISTED_PAIR, available_memory, column_bytes, ensure_fits, ensure_room, ensure_room_under,
+    ensure_solvable, working_bytes,
 };
 pub use output::{Files, Identity, Output, Target, disk, resolved};
 pub use reader::Reader;

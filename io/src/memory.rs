@@ -3,7 +3,7 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
-use lagsur_instance::{Decimal, Problem, counted};
+use lagsur_instance::{BinPacking, Decimal, Problem, Rules, Twins, counted};
 
 /// The limit where the system does not say what is free. It still stops absurd sizes.
 const ASSUMED_MEMORY: u64 = 256 << 30;
@@ -14,6 +14,9 @@ const ALWAYS_FITS: u128 = 16 << 20;
 /// The share of a limit on addresses that data can have. The allocator reserves more than it hands out, and
 /// to pass such a limit ends the process, where passing the free memory only slows it.
 const ADDRESS_SHARE: f64 = 0.6;
+
+/// What packing takes for each job, beside the instance.
+const PACKING_BYTES_PER_JOB: u128 = 1000;
 
 /// The bytes that this process can still get: the least that Linux, its control groups and `ulimit` allow.
 pub fn available_memory() -> u64 {
@@ -99,9 +102,25 @@ pub const BYTES_PER_LISTED_PAIR: u128 = 56;
 /// Refuses a problem whose pairs cannot be held in so many more columns of the solver's, and so many lists.
 pub fn ensure_room(problem: &Problem, columns: usize, lists: usize) -> Result<(), String> {
     let (instance, [columns, lists]) = (problem.instance(), [columns, lists].map(|count| count as u128));
-    let bytes = instance.storage().bytes() as u128 * columns / 2
+    let bytes = instance.bytes() as u128 * columns / 2
         + lists * BYTES_PER_LISTED_PAIR * instance.pair_count() as u128;
     ensure_fits(problem.agents() as u64, problem.jobs() as u64, bytes)
+}
+
+/// The same for columns under new rules, which may part agents that share their cells.
+pub fn ensure_room_under(
+    problem: &Problem,
+    rules: &Rules,
+    columns: usize,
+    lists: usize,
+) -> Result<(), String> {
+    ensure_room(problem, columns * growth(problem, &problem.twins_under(rules)), lists)
+}
+
+/// How many times as many cells a problem takes with these twins.
+fn growth(problem: &Problem, twins: &Twins) -> usize {
+    let leaders = |twins: &Twins| twins.leaders(problem.agents()).count();
+    leaders(twins).div_ceil(leaders(problem.instance().twins()))
 }
 
 /// An upper estimate of what a solve of a plain instance takes beside it.
@@ -116,12 +135,13 @@ pub fn ensure_solvable(problem: &Problem) -> Result<(), String> {
     // Stages and probes work on copies of the instance.
     let is_staged = problem.is_balanced() || problem.unassigned().is_some() || problem.is_rounded();
     let copies = 2 * u128::from(is_staged) + u128::from(instance.constraints().is_some());
-    let held = instance.storage().bytes() as u128 * (1 + instance.resources() as u128) / 2;
-    ensure_fits(
-        agents,
-        jobs,
-        copies * held + u128::from(working_bytes(agents, jobs, instance.pair_count() as u64)),
-    )
+    let held = instance.bytes() as u128 * (1 + instance.resources() as u128) / 2;
+    if instance.is_vast() && BinPacking::of(instance).is_some() {
+        return ensure_fits(agents, jobs, copies * held + PACKING_BYTES_PER_JOB * u128::from(jobs));
+    }
+    let cells =
+        (copies + u128::from(instance.is_shared())) * held * growth(problem, &Twins::default()) as u128;
+    ensure_fits(agents, jobs, cells + u128::from(working_bytes(agents, jobs, instance.pair_count() as u64)))
 }
 
 /// Ends the reading of a file while there is still room for what has been read to grow.

@@ -1,14 +1,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use lagsur_instance::{Decimal, Problem, Sense, Unassigned};
+use lagsur_instance::{Decimal, Moves, Problem, Rules, Sense, Unassigned};
 
 use crate::kind::Kind;
 use crate::solution::{self, Strictness};
 use crate::source::{Decoding, Source};
 use crate::table::cells::{self, Delimiter, Notation, Sheet};
 use crate::table::{self, Flags, Holds};
-use crate::{DecimalMark, Error, LayoutSummary, ensure_room, json, orlib};
+use crate::{DecimalMark, Error, LayoutSummary, ensure_room, ensure_room_under, json, orlib};
 
 /// Reads problems from OR-Library text, CSV, xlsx and JSON, plain or gzipped.
 ///
@@ -233,10 +233,7 @@ impl Reader {
     }
 
     fn finish(&self, problem: Problem, layout: Option<&LayoutSummary>) -> Result<Problem, Error> {
-        if self.unassigned.is_some()
-            || self.moves.is_some()
-            || self.sense.is_some_and(|sense| sense != problem.sense())
-        {
+        if self.unassigned.is_some() || self.sense.is_some_and(|sense| sense != problem.sense()) {
             ensure_room(&problem, 2, 0).map_err(|message| Error::new("the flags", message))?;
         }
         let problem = self.sense.into_iter().fold(problem, Problem::with_sense);
@@ -248,7 +245,9 @@ impl Reader {
         }
         let Some((path, cost)) = &self.moves else { return Ok(problem) };
         let start = solution::read(path, &problem, Strictness::Lenient, self)?;
-        problem.with_move_cost(start, *cost).map_err(|error| Error::new("--move-cost", error))
+        let rules = Rules { moves: Some(Moves { start, cost: *cost }), ..problem.rules().clone() };
+        ensure_room_under(&problem, &rules, 2, 0).map_err(|message| Error::new("--move-cost", message))?;
+        problem.with_rules(rules).map_err(|error| Error::new("--move-cost", error))
     }
 
     fn read_source(&self, mut source: Source) -> Result<(Vec<Problem>, Option<LayoutSummary>), Error> {

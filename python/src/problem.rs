@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use lagsur::{Allocation, DecimalMark, Input, InstanceError, Problem, Reader, Sense};
 use lagsur_instance::{Frame, PairList};
 use lagsur_io::solution::{self, Strictness};
-use lagsur_io::{BYTES_PER_LISTED_PAIR, ensure_fits, ensure_room};
+use lagsur_io::{BYTES_PER_LISTED_PAIR, ensure_fits, ensure_room, ensure_room_under};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
@@ -189,6 +189,9 @@ impl Model {
             py.detach(|| rules::add_resource(&mut all, &self.0, name, &usage, is_by_pair))?;
         }
         rules.iter().try_for_each(|(rule, entries)| rules::set(&mut all, rule, entries))?;
+        if self.0.instance().is_shared() {
+            ensure_room_under(&self.0, &all, 6 + all.resources.len(), 0).map_err(refused)?;
+        }
         threads::run(py, || self.0.clone().with_rules(all))?.map(Self).map_err(refused)
     }
 

@@ -37,6 +37,7 @@ pub fn with_terms(
     if let Some((pairs, cost)) = moves {
         let moves = Some(Moves { start: Allocation::from_pairs(problem.jobs(), pairs), cost: number(cost)? });
         let rules = Rules { moves, ..problem.rules().clone() };
+        lagsur_io::ensure_room_under(&problem, &rules, 4, 0)?;
         problem = problem.with_rules(rules).map_err(|error| error.to_string())?;
     }
     Ok(if is_balanced { problem.with_balance() } else { problem })

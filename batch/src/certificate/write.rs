@@ -116,6 +116,11 @@ impl<'a> Certification<'a> {
                 }
             }
         };
+        let expanded = |(instance, bound): (Cow<'a, Instance>, i64)| match instance.is_shared() {
+            true => (Cow::Owned(instance.expanded().into_owned()), bound),
+            false => (instance, bound),
+        };
+        let aims = aims.into_iter().map(expanded).collect();
         let header = exact::header(instance, problem.sense() == Sense::Maximise, terms, premise);
         Self { problem, header, aims, claim, effort: solution.work().saturating_mul(1000) }
     }

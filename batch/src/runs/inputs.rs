@@ -184,7 +184,7 @@ fn inspect(input: Input, plan: &Plan, reader: &Reader) -> Source {
             agents: size.agents.max(agents),
             jobs: size.jobs.max(jobs),
             pairs: size.pairs.max(pairs),
-            bytes: size.bytes + 2 * instance.storage().bytes() as u64,
+            bytes: size.bytes + 2 * instance.bytes() as u64,
         };
     }
     Source { input, digest, count: problems.map(|problems| problems.len() as u64), size, is_leftover: false }

@@ -1,13 +1,16 @@
 //! Bounds alone, without a search for solutions.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::time::Duration;
 
 use lagsur_exact::{NoRoot, Root, SiteTree};
-use lagsur_instance::{Instance, Problem};
+use lagsur_instance::{BinPacking, Instance, Problem};
 use lagsur_relax::Budget;
 use lagsur_relax::assignment::sites::Sites;
 use lagsur_relax::lp::{self, Prices, Tolerance};
+
+use lagsur_relax::packing::Totals;
 
 use super::solution::Stop;
 
@@ -58,9 +61,19 @@ impl Bound {
 
 /// `is_settled` says whether what goes before the objective is known, so that more time could not narrow the problem.
 pub(super) fn compute(problem: &Problem, is_settled: bool, relaxation: Relaxation, budget: &Budget) -> Bound {
-    let instance = problem.instance();
+    let totals =
+        BinPacking::of(problem.instance()).map(|model| Totals::of(&model, &mut budget.meter()).bound);
+    let totals = totals.map(|bound| {
+        bound.map_or(f64::INFINITY, |bound| {
+            if bound.abs() < 1 << 53 { bound as f64 } else { (bound as f64).next_down() }
+        })
+    });
+    let is_vast = problem.instance().is_vast() && totals.is_some();
+    let instance = &*if is_vast { Cow::Borrowed(problem.instance()) } else { problem.instance().expanded() };
     let (bound, iterations) = if instance.has_job_without_agent() {
         (f64::INFINITY, 0)
+    } else if is_vast {
+        (f64::MIN, 0)
     } else if instance.has_fixed_costs() {
         facility_bound(instance, budget)
     } else {
@@ -71,6 +84,8 @@ pub(super) fn compute(problem: &Problem, is_settled: bool, relaxation: Relaxatio
         };
         (bound.max(lp.bound), lp.iterations + iterations)
     };
+    let bound =
+        totals.filter(|_| is_vast || instance.has_fixed_costs()).map_or(bound, |totals| totals.max(bound));
     // Converting a total to a float may round it either way.
     let value = (bound <= (instance.dearest_total() as f64).next_up()).then(|| problem.real_bound(bound));
     let limit = budget.reached().or_else(|| (!is_settled).then(|| budget.nearest()));

@@ -88,7 +88,7 @@ impl<'a> Count<'a> {
     /// The first solution that the real costs and a penalty lead to. Often it places every job, which settles the count.
     fn guided(&self, run: Run) -> Option<Allocation> {
         let (problem, instance) = (self.problem, self.problem.instance());
-        if instance.pair_count() < FEWEST_GUIDED_PAIRS || instance.largest_cost() == 0 {
+        if instance.pair_count() < FEWEST_GUIDED_PAIRS || instance.is_vast() || instance.largest_cost() == 0 {
             return None;
         }
         let penalty = GUIDING_PENALTY * instance.largest_cost();

@@ -63,6 +63,14 @@ impl Pipeline {
     }
 
     pub fn run(self, incumbent: &mut Incumbent, mut task: Task) {
+        // Only packing can work on cells that twins share.
+        if incumbent.instance().is_shared() {
+            packing::solve(incumbent, &mut task, self);
+            if !incumbent.is_over() {
+                hand_over(incumbent.instance().expanded().into_owned(), incumbent, &task, self);
+            }
+            return incumbent.report_change();
+        }
         for (number, step) in self.0.iter().enumerate() {
             if !incumbent.is_over() && (step.applies)(incumbent.instance()) {
                 (step.run)(incumbent, &mut task, Self(&self.0[number + 1..]));
@@ -73,14 +81,23 @@ impl Pipeline {
 }
 
 fn presolve(incumbent: &mut Incumbent, task: &mut Task, rest: Pipeline) -> Option<()> {
-    let simpler = Problem::from_instance(incumbent.instance().presolved()?, 0, 0);
+    hand_over(incumbent.instance().presolved()?, incumbent, task, rest)
+}
+
+/// Goes on with an instance that has the same solutions.
+fn hand_over(instance: Instance, incumbent: &mut Incumbent, task: &Task, rest: Pipeline) -> Option<()> {
     let (best, ceiling, bound) = (incumbent.best().cloned(), incumbent.ceiling(), incumbent.bound());
-    incumbent.delegate((&simpler, u64::MAX), <[u32]>::to_vec, raising_by(0), |own| {
-        own.offer(best.and_then(|best| own.instance().check(best.agents().to_vec())));
-        own.cut_off(ceiling);
-        own.raise(bound);
-        rest.run(own, task.clone());
-    });
+    incumbent.delegate(
+        (&Problem::from_instance(instance, 0, 0), u64::MAX),
+        <[u32]>::to_vec,
+        raising_by(0),
+        |own| {
+            own.offer(best.and_then(|best| own.instance().check(best.agents().to_vec())));
+            own.cut_off(ceiling);
+            own.raise(bound);
+            rest.run(own, task.clone());
+        },
+    );
     Some(())
 }
 

@@ -1,6 +1,8 @@
 //! One search for the best objective. Where numbers were rounded, it goes on until its result holds for those as given.
 
-use lagsur_instance::{Allocation, Problem, Unassigned};
+use std::borrow::Cow;
+
+use lagsur_instance::{Allocation, BinPacking, Problem, Unassigned};
 use lagsur_relax::{Budget, Search};
 
 use super::incumbent::{Incumbent, Observer};
@@ -36,6 +38,13 @@ impl Run<'_> {
         starts: &[&Allocation],
         observer: &mut Observer,
     ) -> Solution {
+        let is_packing =
+            || self.settings.method == Method::Auto && BinPacking::of(problem.instance()).is_some();
+        let problem = &*if problem.instance().is_shared() && !is_packing() {
+            problem.expanded()
+        } else {
+            Cow::Borrowed(problem)
+        };
         let mut relay = |progress: &Progress| observer(progress);
         let mut incumbent = Incumbent::new(problem, self.budget, self.until, self.settings.gap, &mut relay);
         if let Some(floor) = floor {
@@ -51,7 +60,11 @@ impl Run<'_> {
             let solution = self.search(&rescaled, None, &[&best], observer);
             return Solution { iterations: iterations + solution.iterations, ..solution };
         }
-        if self.settings.method == Method::Auto && incumbent.is_in_band() && incumbent.has_time() {
+        if self.settings.method == Method::Auto
+            && incumbent.is_in_band()
+            && incumbent.has_time()
+            && !problem.instance().is_shared()
+        {
             true_numbers::settle(&mut incumbent);
         }
         incumbent.finish()
@@ -81,6 +94,11 @@ fn begin_from(incumbent: &mut Incumbent, starts: &[&Allocation]) -> Option<Vec<u
 fn mend_weights(settings: &Settings, incumbent: &mut Incumbent) {
     let has_yielded = incumbent.is_over();
     if let Some(restricted) = incumbent.problem().restricted().filter(|_| !incumbent.meets_gap()) {
+        let restricted = if restricted.is_shared() && !incumbent.instance().is_shared() {
+            restricted.expanded().into_owned()
+        } else {
+            restricted
+        };
         let guess = incumbent.best().map(|best| best.agents().to_vec());
         // Once that search has used up half of the gap, the rest is for the bound to close.
         let goes_on = |whole: &mut Incumbent, bound: i64| {

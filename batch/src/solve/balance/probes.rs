@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use lagsur_instance::{Allocation, Decimal, Gauges, Instance, Peak, Problem, Totals};
+use lagsur_instance::{Allocation, BinPacking, Decimal, Gauges, Instance, Peak, Problem, Totals};
 
 use super::guide::Guide;
 use crate::solve::count::Count;
@@ -48,7 +48,8 @@ pub(super) struct Probes<'a> {
     run: Run<'a>,
     gauges: Gauges,
     pub best: Best,
-    guide: Guide,
+    /// There is none for a packing, where it would only hide that jobs cost the same everywhere.
+    guide: Option<Guide>,
     /// The highest guess of the guide that has been tried.
     guessed: Peak,
 
@@ -87,20 +88,21 @@ impl<'a> Probes<'a> {
             problem.check_allocation(&first).expect("the first solution has been checked"),
             Gauges::of(problem),
         );
+        let is_packing = BinPacking::of(bare.instance()).is_some();
         let mut probes = Self {
             best: Best {
                 allocation: first,
                 objective: totals.objective,
                 peak: gauges.peak(&totals),
-                bound: Peak::default(),
+                bound: if is_packing { gauges.floor(problem) } else { Peak::default() },
             },
-            ticks: FIRST_TICKS + TICKS_PER_PAIR * bare.instance().pair_count() as f64,
+            ticks: FIRST_TICKS + TICKS_PER_PAIR * bare.instance().stored_pairs() as f64,
             problem,
             bare,
             counted,
             run,
             gauges,
-            guide: Guide::default(),
+            guide: (!is_packing).then(Guide::default),
             guessed: Peak::default(),
 
             count: 0,
@@ -172,7 +174,8 @@ impl<'a> Probes<'a> {
 
     /// Turns the guide's guess into a bound. That needs no search, since the cheapest total passes the cutoff.
     fn confirm_guide(&mut self, observer: &mut Observer) {
-        let peak = self.gauges.below(&Peak::near(self.guide.least_peak).min(self.best.peak.clone()));
+        let Some(guide) = &self.guide else { return };
+        let peak = self.gauges.below(&Peak::near(guide.least_peak).min(self.best.peak.clone()));
         if peak >= self.best.bound && gap(&peak, &self.guessed) > NARROW {
             self.probe(&peak, 0, false, observer);
             self.guessed = peak;
@@ -184,10 +187,13 @@ impl<'a> Probes<'a> {
         let limited = self.limited(&self.bare, peak);
         self.run
             .budget
-            .charge(40 * self.bare.instance().pair_count() as u64 + 5000 * self.bare.agents() as u64);
-        let (mut instance, cutoff) = self.guide.price(limited.instance(), peak.to_f64());
+            .charge(40 * self.bare.instance().stored_pairs() as u64 + 5000 * self.bare.agents() as u64);
+        let (mut instance, cutoff) = match &mut self.guide {
+            Some(guide) => guide.price(&limited.instance().expanded(), peak.to_f64()),
+            None => (limited.instance().clone(), 0),
+        };
         let mut attempt = || {
-            for _ in 0..if is_exact { MOST_BARRED } else { 1 } {
+            for _ in 0..MOST_BARRED {
                 let agents = self.search(
                     instance.clone(),
                     cutoff,
@@ -198,6 +204,8 @@ impl<'a> Probes<'a> {
                 let totals = self.offer(limited.allocation_of(&agents)).ok_or(Answer::Blurred)?;
                 if self.best.peak <= *peak {
                     return Ok(Answer::Found);
+                } else if !is_exact || instance.is_vast() {
+                    break;
                 }
                 let agent = self.gauges.fullest(&totals).ok_or(Answer::Blurred)?.0 as u32;
                 let jobs = Vec::from_iter(
@@ -237,7 +245,7 @@ impl<'a> Probes<'a> {
         let failure = if incumbent.bound() > incumbent.ceiling() { Answer::Refuted } else { Answer::Open };
         let (agents, prices, iterations) =
             (incumbent.best().map(|best| best.agents().to_vec()), incumbent.prices, incumbent.iterations);
-        prices.into_iter().for_each(|prices| self.guide.learn(&prices));
+        self.guide.iter_mut().zip(prices).for_each(|(guide, prices)| guide.learn(&prices));
         self.iterations += iterations;
         agents.ok_or(failure)
     }
@@ -274,6 +282,7 @@ impl Priority for Probes<'_> {
     fn advance(&mut self, run: Run, observer: &mut Observer) -> bool {
         let before = self.best.peak.clone();
         self.run.until = run.until;
+        self.report(observer);
         while !self.is_over() {
             self.round(self.ticks as u64, observer);
             self.ticks *= if self.is_over() { 1.0 } else { GROWTH };

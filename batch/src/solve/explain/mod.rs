@@ -11,7 +11,7 @@ use lagsur_relax::lp::{self, Tolerance};
 const MOST_NAMED: usize = 8;
 
 pub(crate) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
-    if problem.has_rules() {
+    if problem.has_rules() || problem.instance().is_vast() {
         return rules::infeasibility(problem, budget);
     }
     let instance = problem.instance();

@@ -24,7 +24,8 @@ struct Team {
     pins: BTreeSet<usize>,
     /// The number of agents that all its jobs are allowed on.
     allowed: usize,
-    /// Those of them that it fits.
+    /// Those of them that it fits: their number, and their leaders.
+    fitting: usize,
     options: Vec<u32>,
 }
 
@@ -41,11 +42,13 @@ fn sum(numbers: impl Iterator<Item = Decimal>) -> Decimal {
 pub(super) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
     let mut case = Case { problem, budget, teams: Vec::new() };
     case.simple_reason().or_else(|| case.by_prices()).unwrap_or_else(|| {
-        let rules = problem.rules_in_words().join(", ");
+        let rules = if problem.has_rules() {
+            format!(" and rules: {}", problem.rules_in_words().join(", "))
+        } else {
+            String::new()
+        };
         let more = if case.has_time() { "" } else { "; a limit came before a simpler reason was found" };
-        format!(
-            "the search has shown that no way of placing whole jobs keeps all limits and rules: {rules}{more}"
-        )
+        format!("the search has shown that no way of placing whole jobs keeps all limits{rules}{more}")
     })
 }
 
@@ -62,19 +65,23 @@ fn excess(problem: &Problem, jobs: &[usize], agent: usize) -> Option<(usize, Dec
     })
 }
 
+/// Of twins, only the leader is named.
 fn allowed_agents(problem: &Problem, jobs: &[usize]) -> impl Iterator<Item = usize> {
-    let agents = problem.pairs(jobs[0]).map(|pair| pair.0);
+    let agents = problem.leading_pairs(jobs[0], problem.instance().twins()).map(|pair| pair.0);
     agents.filter(move |&agent| jobs[1..].iter().all(|&job| problem.pair(job, agent).is_some()))
 }
 
 impl Team {
     fn of(problem: &Problem, jobs: &[u32]) -> Self {
         let (jobs, mut allowed) = (Vec::from_iter(jobs.iter().map(|&job| job as usize)), 0);
-        let fitting = allowed_agents(problem, &jobs)
-            .inspect(|_| allowed += 1)
-            .filter(|&agent| excess(problem, &jobs, agent).is_none());
+        let twins = problem.instance().twins();
+        let leaders = allowed_agents(problem, &jobs).inspect(|&agent| allowed += twins.size(agent));
+        let options = Vec::from_iter(
+            leaders.filter(|&agent| excess(problem, &jobs, agent).is_none()).map(|agent| agent as u32),
+        );
         Self {
-            options: fitting.map(|agent| agent as u32).collect(),
+            fitting: options.iter().map(|&agent| twins.size(agent as usize)).sum(),
+            options,
             allowed,
             need: problem.agents_needed(jobs[0]),
             is_optional: jobs.iter().all(|&job| problem.leaving(job).is_some()),
@@ -103,6 +110,7 @@ impl Case<'_> {
         }
         for team in self.teams.iter_mut().filter(|team| team.pins.len() >= team.need) {
             team.options.retain(|&agent| team.pins.contains(&(agent as usize)));
+            team.fitting = team.options.len();
         }
         let all = Vec::from_iter(0..self.problem.agents());
         self.crowded_group().or_else(|| self.unmet_minimum(&all)).or_else(|| self.shortage(&all))
@@ -145,13 +153,13 @@ impl Case<'_> {
     }
 
     fn homeless_team(&self) -> Option<String> {
-        let team = self.teams.iter().find(|team| team.options.len() < team.must_have())?;
+        let team = self.teams.iter().find(|team| team.fitting < team.must_have())?;
         let who = if team.jobs.len() > 1 {
             format!("the group of {}, which go together,", self.jobs(&team.jobs))
         } else {
             self.jobs(&team.jobs)
         };
-        let lack = match (team.allowed, team.options.len()) {
+        let lack = match (team.allowed, team.fitting) {
             (0, _) => return Some(format!("{who} is not allowed on any agent")),
             (allowed, _) if allowed < team.need => {
                 return Some(format!("{who} needs {} agents, but is allowed on only {allowed}", team.need));
@@ -174,14 +182,16 @@ impl Case<'_> {
         self.teams.iter().for_each(|team| team.jobs.iter().for_each(|&job| team_of[job] = team));
         self.problem.rules().apart.iter().take_while(|_| self.has_time()).find_map(|(label, group)| {
  let mut jobs: Vec<_> = group.iter().copied().filter(|&job| team_of[job].must_have() > 0).collect();
-            jobs.sort_by_key(|&job| team_of[job].options.len());
-            let (mut agents, mut need) = (BTreeSet::new(), 0);
+            jobs.sort_by_key(|&job| team_of[job].fitting);
+            let (twins, mut leaders, mut count, mut need) = (self.problem.instance().twins(), BTreeSet::new(), 0, 0);
             let last = jobs.iter().position(|&job| {
-                agents.extend(team_of[job].options.iter().map(|&agent| agent as usize));
+                let new = team_of[job].options.iter().map(|&agent| agent as usize).filter(|&agent| leaders.insert(agent));
+                count += new.map(|agent| twins.size(agent)).sum::<usize>();
                 need += team_of[job].must_have();
-                need > agents.len()
+                need > count
             })?;
-            let (jobs, count, agents) = (self.jobs(&jobs[..=last]), agents.len(), self.agents(&Vec::from_iter(agents)));
+            let agents = (0..self.problem.agents()).filter(|&agent| leaders.contains(&twins.leader(agent)));
+            let (jobs, agents) = (self.jobs(&jobs[..=last]), self.agents(&Vec::from_iter(agents)));
             Some(format!("the group '{label}' is larger than its agents: {jobs} must go apart and need {need} agents, but only {count} can take them: {agents}"))
         })
     }
@@ -204,20 +214,20 @@ impl Case<'_> {
             problem.resource_minimum(agent, resource).filter(|_| problem.fixed_cost(agent).is_none())
         };
         let order: Vec<_> = order.iter().copied().filter(|&agent| least(agent).is_some()).collect();
-        let mut alone = vec![Decimal::default(); problem.agents()];
+        let (twins, mut alone) = (problem.instance().twins(), vec![Decimal::default(); problem.agents()]);
         for team in self.teams.iter().filter(|_| !order.is_empty()) {
             if !self.has_time() {
                 return None;
             }
             for agent in team.options.iter().map(|&agent| agent as usize) {
-                if Some(alone[agent]) < least(agent) {
+                if Some(alone[agent]) < problem.resource_minimum(agent, resource) {
                     alone[agent] = alone[agent].plus(usage(problem, &team.jobs, agent, resource)?);
                 }
             }
         }
-        if let Some(&agent) = order.iter().find(|&&agent| Some(alone[agent]) < least(agent)) {
+        if let Some(&agent) = order.iter().find(|&&agent| Some(alone[twins.leader(agent)]) < least(agent)) {
             let (name, minimum, most) =
-                (problem.the_agent(agent), self.amount(least(agent)?, resource), alone[agent]);
+                (problem.the_agent(agent), self.amount(least(agent)?, resource), alone[twins.leader(agent)]);
             return Some(format!(
                 "{name} cannot meet its minimum of {minimum}: all jobs that it can take bring only {most}"
             ));
@@ -228,7 +238,7 @@ impl Case<'_> {
             let total = sum(agents.iter().filter_map(|&agent| least(agent)));
             if total > most {
                 let largest =
-                    |team: &Team, usages: &[Decimal]| sum(usages.iter().rev().take(team.need).copied());
+                    |team: &Team, _, usages: &[Decimal]| sum(usages.iter().rev().take(team.need).copied());
                 most = self.add_up(agents, resource, |_| true, largest)?;
             }
             if total > most {
@@ -244,11 +254,8 @@ impl Case<'_> {
 
     /// Agents that cannot carry what only they can take: one alone, or the first of `order` together.
     fn shortage(&self, order: &[usize]) -> Option<String> {
-        let only = self
-            .teams
-            .iter()
-            .filter(|team| team.options.len() <= team.must_have())
-            .flat_map(|team| &team.options);
+        let only =
+            self.teams.iter().filter(|team| team.fitting <= team.must_have()).flat_map(|team| &team.options);
         let singles: Vec<_> = only
             .map(|&agent| agent as usize)
             .collect::<BTreeSet<_>>()
@@ -264,9 +271,9 @@ impl Case<'_> {
     fn shortage_of(&self, agents: &[usize], resource: usize) -> Option<String> {
         let limits = agents.iter().map(|&agent| self.problem.resource_limit(agent, resource));
         let room = sum(limits.collect::<Option<Vec<_>>>()?.into_iter());
-        let may_be_confined = |team: &Team| team.options.len() < agents.len() + team.must_have();
-        let forced = |team: &Team, usages: &[Decimal]| {
-            let elsewhere = team.options.len() - usages.len();
+        let may_be_confined = |team: &Team| team.fitting < agents.len() + team.must_have();
+        let forced = |team: &Team, among: usize, usages: &[Decimal]| {
+            let elsewhere = team.fitting - among;
             sum(usages.iter().take(team.must_have().saturating_sub(elsewhere)).copied())
         };
         let need = self.add_up(agents, resource, may_be_confined, forced).filter(|&need| need > room)?;
@@ -280,22 +287,26 @@ impl Case<'_> {
 
     /// Adds up `part` over the teams that `matter`, unless a limit comes first.
     ///
-    /// It gets what a team takes of a resource on each of `agents` that it may go to, in rising order.
+    /// It gets the number of `agents` that a team may go to, and in rising order what it takes of a resource on each.
+    /// Of twins, only as many are listed as it needs.
     fn add_up(
         &self,
         agents: &[usize],
         resource: usize,
         matters: impl Fn(&Team) -> bool + Sync,
-        part: impl Fn(&Team, &[Decimal]) -> Decimal + Sync,
+        part: impl Fn(&Team, usize, &[Decimal]) -> Decimal + Sync,
     ) -> Option<Decimal> {
-        let mut is_among = vec![false; self.problem.agents()];
-        agents.iter().for_each(|&agent| is_among[agent] = true);
+        let mut counts = vec![0; self.problem.agents()];
+        agents.iter().for_each(|&agent| counts[self.problem.instance().twins().leader(agent)] += 1);
         let of_team = |team: &Team| {
-            let among = team.options.iter().map(|&agent| agent as usize).filter(|&agent| is_among[agent]);
-            let mut usages: Vec<_> =
-                among.filter_map(|agent| usage(self.problem, &team.jobs, agent, resource)).collect();
+            let (mut among, mut usages) = (0, Vec::new());
+            for agent in team.options.iter().map(|&agent| agent as usize).filter(|&agent| counts[agent] > 0) {
+                let usage = usage(self.problem, &team.jobs, agent, resource)?;
+                usages.extend(std::iter::repeat_n(usage, team.need.min(counts[agent])));
+                among += counts[agent];
+            }
             usages.sort_unstable();
-            self.has_time().then(|| part(team, &usages))
+            self.has_time().then(|| part(team, among, &usages))
         };
         self.teams
             .par_iter()
@@ -306,7 +317,9 @@ impl Case<'_> {
 
     /// Without costs, the prices of the linear programme grow along limits that cannot hold together.
     fn by_prices(&self) -> Option<String> {
-        let bare = self.has_time().then(|| self.problem.instance().without_costs().without_fixed_costs())?;
+        let is_small = !self.problem.instance().is_vast();
+        let bare = (is_small && self.has_time())
+            .then(|| self.problem.instance().without_costs().without_fixed_costs())?;
         if bare.has_job_without_agent() {
             return None;
         }

@@ -14,6 +14,7 @@ const MOST_PAIRS: usize = 500_000;
 pub(crate) fn count_places(incumbent: &mut Incumbent) {
     let instance = incumbent.instance();
     if !incumbent.is_over()
+        && !instance.is_shared()
         && (is_short(instance, incumbent.budget)
             || CardinalityBound::find(instance, instance.agents(), &mut incumbent.budget.meter()).is_some())
     {

@@ -39,10 +39,10 @@ pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> 
     let kinds = (!incumbent.is_over()).then(|| Kinds::of(model)).flatten();
     let is_whole = !model.has_minimums() && model.penalties.is_empty();
     let effort = if is_whole { EFFORT } else { 1.0 };
-    let ticks = if is_whole && instance.agents() >= FEWEST_AGENTS {
+    let ticks = if instance.is_vast() || (is_whole && instance.agents() >= FEWEST_AGENTS) {
         u64::MAX
     } else {
-        ticks_of_try(instance.pair_count(), effort).min(incumbent.ticks_left() / 2)
+        ticks_of_try(instance.stored_pairs(), effort).min(incumbent.ticks_left() / 2)
     };
     let (began, mut tree, mut schedule) = (budget.ticks(), None, Schedule::default());
     while !incumbent.is_over() && budget.ticks() - began < ticks {

@@ -35,9 +35,11 @@ pub(super) fn pair_all(roster: &Roster) -> Result<Problem, Error> {
     let steps = |job: usize, agent: usize| {
         (STEPS_PER_UNIT * distance(job_points[job], agent_points[agent], is_on_sphere) + 0.5) as i64
     };
+    let twins =
+        &frame.twins(jobs.len(), |agent| (agent_points[agent].map(f64::to_bits), terms.of_agent(agent)));
     let row = |job: usize| {
         let (terms, failure, steps) = (&terms, &failure, &steps);
-        (0..agent_points.len()).filter_map(move |agent| {
+        twins.leaders(agent_points.len()).filter_map(move |agent| {
             let own = Entry {
                 agent: agent as u32,
                 value: Decimal::new(steps(job, agent).into(), PLACES),
@@ -50,15 +52,15 @@ pub(super) fn pair_all(roster: &Roster) -> Result<Problem, Error> {
     let sample = (0..jobs.len()).step_by(jobs.len().div_ceil(SAMPLE_JOBS)).flat_map(row);
     let (values, weights): (Vec<_>, Vec<_>) = sample.map(|entry| (entry.value, entry.weight)).unzip();
     let bytes = (column_bytes(values.into_iter()) + column_bytes(weights.into_iter()))
-        * agents.len() as u128
+        * twins.leaders(agents.len()).count() as u128
         * jobs.len() as u128;
     ensure_fits(agents.len() as u64, jobs.len() as u64, bytes)
         .map_err(|message| Error::new(&place, message))?;
     let weights = (0..jobs.len()).map(|job| Some(row(job).next()?.weight)).collect::<Option<Vec<_>>>();
     let direct = weights
-        .filter(|_| terms.value == Source::Pair && !terms.is_per_unit)
+        .filter(|_| twins.are_none() && terms.value == Source::Pair && !terms.is_per_unit)
         .and_then(|weights| frame.with_costs(steps, PLACES, &weights));
-    let problem = direct.unwrap_or_else(|| frame.with_rows(row, Sense::Minimise));
+    let problem = direct.unwrap_or_else(|| frame.with_twins(twins, jobs.len(), row, Sense::Minimise));
     let problem = problem
         .map(|problem| problem.with_sense(roster.layout.sense))
         .map_err(|error| Error::new(&place, error));

@@ -16,7 +16,7 @@ use crate::table::layout::Layout;
 use crate::table::names::{Names, plain};
 use crate::table::rule_words::RULES;
 use crate::table::vocabulary::Role;
-use crate::{Error, ensure_room};
+use crate::{Error, ensure_room_under};
 
 /// What the tables have said of rules, beyond the numbers that members keep.
 #[derive(Default)]
@@ -157,7 +157,7 @@ impl<'a> Roster<'a> {
             self.say_labels(&mut said, *role, has_rivals.then_some(header), cells)?;
         }
         if said.rules != Rules::default() {
-            ensure_room(&problem, 4 + said.rules.resources.len(), 0)
+            ensure_room_under(&problem, &said.rules, 4 + said.rules.resources.len(), 0)
                 .map_err(|message| Error::new(layout.place(), message))?;
         }
         problem.with_rules(said.rules).map_err(|error| self.placed(&error, &roles))

@@ -27,6 +27,12 @@ pub(super) enum Source {
 }
 
 impl Terms {
+    /// All that an agent has to say about its pairs.
+    pub fn of_agent(&self, agent: usize) -> [Option<Decimal>; 2] {
+        [&self.value, &self.weight]
+            .map(|source| if let Source::Agent(numbers) = source { numbers[agent] } else { None })
+    }
+
     /// The value and the weight of a pair, unless it is forbidden.
     #[inline]
     pub fn complete(&self, job: usize, own: Entry) -> Result<Option<(Decimal, Decimal)>, Error> {
