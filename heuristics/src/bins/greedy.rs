@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use lagsur_instance::BinType;
 use lagsur_relax::Meter;
 use rand::RngExt;
 
@@ -18,8 +19,9 @@ const FEWEST_LOOKS: usize = 100;
 /// The types that are tried for one more bin.
 const MOST_TRIALS: usize = 8;
 
-/// An item goes to the best of so many of the lowest bins. If it fits none of them, all are looked at, for so many items.
+/// An item goes to the best of the lowest bins of each size. If it fits none, all bins are looked at, for so many items.
 const LOWEST: usize = 24;
+const MOST_SIZES: usize = 6;
 const MOST_SCANS: usize = 2000;
 
 impl Layout<'_> {
@@ -112,20 +114,25 @@ impl Layout<'_> {
         };
         let (nothing, mut scans) = (vec![0; model.demands.len()], 0);
         let mut heights = Vec::from_iter(self.bins.iter().map(|bin| height(bin, &nothing)));
-        let mut heap: BinaryHeap<_> = heights.iter().copied().zip(0..).map(Reverse).collect();
-        let mut lowest = Vec::new();
+        let (size_of, sizes) = self.sizes_of_types();
+        let (mut heaps, mut lowest) = (vec![BinaryHeap::new(); sizes], vec![Vec::new(); sizes]);
+        for (place, bin) in self.bins.iter().enumerate() {
+            heaps[size_of[bin.bin_type]].push(Reverse((heights[place], place)));
+        }
         for item in std::mem::take(&mut self.pool) {
-            while lowest.len() < LOWEST
-                && let Some(Reverse((known, place))) = heap.pop()
-            {
-                lowest.extend((known == heights[place] && !lowest.contains(&place)).then_some(place));
+            for (heap, lowest) in heaps.iter_mut().zip(&mut lowest) {
+                while lowest.len() < LOWEST / sizes
+                    && let Some(Reverse((known, place))) = heap.pop()
+                {
+                    lowest.extend((known == heights[place] && !lowest.contains(&place)).then_some(place));
+                }
             }
             let offer = |place: usize| {
                 self.bins[place]
                     .accepts(model, item)
                     .then(|| (height(&self.bins[place], model.size(item)), place))
             };
-            let mut best = lowest.iter().filter_map(|&place| offer(place)).min();
+            let mut best = lowest.iter().flatten().filter_map(|&place| offer(place)).min();
             meter.add(100 + 10 * LOWEST * nothing.len());
             if best.is_none() && scans < MOST_SCANS && !meter.is_spent() {
                 (best, scans) = ((0..self.bins.len()).filter_map(offer).min(), scans + 1);
@@ -137,8 +144,19 @@ impl Layout<'_> {
             };
             self.bins[place].add(model, item);
             heights[place] = new;
-            lowest.retain(|&own| own != place);
-            heap.push(Reverse((new, place)));
+            let size = size_of[self.bins[place].bin_type];
+            lowest[size].retain(|&own| own != place);
+            heaps[size].push(Reverse((new, place)));
         }
+    }
+
+    /// Sorts the types into a few sizes. Returns the size of each, and their number.
+    fn sizes_of_types(&self) -> (Vec<usize>, usize) {
+        let mut distinct = Vec::from_iter(self.model.types.iter().map(|own| &own.capacities));
+        distinct.sort_unstable();
+        distinct.dedup();
+        let sizes = distinct.len().min(MOST_SIZES);
+        let rank = |own: &BinType| distinct.partition_point(|&other| *other < own.capacities);
+        (self.model.types.iter().map(|own| rank(own) * sizes / distinct.len()).collect(), sizes)
     }
 }

@@ -1,6 +1,6 @@
 //! A partial packing: the bins that are open, and a pool of the items that have no bin.
 
-use lagsur_instance::BinPacking;
+use lagsur_instance::{BinPacking, FREE};
 
 use super::bin::Bin;
 
@@ -22,7 +22,9 @@ impl<'a> Layout<'a> {
         }
         let mut pool = Vec::new();
         for &item in order {
-            let bin = guess.get(item as usize).and_then(|&agent| bins.get_mut(agent as usize)?.as_mut());
+            let pin = Some(&model.pins[item as usize]).filter(|&&agent| agent != FREE);
+            let bin =
+                pin.or(guess.get(item as usize)).and_then(|&agent| bins.get_mut(agent as usize)?.as_mut());
             match bin.filter(|bin| bin.accepts(model, item)) {
                 Some(bin) => bin.add(model, item),
                 None => pool.push(item),
@@ -94,44 +96,6 @@ impl<'a> Layout<'a> {
                 .sum::<i128>()
         };
         self.model.demands.iter().enumerate().all(|(resource, &demand)| room(resource) >= demand.into())
-    }
-
-    /// Moves items to the bins that are under a minimum, from those that can spare them.
-    pub fn meet_minimums(&mut self) {
-        let (model, count, mut donor) = (self.model, self.bins.len(), 0);
-        let minimums = |bin: &Bin| &model.types[bin.bin_type].minimums;
-        let helps = |bin: &Bin, size: &[i64]| {
-            bin.loads(model)
-                .zip(minimums(bin))
-                .zip(size)
-                .any(|((load, &least), &size)| load < least && size > 0)
-        };
-        let can_spare = |bin: &Bin, size: &[i64]| {
-            bin.loads(model).zip(minimums(bin)).zip(size).all(|((load, &least), size)| load - size >= least)
-        };
-        for taker in 0..count {
-            let is_idle =
-                self.bins[taker].items.is_empty() && model.types[self.bins[taker].bin_type].is_optional;
-            let mut refusals = 0;
-            while !is_idle && helps(&self.bins[taker], &model.demands) {
-                donor = (donor + 1) % count;
-                let (from, to) = (&self.bins[donor], &self.bins[taker]);
-                let is_wanted = |&item: &u32| {
-                    helps(to, model.size(item))
-                        && can_spare(from, model.size(item))
-                        && to.accepts(model, item)
-                };
-                match from.items.iter().position(is_wanted) {
-                    Some(place) => {
-                        let item = self.bins[donor].remove(model, place);
-                        self.bins[taker].add(model, item);
-                        refusals = 0;
-                    }
-                    None if refusals == count => return,
-                    None => refusals += 1,
-                }
-            }
-        }
     }
 
     /// Each bin as its type and its items.

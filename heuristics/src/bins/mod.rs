@@ -7,10 +7,12 @@ mod bin;
 mod exchange;
 mod greedy;
 mod layout;
+mod minimums;
 mod values;
 
 use lagsur_instance::BinPacking;
 use lagsur_relax::Meter;
+use lagsur_relax::packing::Totals;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -41,6 +43,9 @@ const DRAWS: usize = 10;
 /// A search for a packing, and then for cheaper ones.
 pub struct Packer<'a> {
     layout: Layout<'a>,
+    /// The items that only get the room that others leave, and what the last solution paid in penalties.
+    aside: Vec<u32>,
+    penalties: i64,
     values: Values,
     random: Random,
     /// The share of the gap that an attempt tries to close.
@@ -56,22 +61,13 @@ pub struct Packer<'a> {
 }
 
 impl<'a> Packer<'a> {
-    /// Packs greedily what a `guess`, which may be empty, does not. `mix` has about the bins of each type that it takes.
-    pub fn new(model: &'a BinPacking, mix: &[f64], guess: &[u32], seed: u64, meter: &mut Meter) -> Self {
-        let (values, mut random) = (Values::new(model, mix), Random::seed_from_u64(seed));
-        let choices = |item: u32| {
-            model
-                .types
-                .iter()
-                .enumerate()
-                .filter(|own| model.allows(own.0, item))
-                .map(|own| own.1.agents.len())
-                .take(2)
-                .sum::<usize>()
-        };
-        let mut order = Vec::from_iter(0..model.items());
-        // Pinned items go first, and then the largest.
-        order.sort_by_cached_key(|&item| (choices(item) > 1, !values.sizes[item as usize].to_bits()));
+    /// Packs greedily what a `guess`, which may be empty, does not.
+    pub fn new(model: &'a BinPacking, totals: &Totals, guess: &[u32], seed: u64, meter: &mut Meter) -> Self {
+        let (mix, mut random) = (&totals.mix[..], Random::seed_from_u64(seed));
+        let is_aside = |&item: &u32| totals.left_out.has(item) && !model.penalties.is_empty();
+        let (values, (aside, mut order)) =
+            (Values::new(model, mix), (0..model.items()).partition::<Vec<_>, _>(is_aside));
+        order.sort_by_cached_key(|&item| !values.sizes[item as usize].to_bits());
         meter.add(100 * order.len() + 100 * model.instance.agents());
         let mut layout = Layout::new(model, guess, &order);
         if model.is_free() {
@@ -82,6 +78,8 @@ impl<'a> Packer<'a> {
         }
         let mut packer = Self {
             layout,
+            aside,
+            penalties: 0,
             values,
             random,
             ambition: FIRST_AMBITION,
@@ -95,7 +93,7 @@ impl<'a> Packer<'a> {
         packer
     }
 
-    /// The agents of the best solution since the last call. It may break a minimum.
+    /// The agents of the best solution since the last call.
     pub fn take_found(&mut self) -> Option<Vec<u32>> {
         self.found.take()
     }
@@ -133,9 +131,9 @@ impl<'a> Packer<'a> {
     /// Chooses the bins for an attempt, which cost at most `ceiling`.
     fn begin(&mut self, (bound, ceiling): (i64, i64), meter: &mut Meter) {
         let (model, cost) = (self.layout.model, self.layout.cost());
-        let (bound, ceiling) = (bound - model.base_cost, ceiling - model.base_cost);
+        let (bound, ceiling) = [bound, ceiling].map(|total| total - model.base_cost - self.penalties).into();
         self.sweeps_left = self.patience as u64;
-        if cost <= ceiling {
+        if cost <= ceiling || model.is_free() {
             return;
         }
         let target = (ceiling - (self.ambition * (ceiling - bound) as f64) as i64).max(0);
@@ -205,21 +203,34 @@ impl<'a> Packer<'a> {
     fn complete(&mut self, meter: &mut Meter) {
         let (model, layout) = (self.layout.model, &mut self.layout);
         layout.fill_more(&self.values, &mut self.random, meter);
-        let penalties =
-            layout.pool.iter().map(|&item| *model.penalties.get(item as usize)?).sum::<Option<i64>>();
         self.sweeps_left = 0;
         meter.add(20 * layout.bins.len() * model.types.len().min(10));
-        let Some(penalties) = penalties else { return };
+        if !layout.pool.iter().all(|&item| model.penalties.get(item as usize).is_some_and(Option::is_some)) {
+            return;
+        }
         layout.trim();
         layout.shrink();
-        let cost = layout.cost() + penalties;
-        if cost < self.offered {
-            self.offered = cost;
-            if model.has_minimums() {
-                layout.meet_minimums();
-            }
-            self.found = Some(model.agents(layout.contents()));
+        let mut topped =
+            (!model.penalties.is_empty()).then(|| top_up(layout, &self.aside, &mut self.random, meter));
+        let layout = topped.as_mut().unwrap_or(layout);
+        self.penalties = layout.pool.iter().filter_map(|&item| model.penalties[item as usize]).sum();
+        let cost = layout.cost() + self.penalties;
+        if cost < self.offered && (!model.has_minimums() || layout.meet_minimums(meter)) {
+            (self.offered, self.found) = (cost, Some(model.agents(layout.contents())));
             meter.add(30 * model.items() as usize);
         }
     }
+}
+
+/// A copy after the exchanges that lower the penalties, in which the items set `aside` take part.
+fn top_up<'a>(layout: &Layout<'a>, aside: &[u32], random: &mut Random, meter: &mut Meter) -> Layout<'a> {
+    let (mut layout, penalties) = (layout.clone(), &layout.model.penalties);
+    let largest = penalties.iter().flatten().fold(1, |largest, own| own.abs().max(largest)) as f32;
+    let values =
+        Vec::from_iter(penalties.iter().map(|own| own.map_or(f32::MAX / 4.0, |own| own as f32 / largest)));
+    layout.pool.extend(aside);
+    let mut exchange = Exchange::new(layout.model, &values);
+    exchange.sweep(&mut layout.bins, &mut layout.pool, random);
+    meter.add(exchange.ticks + 30 * values.len());
+    layout
 }

@@ -1,6 +1,6 @@
 //! What it is worth to have an item in a bin: its size, and more for one that keeps ending up in the pool.
 
-use lagsur_instance::BinPacking;
+use lagsur_instance::{BinPacking, FREE};
 use rand::RngExt;
 
 use super::bin::Bin;
@@ -8,6 +8,9 @@ use crate::Random;
 
 /// A resource counts by this power of the share of it that is needed.
 const SCARCITY_POWER: i32 = 6;
+
+/// The size of a pinned item, in mean sizes. So no exchange takes it out, and its bin is the last to be closed.
+const PINNED: f32 = 1e5;
 
 /// The most that one rise adds, in mean sizes.
 const RISE: f32 = 0.3;
@@ -23,7 +26,6 @@ pub(super) struct Values {
     pub values: Vec<f32>,
     /// What has been added since all values were last drawn back to the sizes.
     added: f32,
-    total: f32,
 }
 
 impl Values {
@@ -48,8 +50,11 @@ impl Values {
         let mean = size(&scales, &model.demands).max(1e-30) / model.items() as f32;
         scales.iter_mut().for_each(|scale| *scale /= mean);
 
-        let sizes = Vec::from_iter((0..model.items()).map(|item| size(&scales, model.size(item)) + 1e-3));
-        Self { scales, values: sizes.clone(), total: sizes.iter().sum(), sizes, added: 0.0 }
+        let own = |item: u32| {
+            if model.pins[item as usize] == FREE { size(&scales, model.size(item)) + 1e-3 } else { PINNED }
+        };
+        let sizes = Vec::from_iter((0..model.items()).map(own));
+        Self { scales, values: sizes.clone(), sizes, added: 0.0 }
     }
 
     pub fn size_of(&self, bin: &Bin) -> f32 {
@@ -63,7 +68,7 @@ impl Values {
             self.values[item as usize] += more;
             self.added += more;
         }
-        if self.added > PERIOD * self.total {
+        if self.added > PERIOD * self.sizes.len() as f32 {
             self.added = 0.0;
             self.values
                 .iter_mut()

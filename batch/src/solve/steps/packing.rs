@@ -33,13 +33,16 @@ pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> 
         return None;
     }
     let start = task.start.as_deref().unwrap_or_default();
-    let mut packer = Packer::new(model, &totals.mix, start, task.seed, &mut budget.meter());
+    let mut packer = Packer::new(model, &totals, start, task.seed, &mut budget.meter());
     incumbent.offer(packer.take_found().and_then(|agents| instance.check(agents)));
     incumbent.report_change();
     let kinds = (!incumbent.is_over()).then(|| Kinds::of(model)).flatten();
     let is_whole = !model.has_minimums() && model.penalties.is_empty();
+    let is_knapsacks = model.is_free() && !model.penalties.is_empty();
+    let is_alone = instance.is_vast()
+        || (instance.agents() >= FEWEST_AGENTS && (is_whole || (instance.is_shared() && !is_knapsacks)));
     let effort = if is_whole { EFFORT } else { 1.0 };
-    let ticks = if instance.is_vast() || (is_whole && instance.agents() >= FEWEST_AGENTS) {
+    let ticks = if is_alone {
         u64::MAX
     } else {
         ticks_of_try(instance.stored_pairs(), effort).min(incumbent.ticks_left() / 2)

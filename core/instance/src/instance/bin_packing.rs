@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::presolve::{MOST_GRAPH_JOBS, join};
-use crate::{Bits, Instance, Limits, Lists, Pair, gcd};
+use crate::{Bits, FREE, Instance, Limits, Lists, Pair, gcd};
 
 /// With a smaller share of all pairs allowed, what matters is who may do what, and not what fits.
 const LEAST_DENSITY: f64 = 0.06;
@@ -21,6 +21,8 @@ pub struct BinType {
     pub minimums: Vec<i64>,
     /// What it costs to use one.
     pub cost: i64,
+    /// Whether some job can go nowhere else, so that one must be used.
+    pub is_needed: bool,
     /// Whether one may stay idle, whatever its minimums.
     pub is_optional: bool,
     /// The jobs that may go there and fit.
@@ -39,6 +41,8 @@ pub struct BinPacking<'a> {
     pub base_cost: i64,
     /// What it adds to leave out each item, where that is allowed. Empty if it never is.
     pub penalties: Vec<Option<i64>>,
+    /// For each item the one agent that it must go to, or [`FREE`].
+    pub pins: Vec<u32>,
     jobs: Vec<u32>,
     sizes: Vec<i64>,
     /// Conflicts stand in one of these: the labels that no two items of a bin may share, or each job's neighbours.
@@ -59,6 +63,7 @@ impl<'a> BinPacking<'a> {
             demands: vec![0; instance.resources()],
             base_cost: 0,
             penalties: Vec::new(),
+            pins: Vec::new(),
             jobs: Vec::new(),
             sizes: Vec::new(),
             labels: Lists::default(),
@@ -79,7 +84,7 @@ impl<'a> BinPacking<'a> {
     fn add_job(&mut self, job: usize, allowed: &mut [Bits]) -> Option<()> {
         let instance = self.instance;
         let size = |(cell, pair): (usize, Pair)| instance.usage(cell, pair.agent).map(|(_, weight)| weight);
-        let (mut first, mut penalty) = (None, None);
+        let (mut first, mut penalty, mut choices) = (None, None, 0);
         for (cell, pair) in
             instance.leading_cells(job).filter(|(cell, pair)| instance.fits(*cell, pair.agent))
         {
@@ -92,6 +97,7 @@ impl<'a> BinPacking<'a> {
                 return None;
             }
             allowed[pair.agent as usize].insert(job as u32);
+            choices += instance.twins().size(pair.agent as usize);
         }
         // A group that names a job twice forbids it every agent.
         if instance.groups_of(job).windows(2).any(|groups| groups[0] == groups[1]) {
@@ -107,6 +113,9 @@ impl<'a> BinPacking<'a> {
                 .zip(first.into_iter().flat_map(size))
                 .for_each(|(sum, size)| *sum += size);
             self.penalties.push(penalty.map(|penalty| penalty - cost));
+            self.pins.push(
+                first.filter(|_| choices == 1 && penalty.is_none()).map_or(FREE, |first| first.1.agent),
+            );
             self.base_cost += cost;
         }
         Some(())
@@ -114,6 +123,7 @@ impl<'a> BinPacking<'a> {
 
     fn add_types(&mut self, allowed: &[Bits]) {
         let (instance, mut numbers, mut known) = (self.instance, HashMap::new(), HashMap::new());
+        let pinned: Bits = self.pins.iter().copied().filter(|&agent| agent != FREE).collect();
         for agent in (0..instance.agents() as u32).filter(|&agent| Some(agent) != instance.nobody()) {
             let (leader, cost) =
                 (instance.twins().leader(agent as usize), instance.fixed_cost(agent as usize));
@@ -126,6 +136,7 @@ impl<'a> BinPacking<'a> {
                         capacities: limits.iter().zip(&self.demands).map(useful).collect(),
                         minimums: limits.iter().map(|limits| limits.least).collect(),
                         cost: cost.unwrap_or(0),
+                        is_needed: false,
                         is_optional: cost.is_some(),
                         jobs: jobs.clone(),
                     });
@@ -134,6 +145,7 @@ impl<'a> BinPacking<'a> {
             };
             let number = *known.entry((leader, cost)).or_insert_with(new_type);
             self.types[number].agents.push(agent);
+            self.types[number].is_needed |= pinned.has(agent);
         }
     }
 
@@ -210,10 +222,10 @@ impl<'a> BinPacking<'a> {
 
     /// The agent of each place, from bins that are each a type and its items. Other items are left out.
     pub fn agents<'b>(&self, bins: impl Iterator<Item = (usize, &'b [u32])>) -> Vec<u32> {
-        let mut agents = vec![self.instance.nobody().unwrap_or(crate::FREE); self.jobs.len()];
+        let mut agents = vec![self.instance.nobody().unwrap_or(FREE); self.jobs.len()];
         let mut spare = Vec::from_iter(self.types.iter().map(|own| own.agents.iter()));
         for (bin_type, items) in bins.filter(|bin| !bin.1.is_empty()) {
-            let agent = spare[bin_type].next().copied().unwrap_or(crate::FREE);
+            let agent = spare[bin_type].next().copied().unwrap_or(FREE);
             items.iter().for_each(|&item| agents[item as usize] = agent);
         }
         agents

@@ -17,7 +17,7 @@ pub type Counts = [u32; 2];
 
 /// Any number of the bins that there are.
 pub fn all_counts(model: &BinPacking) -> Vec<Counts> {
-    model.types.iter().map(|own| [0, own.agents.len() as u32]).collect()
+    model.types.iter().map(|own| [own.is_needed.into(), own.agents.len() as u32]).collect()
 }
 
 /// The least cost of bins whose `values`, each below 2⁷⁶, add up to `demand`, if one bin may be split. `None` if all are too few.

@@ -23,12 +23,17 @@ const SHORTAGE_COST: f64 = 100.0;
 /// Whole prices make the largest bin worth about this much.
 const WHOLE_VALUE: f64 = (1_u128 << 70) as f64;
 
+/// An item whose room is worth at most this many times its penalty is not yet given up.
+const TIE: f64 = 1.001;
+
 /// What the totals say.
 pub struct Totals {
     /// No solution costs less. `None` if there is none.
     pub bound: Option<i64>,
     /// The bins of each type that the linear programme uses.
     pub mix: Vec<f64>,
+    /// The items whose penalty is less than what their room is worth there.
+    pub left_out: Bits,
 }
 
 struct Pools<'a> {
@@ -60,6 +65,7 @@ impl Totals {
         Self {
             bound: bound.map(|bound| model.base_cost + bound + (-bound).rem_euclid(model.cost_step())),
             mix,
+            left_out: (0..model.items()).filter(|&item| pools.choose(item, &prices, TIE).is_none()).collect(),
         }
     }
 }
@@ -128,7 +134,7 @@ impl<'a> Pools<'a> {
         let (mut cost, mut loads, mut types) = (0.0, vec![0.0; prices.len()], Vec::new());
         for (bin_type, own) in self.model.types.iter().enumerate().filter(|own| self.pool_of[own.0] == pool) {
             let (first, count) = (pool * own.capacities.len(), own.agents.len() as f64);
-            if priced(&own.capacities, &prices[first..]) >= own.cost as f64 {
+            if own.is_needed || priced(&own.capacities, &prices[first..]) >= own.cost as f64 {
                 cost += count * own.cost as f64;
                 loads[first..]
                     .iter_mut()
@@ -144,20 +150,28 @@ impl<'a> Pools<'a> {
     fn assign(&self, prices: &[f64]) -> (f64, Vec<f64>, Vec<usize>) {
         let (model, mut cost, mut loads) = (self.model, 0.0, vec![0.0; prices.len()]);
         for item in 0..model.items() {
-            let (size, penalty) = (model.size(item), model.penalties.get(item as usize).copied().flatten());
-            let mut best = (penalty.map_or(f64::INFINITY, |penalty| penalty as f64), None);
-            for first in self.pools_of(item).map(|pool| pool * size.len()) {
-                let price = priced(size, &prices[first..]);
-                best = if price < best.0 { (price, Some(first)) } else { best };
-            }
-            match best.1 {
-                Some(first) => {
-                    loads[first..].iter_mut().zip(size).for_each(|(load, &size)| *load += size as f64)
-                }
-                None => cost += penalty.unwrap_or(0) as f64,
+            match self.choose(item, prices, 1.0) {
+                Some(first) => loads[first..]
+                    .iter_mut()
+                    .zip(model.size(item))
+                    .for_each(|(load, &size)| *load += size as f64),
+                None => cost += model.penalties.get(item as usize).copied().flatten().unwrap_or(0) as f64,
             }
         }
         (cost, loads, Vec::new())
+    }
+
+    /// The first price of an item's cheapest pool, unless its penalty times `factor` is no more.
+    #[inline]
+    fn choose(&self, item: u32, prices: &[f64], factor: f64) -> Option<usize> {
+        let (size, penalty) =
+            (self.model.size(item), self.model.penalties.get(item as usize).copied().flatten());
+        let mut best = (penalty.map_or(f64::INFINITY, |penalty| factor * penalty as f64), None);
+        for first in self.pools_of(item).map(|pool| pool * size.len()) {
+            let price = priced(size, &prices[first..]);
+            best = if price < best.0 { (price, Some(first)) } else { best };
+        }
+        best.1
     }
 
     fn pools_of(&self, item: u32) -> impl Iterator<Item = usize> {
