@@ -24,7 +24,15 @@ pub(super) type Link = (usize, usize);
 
 impl State<'_> {
     /// Looks for a chain from `job` that lowers the loss, among agents changed since `since`.
-    pub fn find_chain(&self, job: usize, since: u64, chain: &mut Vec<Link>, meter: &mut Meter) -> bool {
+    ///
+    /// With `is_shift` it may have only one link.
+    pub fn find_chain(
+        &self,
+        job: usize,
+        (since, is_shift): (u64, bool),
+        chain: &mut Vec<Link>,
+        meter: &mut Meter,
+    ) -> bool {
         let (seat, home) = (self.seat(job), self.agent_of[job] as usize);
         let (origin, freed) = (&self.agents[home], self.weights.rough(seat.choice as usize));
         let credit = seat.credit + origin.loss;
@@ -46,7 +54,9 @@ impl State<'_> {
                 left_open + loss_at(self.rooms_of(pair.agent as usize), |vector, lane| -added[vector][lane]);
             chain.clear();
             chain.push((job, choice));
-            if balance + clash.0 + shift < 0.0 || self.extend(chain, balance, (left_open, clash), meter) {
+            if balance + clash.0 + shift < 0.0
+                || (!is_shift && self.extend(chain, balance, (left_open, clash), meter))
+            {
                 return true;
             }
         }

@@ -26,6 +26,11 @@ const LEAP: f32 = 1e3;
 const ROUNDS_WITHOUT_MARGIN: usize = 15;
 const MARGIN_RISE: f32 = 0.005;
 
+/// With many jobs too, nearly every agent is overloaded, and chains from all would be slow. So the first rounds only
+/// shift jobs, and keep room to spare from the start.
+const SHIFT_ROUNDS: usize = 16;
+const NARROW_MARGIN_RISE: f32 = 0.03;
+
 impl Walk<'_> {
     /// `guess` is what the walk was made from. If `is_strict`, no saving is worth an overload.
     pub fn repair(
@@ -50,14 +55,15 @@ impl Walk<'_> {
             // Rounding many jobs breaks little.
             let is_narrow =
                 guess.len() > MOST_JOBS_TO_WATCH && round < NARROW_ROUNDS && !self.state.is_feasible();
-            let has_moved = self.sweep(is_narrow, meter);
+            let has_moved =
+                self.sweep((is_narrow, is_narrow && has_many_resources && round < SHIFT_ROUNDS), meter);
             // A state that fits is still improved while that is cheap.
             let is_settled = !has_moved || is_narrow || round >= LEAP_ROUND;
             if (self.state.is_feasible() && is_settled) || meter.is_spent() {
                 break;
             }
-            if has_many_resources && round > ROUNDS_WITHOUT_MARGIN {
-                self.state.margin += MARGIN_RISE;
+            if has_many_resources && (is_narrow || round > ROUNDS_WITHOUT_MARGIN) {
+                self.state.margin += if is_narrow { NARROW_MARGIN_RISE } else { MARGIN_RISE };
                 (0..self.state.agents.len()).for_each(|agent| self.state.refresh(agent));
             }
             let leap = if round == LEAP_ROUND && !has_many_resources { LEAP } else { 1.0 };
@@ -67,13 +73,13 @@ impl Walk<'_> {
     }
 
     /// Lets each job start a chain, or only those in trouble. Returns whether any did, and the budget allows more.
-    fn sweep(&mut self, is_narrow: bool, meter: &mut Meter) -> bool {
+    fn sweep(&mut self, (is_narrow, is_shift): (bool, bool), meter: &mut Meter) -> bool {
         let mut has_moved = false;
         for job in 0..self.state.agent_of.len() {
             meter.add(5);
             let (seat, agent) = (self.state.seat(job), &self.state.agents[self.state.agent_of[job] as usize]);
             if !is_narrow || seat.credit > seat.loss || agent.overloads > 0 {
-                has_moved |= self.try_job(job, meter);
+                has_moved |= self.try_job(job, is_shift, meter);
             }
             if meter.is_spent() {
                 return false;

@@ -57,11 +57,11 @@ impl<'a> Walk<'a> {
         Self { state, cursor: 0, moves: 0, examined, chain: Vec::new(), exchange_ticks: 0.0 }
     }
 
-    pub(super) fn try_job(&mut self, job: usize, meter: &mut Meter) -> bool {
-        let has_chain = self.state.find_chain(job, self.examined[job], &mut self.chain, meter);
+    pub(super) fn try_job(&mut self, job: usize, is_shift: bool, meter: &mut Meter) -> bool {
+        let has_chain = self.state.find_chain(job, (self.examined[job], is_shift), &mut self.chain, meter);
         if has_chain {
             self.state.apply(&self.chain, meter);
-        } else {
+        } else if !is_shift {
             self.examined[job] = self.state.clock;
         }
         has_chain
@@ -77,7 +77,7 @@ impl<'a> Walk<'a> {
         let (jobs, mut best, began) = (self.examined.len(), None::<Assignment>, meter.ticks());
         for job in (self.cursor..jobs).take(STEP_JOBS) {
             self.cursor = job + 1;
-            self.moves += usize::from(self.try_job(job, meter));
+            self.moves += usize::from(self.try_job(job, false, meter));
             let ceiling = best.as_ref().map(|best| best.cost() - 1).or(ceiling);
             let is_better =
                 self.state.is_feasible() && ceiling.is_none_or(|ceiling| self.state.cost <= ceiling);
