@@ -4,6 +4,7 @@
 
 mod regions;
 mod sets;
+mod start;
 
 use lagsur_exact::{Choices, SiteTree};
 use lagsur_relax::Schedule;
@@ -26,16 +27,23 @@ const PRICE_ERROR: f64 = 0.1;
 
 pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> Option<()> {
     let (instance, budget) = (incumbent.instance(), incumbent.budget);
+    let prices = (!task.is_neighbourhood).then(|| start::use_all_for_free(incumbent, task.seed));
+    let (mut sets, mut regions) = (Sets::new(instance, task.seed), Regions::new(task.seed));
+    if let Some(start) = task.start.take() {
+        sets.try_those_of(incumbent, &start, Some(&start));
+    } else if let Some(sample) = start::solve_sample(incumbent, task.seed) {
+        sets.try_those_of(incumbent, &sample, None);
+    }
+    if incumbent.is_over() {
+        return None;
+    }
     let mut sites = Sites::new(instance, true, &mut budget.meter());
-    if !task.is_neighbourhood && sites.classes.len() > 1 {
-        incumbent.raise(instance.round_up(sites.price_capacities(budget)));
+    if let Some(prices) = prices.filter(|_| sites.classes.len() > 1) {
+        sites.price_capacities(prices);
     }
     let mut tree = SiteTree::new(&sites, rayon::current_num_threads());
-    let (mut sets, mut regions) = (Sets::new(instance, task.seed), Regions::new(task.seed));
     let (mut columns, mut schedule) = (Columns::new(instance, SPRINT), Schedule::default());
-    if let Some(start) = task.start.take() {
-        sets.mend(incumbent, &start);
-    }
+
     while !incumbent.is_over() {
         let rest = tree.bound().filter(|&bound| bound <= incumbent.ceiling());
         let (ticks, prices) = (schedule.ticks(), tree.root_prices());

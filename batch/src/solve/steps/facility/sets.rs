@@ -10,6 +10,7 @@ use lagsur_exact::{SiteSet, SiteTree};
 use lagsur_instance::{Instance, Part, Problem};
 use lagsur_relax::Claim;
 
+use super::start::{FEWEST_SLOW_PAIRS, is_near};
 use crate::solve::incumbent::{Incumbent, ticks_of_try};
 use crate::solve::pipeline::{Pipeline, Task};
 
@@ -103,17 +104,16 @@ impl<'a> Sets<'a> {
         Some(())
     }
 
-    /// Repairs a start on the agents that it uses.
-    pub fn mend(&mut self, incumbent: &mut Incumbent, start: &[u32]) {
+    /// Tries the agents that are `used` by some solution, perhaps from a `start` to repair.
+    pub fn try_those_of(&mut self, incumbent: &mut Incumbent, used: &[u32], start: Option<&[u32]>) {
         let mut is_used = Vec::from_iter(
             (0..self.instance.agents()).map(|agent| self.instance.fixed_cost(agent).is_none()),
         );
-        start
-            .iter()
+        used.iter()
             .for_each(|&agent| is_used.get_mut(agent as usize).into_iter().for_each(|own| *own = true));
         let agents =
             Vec::from_iter((0..).zip(is_used).filter_map(|(agent, is_used)| is_used.then_some(agent)));
-        self.solve(incumbent, &agents, 1.0, i64::MIN, Some(start));
+        self.solve(incumbent, &agents, 1.0, i64::MIN, start);
     }
 
     /// Whether there is no solution, or one so poor that more agents may do better, such as one that leaves many jobs out.
@@ -166,11 +166,13 @@ impl<'a> Sets<'a> {
         let known = known.filter(|known| Some(known.cost() + fixed) == incumbent.best_cost());
         let (ticks, cutoff, task) =
             (ticks_of_try(instance.pair_count(), effort), incumbent.ceiling() - fixed, self.task());
+        let is_guess = others == i64::MIN && self.instance.pair_count() >= FEWEST_SLOW_PAIRS;
         let relay = |whole: &mut Incumbent, bound: i64| {
             let bound = bound.saturating_add(fixed);
             whole.raise(others.min(bound));
             // A set that has been squeezed dry waits until the others have caught up.
-            !whole.is_over()
+            let is_done = whole.is_over() || (is_guess && is_near(whole, bound));
+            !is_done
                 && (effort > 1.0 || whole.best().is_none() || promise(whole, bound) > LEAST_PROMISE.powi(2))
         };
         let method = |own: &mut Incumbent| {

@@ -18,7 +18,7 @@ pub use self::classes::Class;
 use self::cover::Cover;
 pub use self::joint::{SiteAscent, Survey};
 use super::Scale;
-use crate::{Budget, Meter, lp};
+use crate::Meter;
 
 /// The fewest and the most agents of a class that may be used.
 pub type Counts = [u32; 2];
@@ -65,14 +65,11 @@ impl<'a> Sites<'a> {
         }
     }
 
-    /// Solves the linear programme without the fixed costs, so that the first job prices know which capacities are scarce.
-    ///
-    /// Returns its bound.
-    pub fn price_capacities(&mut self, budget: &Budget) -> f64 {
-        let mut lp = lp::prices(&self.instance.without_fixed_costs(), budget);
-        lp.prices.truncate(self.instance.rows());
-        self.row_prices = lp.prices;
-        lp.bound
+    /// Takes the prices of the linear programme without the fixed costs, so that the first job prices know which
+    /// capacities are scarce.
+    pub fn price_capacities(&mut self, mut prices: Vec<f64>) {
+        prices.truncate(self.instance.rows());
+        self.row_prices = prices;
     }
 
     /// The room that using so many of each class leaves in the cover.
