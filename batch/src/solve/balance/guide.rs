@@ -32,7 +32,9 @@ impl Guide {
         }
         if !self.prices.is_empty() {
             let new = made_whole(bare, &std::mem::take(&mut self.prices));
-            if tightness(bare, &new) >= tightness(bare, &self.whole) {
+            if self.whole.iter().all(|&price| price == 0.0)
+                || tightness(bare, &new) >= tightness(bare, &self.whole)
+            {
                 self.whole = new;
             }
         }

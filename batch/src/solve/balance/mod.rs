@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use lagsur_instance::{Allocation, Problem};
 
-use self::probes::Probes;
+use self::probes::{Probes, is_large};
 use super::count::Count;
 use super::incumbent::Observer;
 use super::priority::{self, Priority};
@@ -67,13 +67,13 @@ fn begin<'a>(
     count: &'a Count,
     starts: &[&Allocation],
 ) -> Result<Probes<'a>, Box<Solution>> {
-    let (bare, settings) = (problem.bare(), &Settings::seeded(run.settings.seed));
-    let first = Run { settings, ..run }.search(
-        &count.narrow(Cow::Borrowed(&bare)),
-        None,
-        starts,
-        &mut |_: &Progress| {},
-    );
+    // Costs break ties, and so lead to a first solution sooner in a large instance.
+    let (bare, instance) = (problem.bare(), problem.instance());
+    let has_use_for_costs = is_large(instance) && !instance.is_shared() && !instance.has_fixed_costs();
+    let settings = &Settings { gap: f64::MAX, ..Settings::seeded(run.settings.seed) };
+    let narrowed = count.narrow(Cow::Borrowed(if has_use_for_costs { problem } else { &bare }));
+    let first = Run { settings, ..run }.search(&narrowed, None, starts, &mut |_: &Progress| {});
+    drop(narrowed);
     let Some(allocation) = first.allocation else {
         let bound = first.bound.map(|_| problem.value(problem.instance().cheapest_total()));
         return Err(Box::new(Solution { bound, ..first }));

@@ -31,6 +31,11 @@ const NARROW: f64 = 1e-4;
 /// The sets of jobs that one probe may bar, because they fit only thanks to rounding.
 const MOST_BARRED: usize = 12;
 
+/// Whether it takes a noticeable time just to go over all pairs.
+pub(super) fn is_large(instance: &Instance) -> bool {
+    instance.pair_count() >= 1_000_000
+}
+
 /// The best solution so far, and what is proven.
 pub(super) struct Best {
     pub allocation: Allocation,
@@ -127,6 +132,9 @@ impl<'a> Probes<'a> {
     /// Looks for better solutions, and then for a better bound.
     fn round(&mut self, ticks: u64, observer: &mut Observer) {
         let (mut margin, mut opens, mut failures) = (FIRST_MARGIN, Vec::new(), 0);
+        if self.count == 0 && self.guide.is_some() && is_large(self.bare.instance()) {
+            self.probe(&self.gauges.below(&self.best.peak), 0, false, observer);
+        }
         while !self.is_over() {
             self.confirm_guide(observer);
             let gauges = &self.gauges;
@@ -135,13 +143,19 @@ impl<'a> Probes<'a> {
                 opens.last().map_or(self.best.bound.clone(), |open| gauges.above(open)),
                 gauges.below(&self.best.peak),
             );
+            // Just below the best peak, rounding may let the best solution pass for a better one.
+            let is_wide = self.problem.is_rounded() && gap(&top, &self.best.bound) > NARROW;
+            let top =
+                if is_wide { gauges.at_most(&Peak::near(top.to_f64() * (1.0 - NARROW / 10.0))) } else { top };
             if low > top {
                 break;
             }
             // After two failures, the last hope of this round is anything better at all.
             let (from, to) = (low.to_f64(), top.to_f64());
             let peak = match Peak::near(f64::min((from + to) / 2.0, from * (1.0 + margin))) {
-                _ if failures >= 2 || to - from <= NARROW * to || self.count == 0 => top.clone(),
+                _ if failures >= 2 || to - from <= NARROW * to || (self.count == 0 && from == 0.0) => {
+                    top.clone()
+                }
                 _ if from == 0.0 => Peak::near(to / 2.0),
                 peak => gauges.at_most(&peak).clamp(low, top.clone()),
             };
@@ -149,12 +163,12 @@ impl<'a> Probes<'a> {
             match self.probe(
                 &peak,
                 if is_last { ticks.saturating_mul(LAST_FACTOR) } else { ticks },
-                peak == top,
+                peak == top && !is_wide,
                 observer,
             ) {
                 Answer::Found => failures = failures.min(1),
                 Answer::Refuted => margin *= 3.0,
-                Answer::Blurred if peak == top => self.is_blurred = true,
+                Answer::Blurred if peak == top && !is_wide => self.is_blurred = true,
                 Answer::Open | Answer::Blurred => {
                     (margin, failures) = (3.0 * margin, failures + 1);
                     opens.push(peak);
@@ -187,12 +201,19 @@ impl<'a> Probes<'a> {
         let limited = self.limited(&self.bare, peak);
         self.run
             .budget
-            .charge(40 * self.bare.instance().stored_pairs() as u64 + 5000 * self.bare.agents() as u64);
+            .charge(40 * self.bare.instance().stored_pairs() as u64 + 1000 * self.bare.agents() as u64);
+        if self.run.is_over() {
+            return Answer::Open;
+        }
         let (mut instance, cutoff) = match &mut self.guide {
             Some(guide) => guide.price(&limited.instance().expanded(), peak.to_f64()),
             None => (limited.instance().clone(), 0),
         };
         let mut attempt = || {
+            if ticks == 0 {
+                let is_refuted = instance.has_job_without_agent() || instance.cheapest_total() > cutoff;
+                return Err(if is_refuted { Answer::Refuted } else { Answer::Open });
+            }
             for _ in 0..MOST_BARRED {
                 let agents = self.search(
                     instance.clone(),

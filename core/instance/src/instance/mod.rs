@@ -243,11 +243,13 @@ impl Instance {
         self.usage(cell, agent).all(|(row, weight)| weight <= self.limits(row).most)
     }
 
-    pub(crate) fn set_capacities(&mut self, capacities: Vec<i64>) {
-        assert_eq!(capacities.len(), self.agents());
+    /// Sets those of the first resources.
+    pub(crate) fn set_capacities(&mut self, mut capacities: Vec<i64>) {
+        assert_eq!(capacities.len() % self.agents(), 0);
         if let Some(all) = &mut self.constraints {
             all.limits.iter_mut().zip(&capacities).for_each(|(limits, &most)| limits.most = most);
         }
+        capacities.truncate(self.agents());
         self.capacities = capacities;
         self.assert_twins_agree();
     }

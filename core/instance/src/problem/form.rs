@@ -5,18 +5,20 @@
 
 use std::sync::Arc;
 
-use super::rounding::{self, Direction, Leaving, Numbers, Scaled};
+use super::rounding::{self, Direction, Further, Leaving, Numbers, Scaled};
 use super::table::Entry;
 use super::{Allocation, Problem, Rules, Unassigned};
 
 use crate::sum::Sum;
-use crate::{Column, Constraints, Instance, InstanceError, Limits, Lists, Twins};
+use crate::{Constraints, Instance, InstanceError, Limits, Lists, Twins};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Form {
     pub scaled: Scaled,
     pub is_exact: bool,
     pub units: Arc<[Unit]>,
+    /// The further resources that can bind, each with the decimal places of its weights.
+    further: Vec<(usize, i32)>,
 }
 
 /// One job of the instance: some jobs that go together, with either one of their pins or all their other places.
@@ -136,16 +138,17 @@ impl Problem {
         {
             limits.most = (0..self.jobs()).map(|job| self.agents_needed(job) as i64).sum();
         }
-        let mut further = Vec::new();
+        let (mut further, mut columns) = (Vec::new(), Vec::new());
         for resource in 1..self.resources() {
-            let (column, limits, is_whole) =
+            let Further { weights, limits, places, is_exact: is_whole } =
                 self.scale_resource(&units, instance, resource, terms, direction)?;
-            let (demand, _) = instance.sum_up(&column);
+            let (demand, _) = instance.sum_up(&weights);
             if limits.iter().zip(&demand).any(|(limits, &demand)| limits.least > 0 || limits.most < demand) {
                 let within =
                     |(limits, demand): (Limits, i64)| Limits { most: limits.most.min(demand), ..limits };
                 constraints.limits.extend(limits.into_iter().zip(demand).map(within));
-                further.push(column);
+                further.push((resource, places));
+                columns.push(weights);
             }
             is_exact &= is_whole;
         }
@@ -156,9 +159,9 @@ impl Problem {
         if constraints.are_vacuous(instance.agents()) {
             scaled.instance.set_capacities(constraints.limits.iter().map(|limits| limits.most).collect());
         } else {
-            scaled.instance = scaled.instance.with_constraints(constraints, further)?;
+            scaled.instance = scaled.instance.with_constraints(constraints, columns)?;
         }
-        Ok(Form { scaled, is_exact, units })
+        Ok(Form { scaled, is_exact, units, further })
     }
 
     /// The units of each group that is kept apart.
@@ -209,7 +212,6 @@ impl Problem {
         numbers.scaled(direction)
     }
 
-    /// The weights and the limits of a further resource, and whether nothing was rounded.
     fn scale_resource(
         &self,
         units: &[Unit],
@@ -217,7 +219,7 @@ impl Problem {
         resource: usize,
         terms: usize,
         direction: Direction,
-    ) -> Result<(Column, Vec<Limits>, bool), InstanceError> {
+    ) -> Result<Further, InstanceError> {
         let own = &self.rules.resources[resource - 1];
         let weight = |unit: usize, agent: usize| {
             let jobs = &units[unit].jobs[..if agent < self.agents() { units[unit].jobs.len() } else { 0 }];
@@ -243,6 +245,25 @@ impl Problem {
 }
 
 impl Form {
+    /// Whether the instance has a resource.
+    pub fn has(&self, resource: usize) -> bool {
+        resource == 0 || self.further.iter().any(|own| own.0 == resource)
+    }
+
+    /// Takes over the capacities of a problem that has the same pairs. No further resource may have gained room.
+    pub fn narrow_to(&mut self, problem: &Problem) {
+        let (instance, mut rooms) = (&self.scaled.instance, Vec::new());
+        for &(resource, places) in [(0, self.scaled.weight_places)].iter().chain(&self.further) {
+            for agent in 0..instance.agents() {
+                let limit =
+                    (agent < problem.agents()).then(|| problem.resource_limit(agent, resource)).flatten();
+                let most = instance.limits(rooms.len()).most;
+                rooms.push(limit.map_or(most, |limit| limit.rounded(places).0.min(most.into()) as i64));
+            }
+        }
+        self.scaled.instance.set_capacities(rooms);
+    }
+
     pub fn allocation_of(&self, problem: &Problem, agents: &[u32]) -> Allocation {
         let pairs = self.units.iter().enumerate().flat_map(|(number, unit)| {
             let agents = agents[self.scaled.instance.places_of(number)].iter().map(|&agent| agent as usize);

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
+use super::form::Form;
 use super::{Problem, Resource, Rules, Totals, Unassigned};
 use crate::{Decimal, InstanceError};
 
@@ -173,7 +174,8 @@ impl Gauges {
         }
         unlimited.retain(|&agent| !is_gauged[agent]);
         let mut limited = Problem { rules: rules.into(), unlimited, is_balanced: false, ..problem.clone() };
-        if limited.has_rules() || limited.is_rounded() {
+        let lacks = |form: &Form| self.gauges.iter().any(|gauge| !form.has(gauge.resource));
+        if limited.is_rounded() || limited.original.is_some() || limited.form.as_ref().is_some_and(lacks) {
             return limited.rebuilt_with(limited.sense, limited.unassigned, |agent| capacities[agent]);
         }
         let (scaled, agents) = (&mut limited.scaled, problem.agents());
@@ -181,6 +183,10 @@ impl Gauges {
         scaled
             .instance
             .set_capacities(rooms.chain(scaled.instance.capacities()[agents..].iter().copied()).collect());
+        if let Some(mut form) = limited.form.take() {
+            form.narrow_to(&limited);
+            limited.form = Some(form);
+        }
         limited
     }
 }

@@ -194,7 +194,15 @@ pub(super) fn least(minimum: Option<&Decimal>, places: i32, slip: i64, direction
     minimum.map_or(0, |&minimum| (whole(minimum, places, true).min(1 << 60) + slip).max(0))
 }
 
-/// The column and the limits of a further resource, and whether nothing was rounded.
+/// A further resource in whole numbers.
+pub(super) struct Further {
+    pub weights: Column,
+    pub limits: Vec<Limits>,
+    pub places: i32,
+    pub is_exact: bool,
+}
+
+/// Scales a further resource.
 ///
 /// `weight` takes a job and an agent. `limits` has each agent's minimum and capacity.
 pub(super) fn further(
@@ -203,7 +211,7 @@ pub(super) fn further(
     limits: &[(Option<Decimal>, Option<Decimal>)],
     terms: usize,
     direction: Direction,
-) -> (Column, Vec<Limits>, bool) {
+) -> Further {
     let fitting = |job, pair: Pair| {
         let agent = pair.agent as usize;
         Some(weight(job, agent)).filter(|&weight| limits[agent].1.is_none_or(|most| weight <= most))
@@ -241,7 +249,7 @@ pub(super) fn further(
                 most.min(limit - 1) + 1
             }
         });
-    (column, limits, is_whole && !is_hidden.into_inner())
+    Further { weights: column, limits, places, is_exact: is_whole && !is_hidden.into_inner() }
 }
 
 impl<Row: Iterator<Item = Entry>, Rows: Fn(usize) -> Row + Sync> Numbers<'_, Rows> {
