@@ -8,6 +8,7 @@ mod components;
 mod enumeration;
 mod limits;
 mod mixes;
+mod packings;
 mod page;
 mod planning;
 mod reading;
@@ -20,6 +21,7 @@ mod safety;
 mod shapes;
 mod stops;
 mod storage;
+mod twins;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

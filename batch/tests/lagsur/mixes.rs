@@ -141,6 +141,15 @@ impl Mix {
         Self { penalty: None, is_fewest: true, is_balanced: true, ..self }
     }
 
+    /// Each job costs and weighs the same on all its agents.
+    pub fn into_packing(mut self) -> Self {
+        for row in &mut self.pairs {
+            let first = row.iter().flatten().next().cloned();
+            row.iter_mut().filter(|pair| pair.is_some()).for_each(|pair| pair.clone_from(&first));
+        }
+        Self { moves: None, ..self }
+    }
+
     /// Some costs and penalties become far dearer than the rest, as placeholders are.
     pub fn with_outliers(mut self, factor: i128) -> Self {
         let costs = self.pairs.iter_mut().flatten().flatten().map(|pair| &mut pair.0).step_by(3);

@@ -75,6 +75,11 @@ fn mixes_that_need_a_tree_are_proven() {
 }
 
 #[test]
+fn mixes_in_which_only_the_packing_matters_are_proven() {
+    assert_proves(15_000..16_500, |seed| Mix::draw(seed, 4, 6, &SIZES).into_packing());
+}
+
+#[test]
 fn mixes_with_too_many_digits_are_proven_as_given() {
     assert_proves(20_000..20_600, |seed| Mix::draw(seed, 3, 6, &[30, 100_000_000_000_000_000]));
 }
