@@ -1,5 +1,6 @@
 //! Generated instances that look like people's data.
 
+mod fleet;
 mod kinds;
 mod light;
 mod loads;
@@ -12,9 +13,10 @@ use lagsur::{Problem, ProblemBuilder, Sense, Unassigned};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+pub use self::fleet::{FLEET_RULES, Fleet};
 pub use self::kinds::SHAPES;
 pub use self::light::{LIGHT_RULES, Plain};
-pub use self::loads::{TIMES, bins, makespan};
+pub use self::loads::{EQUAL_TIMES, RECIPES, TIMES, bins, fewest_bins, identical_machines, makespan};
 pub use self::mixed::mixed;
 pub use self::parts::{Link, parts};
 pub use self::ruled::{FAMILIES, mixed_rules, papers};
@@ -33,7 +35,7 @@ impl Shape {
 }
 
 /// Random numbers for an instance of some size.
-struct Draw {
+pub struct Draw {
     random: Xoshiro256PlusPlus,
     agents: usize,
     jobs: usize,

@@ -1,4 +1,4 @@
-//! Bin packing, and the makespan beside the peers.
+//! The makespan on unrelated machines, beside the peers.
 
 use anyhow::Result;
 use lagsur::Problem;
@@ -8,33 +8,11 @@ use super::shapes::proof_seconds;
 use crate::bench::{Bench, solver};
 use crate::peers::{Answer, Peer};
 use crate::row;
-use crate::shapes::{TIMES, bins, makespan};
-use crate::table::{Table, cell, largest, mean, short};
+use crate::shapes::{TIMES, makespan};
+use crate::table::{Table, cell, short};
 
 /// The machines and jobs for each kind of time.
 const SIZES: [(usize, usize); 3] = [(10, 100), (30, 200), (50, 1000)];
-
-pub fn run_bins(bench: &mut Bench) -> Result<()> {
-    let (seconds, count) = bench.size((5.0, 10), (0.2, 1));
-    let (mut table, mut all) = (
-        Table::new("bins", format!("Bin packing in {seconds} s"), "items instances proven mean_s largest_s"),
-        (0, 0),
-    );
-    for &items in &[120, 250, 500, 1000][..bench.size(4, 1)] {
-        let mut times = Vec::new();
-        for seed in bench.seed + 1..=bench.seed + count {
-            times.extend(proof_seconds(&solver(seconds).solve(&bins(items, seed)?)));
-        }
-        all = (all.0 + times.len() as u64, all.1 + count);
-        row!(table, items, count, times.len(), short(mean(&times)), short(largest(&times)));
-    }
-    bench.target(
-        "95 % of bin packings are proven in 5 s",
-        format!("{} of {}", all.0, all.1),
-        20 * all.0 >= 19 * all.1,
-    );
-    bench.show(table)
-}
 
 /// The usual model: one whole number that no load may pass.
 fn model(problem: &Problem) -> String {
@@ -57,7 +35,7 @@ fn model(problem: &Problem) -> String {
     text + "General\n peak\nBinary\n" + &names.collect::<String>() + "End\n"
 }
 
-pub fn run_makespan(bench: &mut Bench) -> Result<()> {
+pub fn run(bench: &mut Bench) -> Result<()> {
     let (early, late, peers) = bench.size((OWN_SECONDS, 10.0, PEER_SECONDS), (0.05, 0.05, 0.05));
     let title = format!("Makespan: lagsur after {early} and {late} s, the peers after {peers} s");
     let mut table = Table::new(

@@ -1,15 +1,17 @@
 //! The benchmark suites. docs/benchmarks.md says how each measures.
 
 mod batch;
+mod bins;
 mod certificates;
 mod facilities;
+mod fleets;
 mod floats;
 mod hard;
 mod kernels;
 mod knapsacks;
 mod light;
 mod limits;
-mod loads;
+mod makespan;
 mod paper;
 mod peers;
 mod planted;
@@ -63,8 +65,10 @@ pub enum Suite {
     LargeRules,
     /// The public instances of facility location with single sourcing, beside HiGHS
     Facilities,
-    /// Bin packing, as fixed costs of 1
+    /// Bin packing and identical machines by published recipes, and the public files of vector packing and conflicts
     Bins,
+    /// Consolidation and balance of up to 100,000 virtual machines, beside a greedy method
+    Fleets,
     /// The makespan on unrelated machines, beside HiGHS and CP-SAT
     Makespan,
     /// The LP bound, and instances of up to a billion pairs
@@ -99,8 +103,9 @@ impl Suite {
             Self::MixedRules => rules::run_mixed(bench),
             Self::LargeRules => rules::run_large(bench),
             Self::Facilities => facilities::run(bench),
-            Self::Bins => loads::run_bins(bench),
-            Self::Makespan => loads::run_makespan(bench),
+            Self::Bins => bins::run(bench),
+            Self::Fleets => fleets::run(bench),
+            Self::Makespan => makespan::run(bench),
             Self::Scale => scale::run(bench),
             Self::Reading => reading::run(bench),
             Self::Batch => batch::run(bench),
