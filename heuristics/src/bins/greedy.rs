@@ -1,4 +1,4 @@
-//! Greedy packing. Where bins cost something they are filled one by one, and where they are free they are kept level.
+//! Greedy packing. The open bins are kept level, so that each gets a fair sample of the items. Further ones are filled one by one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -25,18 +25,13 @@ const MOST_SIZES: usize = 6;
 const MOST_SCANS: usize = 2000;
 
 impl Layout<'_> {
-    /// Opens and fills about so many bins of each type, mixed evenly so that the pool stays as varied as it was.
-    pub fn fill_mix(&mut self, mix: &[f64], values: &Values, random: &mut Random, meter: &mut Meter) {
-        let mut plan = Vec::new();
-        for (bin_type, &count) in mix.iter().enumerate() {
-            let whole = (count.round() as usize).min(self.spare[bin_type]);
-            plan.extend((0..whole).map(|number| ((number as f64 + 0.5) / count, bin_type)));
+    /// Opens bins until about so many of each type are open.
+    pub fn open_mix(&mut self, mix: &[f64]) {
+        for (bin_type, (count, own)) in mix.iter().zip(&self.model.types).enumerate() {
+            while self.spare[bin_type] > own.agents.len().saturating_sub(count.round() as usize) {
+                self.open(Bin::new(self.model, bin_type));
+            }
         }
-        plan.sort_by(|a, b| a.0.total_cmp(&b.0));
-        plan.into_iter().for_each(|(_, bin_type)| self.open(Bin::new(self.model, bin_type)));
-        let mut bins = std::mem::take(&mut self.bins);
-        bins.iter_mut().for_each(|bin| self.fill(bin, values, random, meter));
-        self.bins = bins;
     }
 
     /// Opens more bins until the pool is empty or nothing fits. Each is of the type that holds most for its cost.
@@ -101,7 +96,7 @@ impl Layout<'_> {
         }
     }
 
-    /// Gives each item of the pool, in its order, to the open bin whose fullest resource is then least full.
+    /// Gives each item of the pool, the largest first, to the open bin whose fullest resource is then least full.
     pub fn level(&mut self, meter: &mut Meter) {
         let model = self.model;
         let height = |bin: &Bin, size: &[i64]| {
@@ -119,7 +114,7 @@ impl Layout<'_> {
         for (place, bin) in self.bins.iter().enumerate() {
             heaps[size_of[bin.bin_type]].push(Reverse((heights[place], place)));
         }
-        for item in std::mem::take(&mut self.pool) {
+        for item in self.take_by_bulk() {
             for (heap, lowest) in heaps.iter_mut().zip(&mut lowest) {
                 while lowest.len() < LOWEST / sizes
                     && let Some(Reverse((known, place))) = heap.pop()
@@ -148,6 +143,16 @@ impl Layout<'_> {
             lowest[size].retain(|&own| own != place);
             heaps[size].push(Reverse((new, place)));
         }
+        self.pool.reverse();
+    }
+
+    /// Empties the pool. The items that take the largest share of some resource of the open bins come first.
+    fn take_by_bulk(&mut self) -> Vec<u32> {
+        let (model, mut items) = (self.model, std::mem::take(&mut self.pool));
+        let rooms = Vec::from_iter((0..model.demands.len()).map(|own| self.room(own).max(1) as f32));
+        let shares = |item: u32| model.size(item).iter().zip(&rooms).map(|(&size, room)| size as f32 / room);
+        items.sort_by_cached_key(|&item| !shares(item).fold(0.0, f32::max).to_bits());
+        items
     }
 
     /// Sorts the types into a few sizes. Returns the size of each, and their number.

@@ -72,7 +72,8 @@ impl<'a> Layout<'a> {
 
     /// Gives each bin the cheapest type that holds its items.
     pub fn shrink(&mut self) {
-        let (model, mut order) = (self.model, Vec::from_iter(0..self.spare.len()));
+        let model = self.model;
+        let mut order = Vec::from_iter((0..self.spare.len()).filter(|&own| !model.types[own].is_needed));
         order.sort_by_key(|&bin_type| model.types[bin_type].cost);
         for bin in &mut self.bins {
             let cheaper =
@@ -87,15 +88,24 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// What the open bins have of a resource.
+    pub fn room(&self, resource: usize) -> i128 {
+        self.bins.iter().map(|bin| i128::from(self.model.types[bin.bin_type].capacities[resource])).sum()
+    }
+
     /// Whether the open bins have room for all items in total.
     pub fn has_room(&self) -> bool {
-        let room = |resource: usize| {
-            self.bins
-                .iter()
-                .map(|bin| i128::from(self.model.types[bin.bin_type].capacities[resource]))
-                .sum::<i128>()
+        self.model.demands.iter().enumerate().all(|(resource, &demand)| self.room(resource) >= demand.into())
+    }
+
+    /// For each resource, how many of the pool's mean item one unit holds.
+    pub fn pool_shape(&self) -> Vec<f32> {
+        let (model, count) = (self.model, self.pool.len() as f32);
+        let per_unit = |resource: usize| {
+            let total: f32 = self.pool.iter().map(|&item| model.size(item)[resource] as f32).sum();
+            (count + 1.0) / (total + model.demands[resource].max(1) as f32 / model.items() as f32)
         };
-        self.model.demands.iter().enumerate().all(|(resource, &demand)| room(resource) >= demand.into())
+        (0..model.demands.len()).map(per_unit).collect()
     }
 
     /// Each bin as its type and its items.

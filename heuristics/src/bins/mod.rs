@@ -8,6 +8,7 @@ mod exchange;
 mod greedy;
 mod layout;
 mod minimums;
+mod trade;
 mod values;
 
 use lagsur_instance::BinPacking;
@@ -28,6 +29,9 @@ const BINS_PER_THREAD: usize = 150;
 
 /// Values rise after a sweep with at most so many exchanges for each bin.
 const STANDSTILL: f64 = 0.15;
+
+/// With several resources, the bins trade among themselves before one sweep in so many.
+const SWEEPS_PER_TRADE: u64 = 3;
 
 /// The share of the gap that the first attempt tries to close, and the factor by which a failure lowers it.
 const FIRST_AMBITION: f64 = 0.5;
@@ -63,19 +67,17 @@ pub struct Packer<'a> {
 impl<'a> Packer<'a> {
     /// Packs greedily what a `guess`, which may be empty, does not.
     pub fn new(model: &'a BinPacking, totals: &Totals, guess: &[u32], seed: u64, meter: &mut Meter) -> Self {
-        let (mix, mut random) = (&totals.mix[..], Random::seed_from_u64(seed));
+        let (mix, random) = (&totals.mix[..], Random::seed_from_u64(seed));
         let is_aside = |&item: &u32| totals.left_out.has(item) && !model.penalties.is_empty();
         let (values, (aside, mut order)) =
             (Values::new(model, mix), (0..model.items()).partition::<Vec<_>, _>(is_aside));
         order.sort_by_cached_key(|&item| !values.sizes[item as usize].to_bits());
         meter.add(100 * order.len() + 100 * model.instance.agents());
         let mut layout = Layout::new(model, guess, &order);
-        if model.is_free() {
-            layout.level(meter);
-        } else {
-            layout.pool.shuffle(&mut random);
-            layout.fill_mix(if guess.is_empty() { mix } else { &[] }, &values, &mut random, meter);
+        if guess.is_empty() {
+            layout.open_mix(mix);
         }
+        layout.level(meter);
         let mut packer = Self {
             layout,
             aside,
@@ -174,12 +176,15 @@ impl<'a> Packer<'a> {
 
     /// Each thread has some of the bins and some of the pool. Returns the number of exchanges.
     fn sweep(&mut self, meter: &mut Meter) -> usize {
+        let wanted = self.layout.pool_shape();
+        let trades = wanted.len() > 1 && self.iterations.is_multiple_of(SWEEPS_PER_TRADE);
         let (Layout { model, bins, pool, .. }, values, random) =
             (&mut self.layout, &self.values.values, &mut self.random);
         let threads = rayon::current_num_threads().min(bins.len() / BINS_PER_THREAD).min(pool.len() / 2);
         let sweep = |bins: &mut [Bin], pool: &mut Vec<u32>, random: &mut Random| {
             let mut exchange = Exchange::new(model, values);
-            (exchange.sweep(bins, pool, random), exchange.ticks)
+            let ticks = if trades { trade::sweep(model, bins, &wanted, random) } else { 0 };
+            (exchange.sweep(bins, pool, random), exchange.ticks + ticks)
         };
         if threads < 2 {
             let (moves, ticks) = sweep(bins, pool, random);

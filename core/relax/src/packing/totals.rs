@@ -98,17 +98,18 @@ impl<'a> Pools<'a> {
         let mut simplex = Simplex::new((0..=rows + pools).map(|row| f64::from(row >= rows)));
         simplex.costs.fill(SHORTAGE_COST * SHORTAGE_COST);
         (0..rows).for_each(|row| simplex.costs[2 * row..][..2].copy_from_slice(&[0.0, SHORTAGE_COST]));
+        let kinds = self.kinds();
         let (mut prices, mut best, mut choices) = (vec![0.0; rows], (f64::MIN, Vec::new()), HashMap::new());
         for _ in 0..MOST_ROUNDS {
             let mut bound = 0.0;
             for block in 0..=pools {
                 let (cost, loads, types) =
-                    if block < pools { self.open(block, &prices) } else { self.assign(&prices) };
+                    if block < pools { self.open(block, &prices) } else { self.assign(&kinds, &prices) };
                 bound += cost + loads.iter().zip(&prices).map(|(load, price)| load * price).sum::<f64>();
                 let entries = loads.iter().enumerate().map(|(row, load)| (row, load / demand(row)));
                 choices.insert(simplex.push(entries.chain([(rows + block, 1.0)]), cost / self.unit), types);
             }
-            meter.add(model.items() as usize * (4 + rows + 2 * pools) + 20 * model.types.len());
+            meter.add(kinds.len() * (4 + rows + 2 * pools) + 20 * model.types.len());
             if bound > best.0 {
                 best = (bound, prices.clone());
             }
@@ -146,16 +147,33 @@ impl<'a> Pools<'a> {
         (cost, loads, types)
     }
 
+    /// One item for all that have its size, its pools and its penalty, and their number.
+    fn kinds(&self) -> Vec<(u32, f64)> {
+        let key = |item: u32| {
+            let pools: u64 = self.pools_of(item).map(|pool| 1 << pool).sum();
+            (self.model.size(item), pools, self.model.penalties.get(item as usize))
+        };
+        let (mut numbers, mut kinds) = (HashMap::new(), Vec::new());
+        for item in 0..self.model.items() {
+            let number = *numbers.entry(key(item)).or_insert(kinds.len());
+            kinds.extend((number == kinds.len()).then_some((item, 0.0)));
+            kinds[number].1 += 1.0;
+        }
+        kinds
+    }
+
     /// Gives each item to its cheapest pool, or leaves it out. Returns the penalties and the loads.
-    fn assign(&self, prices: &[f64]) -> (f64, Vec<f64>, Vec<usize>) {
+    fn assign(&self, kinds: &[(u32, f64)], prices: &[f64]) -> (f64, Vec<f64>, Vec<usize>) {
         let (model, mut cost, mut loads) = (self.model, 0.0, vec![0.0; prices.len()]);
-        for item in 0..model.items() {
+        for &(item, count) in kinds {
             match self.choose(item, prices, 1.0) {
                 Some(first) => loads[first..]
                     .iter_mut()
                     .zip(model.size(item))
-                    .for_each(|(load, &size)| *load += size as f64),
-                None => cost += model.penalties.get(item as usize).copied().flatten().unwrap_or(0) as f64,
+                    .for_each(|(load, &size)| *load += count * size as f64),
+                None => {
+                    cost += count * model.penalties.get(item as usize).copied().flatten().unwrap_or(0) as f64
+                }
             }
         }
         (cost, loads, Vec::new())
