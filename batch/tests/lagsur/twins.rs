@@ -23,9 +23,9 @@ fn tables(seed: u64) -> [String; 2] {
     for job in 0..JOBS {
         let rules = [
             cell(apart, format!("s{}", job / 4)),
-            cell(together && job % 50 / 2 == 2, format!("t{}", (job + 1) / 100 * 2 + job % 2)),
+            cell(together && job % 40 == 23 + job / 40 % 2, format!("t{}", job / 80)),
             cell(needs && job % 10 == 1, "2".to_owned()),
-            cell(pins && job % 40 == 2, format!("h{}", job / 40)),
+            cell(pins && (job % 8 == 2 || job == 11), format!("h{}", job / 8)),
             cell(penalties && job % 3 == 0, random.random_range(1..9).to_string()),
         ];
         let (cores, memory) = (random.random_range(1..12), random.random_range(1..40));

@@ -109,8 +109,9 @@ impl Case<'_> {
             return Some(reason);
         }
         for team in self.teams.iter_mut().filter(|team| team.pins.len() >= team.need) {
-            team.options.retain(|&agent| team.pins.contains(&(agent as usize)));
-            team.fitting = team.options.len();
+            let twins = self.problem.instance().twins();
+            team.options.retain(|&agent| team.pins.iter().any(|&pin| twins.leader(pin) == agent as usize));
+            team.fitting = team.options.iter().map(|&agent| twins.size(agent as usize)).sum();
         }
         let all = Vec::from_iter(0..self.problem.agents());
         self.crowded_group().or_else(|| self.unmet_minimum(&all)).or_else(|| self.shortage(&all))

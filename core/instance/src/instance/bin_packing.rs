@@ -1,6 +1,7 @@
 //! An instance in which a job costs and weighs the same wherever it goes, seen as items and types of bins.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::presolve::{MOST_GRAPH_JOBS, join};
 use crate::{Bits, FREE, Instance, Limits, Lists, Pair, gcd};
@@ -25,8 +26,8 @@ pub struct BinType {
     pub is_needed: bool,
     /// Whether one may stay idle, whatever its minimums.
     pub is_optional: bool,
-    /// The jobs that may go there and fit.
-    jobs: Bits,
+    /// The jobs that fit, and may go there unless they are pinned.
+    jobs: Arc<Bits>,
 }
 
 /// Vector bin packing with conflicts and bins of several types. Each place of a job is an item.
@@ -76,7 +77,7 @@ impl<'a> BinPacking<'a> {
         if model.penalties.iter().all(Option::is_none) {
             model.penalties.clear();
         }
-        model.add_types(&allowed);
+        model.add_types(allowed);
         model.add_conflicts();
         Some(model).filter(|model| !model.types.is_empty())
     }
@@ -104,6 +105,8 @@ impl<'a> BinPacking<'a> {
             return None;
         }
         let cost = first.map_or(0, |first| first.1.cost);
+        let only = first.filter(|_| choices == 1 && penalty.is_none()).map(|first| first.1.agent);
+        let pin = first.and(instance.pin(job)).or(only);
         for _ in 0..instance.need(job) {
             self.jobs.push(job as u32);
             self.sizes.extend(first.into_iter().flat_map(size));
@@ -113,39 +116,40 @@ impl<'a> BinPacking<'a> {
                 .zip(first.into_iter().flat_map(size))
                 .for_each(|(sum, size)| *sum += size);
             self.penalties.push(penalty.map(|penalty| penalty - cost));
-            self.pins.push(
-                first.filter(|_| choices == 1 && penalty.is_none()).map_or(FREE, |first| first.1.agent),
-            );
+            self.pins.push(pin.unwrap_or(FREE));
             self.base_cost += cost;
         }
         Some(())
     }
 
-    fn add_types(&mut self, allowed: &[Bits]) {
-        let (instance, mut numbers, mut known) = (self.instance, HashMap::new(), HashMap::new());
+    /// An agent that a job is pinned to is a type of its own.
+    fn add_types(&mut self, allowed: Vec<Bits>) {
+        let (instance, mut numbers, mut distinct) = (self.instance, HashMap::new(), HashSet::new());
         let pinned: Bits = self.pins.iter().copied().filter(|&agent| agent != FREE).collect();
+        let shared = |jobs: Bits| {
+            let jobs = distinct.get(&jobs).cloned().unwrap_or_else(|| Arc::new(jobs));
+            distinct.insert(Arc::clone(&jobs));
+            jobs
+        };
+        let allowed = Vec::from_iter(allowed.into_iter().map(shared));
         for agent in (0..instance.agents() as u32).filter(|&agent| Some(agent) != instance.nobody()) {
-            let (leader, cost) =
-                (instance.twins().leader(agent as usize), instance.fixed_cost(agent as usize));
-            let new_type = || {
-                let (limits, jobs) = (instance.limits_of(agent), &allowed[leader]);
+            let (limits, cost) = (instance.limits_of(agent), instance.fixed_cost(agent as usize));
+            let (jobs, is_needed) = (&allowed[instance.twins().leader(agent as usize)], pinned.has(agent));
+            let key = (limits.clone(), cost, Arc::as_ptr(jobs), is_needed.then_some(agent));
+            let number = *numbers.entry(key).or_insert(self.types.len());
+            if number == self.types.len() {
                 let useful = |(limits, &demand): (&Limits, &i64)| limits.most.min(demand);
-                *numbers.entry((limits.clone(), cost, jobs)).or_insert_with(|| {
-                    self.types.push(BinType {
-                        agents: Vec::new(),
-                        capacities: limits.iter().zip(&self.demands).map(useful).collect(),
-                        minimums: limits.iter().map(|limits| limits.least).collect(),
-                        cost: cost.unwrap_or(0),
-                        is_needed: false,
-                        is_optional: cost.is_some(),
-                        jobs: jobs.clone(),
-                    });
-                    self.types.len() - 1
-                })
-            };
-            let number = *known.entry((leader, cost)).or_insert_with(new_type);
+                self.types.push(BinType {
+                    agents: Vec::new(),
+                    capacities: limits.iter().zip(&self.demands).map(useful).collect(),
+                    minimums: limits.iter().map(|limits| limits.least).collect(),
+                    cost: cost.unwrap_or(0),
+                    is_needed,
+                    is_optional: cost.is_some(),
+                    jobs: Arc::clone(jobs),
+                });
+            }
             self.types[number].agents.push(agent);
-            self.types[number].is_needed |= pinned.has(agent);
         }
     }
 
@@ -180,7 +184,8 @@ impl<'a> BinPacking<'a> {
     /// Whether an item may go into an empty bin of a type.
     #[inline]
     pub fn allows(&self, bin_type: usize, item: u32) -> bool {
-        self.types[bin_type].jobs.has(self.jobs[item as usize])
+        let (own, pin) = (&self.types[bin_type], self.pins[item as usize]);
+        own.jobs.has(self.jobs[item as usize]) && (pin == FREE || pin == own.agents[0])
     }
 
     /// The labels of an item, in rising order. No item has any where [`has_graph`](Self::has_graph) holds.

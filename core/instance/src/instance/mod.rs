@@ -40,6 +40,8 @@ pub struct Instance {
     pub(crate) capacities: Vec<i64>,
     pub(crate) storage: Storage,
     pub(crate) twins: Twins,
+    /// Empty unless twins share cells. See [`Self::pin`].
+    pub(crate) pins: Vec<Option<u32>>,
     pub(crate) survey: Survey,
     pub(crate) cost_step: OnceLock<i64>,
     pub(crate) constraints: Option<Box<Constraints>>,
@@ -80,6 +82,7 @@ impl Instance {
             capacities,
             storage,
             twins: Twins::default(),
+            pins: Vec::new(),
             survey,
             cost_step: OnceLock::new(),
             constraints: None,
@@ -263,7 +266,7 @@ impl Instance {
 
 impl PartialEq for Instance {
     fn eq(&self, other: &Self) -> bool {
-        if self.twins != other.twins {
+        if (&self.twins, &self.pins) != (&other.twins, &other.pins) {
             return self.expanded() == other.expanded();
         }
         (self.jobs, &self.capacities, &self.storage, &self.constraints)

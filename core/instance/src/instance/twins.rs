@@ -156,7 +156,13 @@ impl Instance {
         )
     }
 
-    /// The cells of a job, each with the pair of its leader.
+    /// The one agent that a job's shared cell stands for, if it does not stand for all twins.
+    #[inline]
+    pub fn pin(&self, job: usize) -> Option<u32> {
+        self.pins.get(job).copied().flatten()
+    }
+
+    /// The cells of a job, each with the pair of its leader. The job may be [pinned](Self::pin) to a twin of that one.
     #[inline]
     pub fn leading_cells(&self, job: usize) -> impl Iterator<Item = (usize, Pair)> + '_ {
         let (slots, lane) = (self.storage.slots(job / LANES), job % LANES);
@@ -170,6 +176,7 @@ impl Instance {
 
     #[inline(never)]
     pub(super) fn shared_cell(&self, job: usize, agent: u32) -> Option<(usize, Pair)> {
+        self.pin(job).is_none_or(|pin| pin == agent).then_some(())?;
         let (cell, pair) = self.stored_cell(job, *self.twins.sets.get(agent as usize)?)?;
         Some((cell, Pair { agent, ..pair }))
     }

@@ -3,6 +3,7 @@
 //! Jobs that go together, pins, own penalties and the cost of moves are mapped away here. The other rules become
 //! side constraints. If none is left, the instance is a plain one.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::rounding::{self, Direction, Further, Leaving, Numbers, Scaled};
@@ -62,7 +63,9 @@ impl Problem {
     pub fn twins_under(&self, rules: &Rules) -> Twins {
         let are_all_apart =
             rules.moves.is_some() || rules.resources.iter().any(|own| own.usage.differs_by_agent());
-        let pinned = std::collections::HashSet::<usize>::from_iter(rules.pins.iter().map(|pin| pin.1));
+        // A job's further places must not go to an agent that it is pinned to, which a shared cell cannot say.
+        let has_more_places = |pin: &&(usize, usize)| rules.needs.get(&pin.0).is_some_and(|&need| need > 1);
+        let pinned = HashSet::<usize>::from_iter(rules.pins.iter().filter(has_more_places).map(|pin| pin.1));
         self.twins_by(|agent| {
             let limits = rules
                 .resources
@@ -84,7 +87,8 @@ impl Problem {
     ) -> impl Iterator<Item = Entry> + 'a {
         let leader = unit.jobs[0] as usize;
         self.leading_pairs(leader, twins).filter_map(move |(agent, value, weight)| {
-            (unit.pin.is_none_or(|pin| pin == agent) && !unit.barred.contains(&agent)).then_some(())?;
+            (unit.pin.is_none_or(|pin| twins.leader(pin) == agent) && !unit.barred.contains(&agent))
+                .then_some(())?;
             let (mut value, mut weight) = (Sum::of(value), Sum::of(weight));
             for &job in &unit.jobs[1..] {
                 let pair = self.pair(job as usize, agent)?;
@@ -124,6 +128,9 @@ impl Problem {
         }
         let terms = places + self.rules.fixed_costs.len();
         let (mut scaled, mut is_exact) = self.scale_pairs(&units, terms, direction)?;
+        if scaled.instance.is_shared() && !self.rules.pins.is_empty() {
+            scaled.instance.pins = units.iter().map(|unit| unit.pin.map(|agent| agent as u32)).collect();
+        }
         let instance = &scaled.instance;
         constraints.nobody = (instance.agents() > self.agents()).then_some(self.agents() as u32);
         // Where weights were rounded, a load is off by less than one unit for each job.
