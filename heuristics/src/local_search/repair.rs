@@ -18,6 +18,9 @@ const ROUNDS: usize = 60;
 const NARROW_ROUNDS: usize = 20;
 const RISE: f32 = 2.0;
 
+/// A state that fits is improved for at most these ticks for each job. At poor prices nearly every chain looks promising.
+const POLISH_PER_JOB: u64 = 10_000;
+
 /// With one resource the last overloads need exact fits, which costs would hide. After this round all fines leap by this factor.
 const LEAP_ROUND: usize = 12;
 const LEAP: f32 = 1e3;
@@ -51,13 +54,13 @@ impl Walk<'_> {
             self.scale_fines(|_| f32::INFINITY, meter);
         }
         let has_many_resources = self.state.candidates.instance.resources() > 1;
+        let polish_end = meter.ticks() + POLISH_PER_JOB * guess.len() as u64;
         for round in 0..ROUNDS {
             // Rounding many jobs breaks little.
             let is_narrow =
                 guess.len() > MOST_JOBS_TO_WATCH && round < NARROW_ROUNDS && !self.state.is_feasible();
-            let has_moved =
-                self.sweep((is_narrow, is_narrow && has_many_resources && round < SHIFT_ROUNDS), meter);
-            // A state that fits is still improved while that is cheap.
+            let is_shift = is_narrow && has_many_resources && round < SHIFT_ROUNDS;
+            let has_moved = self.sweep((is_narrow, is_shift), polish_end, meter);
             let is_settled = !has_moved || is_narrow || round >= LEAP_ROUND;
             if (self.state.is_feasible() && is_settled) || meter.is_spent() {
                 break;
@@ -72,8 +75,8 @@ impl Walk<'_> {
         self.state.is_feasible().then(|| self.state.solution())?
     }
 
-    /// Lets each job start a chain, or only those in trouble. Returns whether any did, and the budget allows more.
-    fn sweep(&mut self, (is_narrow, is_shift): (bool, bool), meter: &mut Meter) -> bool {
+    /// Lets each job start a chain, or only those in trouble. Returns whether any did, and more is allowed.
+    fn sweep(&mut self, (is_narrow, is_shift): (bool, bool), polish_end: u64, meter: &mut Meter) -> bool {
         let mut has_moved = false;
         for job in 0..self.state.agent_of.len() {
             meter.add(5);
@@ -81,7 +84,7 @@ impl Walk<'_> {
             if !is_narrow || seat.credit > seat.loss || agent.overloads > 0 {
                 has_moved |= self.try_job(job, is_shift, meter);
             }
-            if meter.is_spent() {
+            if meter.is_spent() || (meter.ticks() > polish_end && self.state.is_feasible()) {
                 return false;
             }
         }
