@@ -245,7 +245,8 @@ impl Reader {
         }
         let Some((path, cost)) = &self.moves else { return Ok(problem) };
         let start = solution::read(path, &problem, Strictness::Lenient, self)?;
-        let rules = Rules { moves: Some(Moves { start, cost: *cost }), ..problem.rules().clone() };
+        let rules =
+            Rules { moves: Some(Moves { start, cost: *cost, most: None }), ..problem.rules().clone() };
         ensure_room_under(&problem, &rules, 2, 0).map_err(|message| Error::new("--move-cost", message))?;
         problem.with_rules(rules).map_err(|error| Error::new("--move-cost", error))
     }

@@ -27,14 +27,15 @@ pub use instance::bin_packing::{BinPacking, BinType};
 pub use instance::check::{Assignment, add_totals};
 pub use instance::column::Column;
 pub use instance::components::Component;
-pub use instance::constraints::{Constraints, Limits};
+pub use instance::constraints::{Constraints, Limits, UseLimit};
 pub use instance::part::{FREE, Part, Rest};
 pub use instance::storage::{LANES, Storage};
 pub use instance::twins::Twins;
 pub use instance::{Instance, Pair, gcd};
 pub use lists::Lists;
 pub use problem::{
-    Allocation, Element, Entry, Frame, Gauges, Matrix, Moves, PairList, Peak, Problem, ProblemBuilder,
-    Resource, Rules, Sense, Totals, Unassigned, Usage, Wide, WidePair,
+    AgentLimit, Allocation, Amount, ApartSet, Element, Entry, Frame, Gauges, Labels, Matrix, Measure, Moves,
+    Overtime, PairList, Peak, Period, Problem, ProblemBuilder, Purpose, Resource, Rules, Sense, Shared, Side,
+    SumRow, Sums, Tag, Totals, Unassigned, Usage, Wide, WidePair,
 };
 pub use words::{counted, is_unprintable, printable};

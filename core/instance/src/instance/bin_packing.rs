@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::presolve::{MOST_GRAPH_JOBS, join};
-use crate::{Bits, FREE, Instance, Limits, Lists, Pair, gcd};
+use crate::{Bits, FREE, Instance, Limits, Lists, Pair, gcd, mix};
 
 /// With a smaller share of all pairs allowed, what matters is who may do what, and not what fits.
 const LEAST_DENSITY: f64 = 0.06;
@@ -131,11 +131,12 @@ impl<'a> BinPacking<'a> {
             distinct.insert(Arc::clone(&jobs));
             jobs
         };
-        let allowed = Vec::from_iter(allowed.into_iter().map(shared));
+        let (allowed, prints) = (Vec::from_iter(allowed.into_iter().map(shared)), self.coupling_prints());
         for agent in (0..instance.agents() as u32).filter(|&agent| Some(agent) != instance.nobody()) {
             let (limits, cost) = (instance.limits_of(agent), instance.fixed_cost(agent as usize));
             let (jobs, is_needed) = (&allowed[instance.twins().leader(agent as usize)], pinned.has(agent));
-            let key = (limits.clone(), cost, Arc::as_ptr(jobs), is_needed.then_some(agent));
+            let ties = (prints[instance.twins().leader(agent as usize)], instance.use_limits_of(agent));
+            let key = (limits.clone(), cost, Arc::as_ptr(jobs), is_needed.then_some(agent), ties);
             let number = *numbers.entry(key).or_insert(self.types.len());
             if number == self.types.len() {
                 let useful = |(limits, &demand): (&Limits, &i64)| limits.most.min(demand);
@@ -151,6 +152,21 @@ impl<'a> BinPacking<'a> {
             }
             self.types[number].agents.push(agent);
         }
+    }
+
+    /// For each leader, a digest of its coupling rows. No proof rests on those.
+    fn coupling_prints(&self) -> Vec<u64> {
+        let (instance, mut prints) = (self.instance, vec![0; self.instance.agents()]);
+        for (cell, pair) in (0..instance.jobs())
+            .take_while(|_| instance.is_coupled())
+            .flat_map(|job| instance.leading_cells(job))
+        {
+            let print = &mut prints[pair.agent as usize];
+            *print = instance
+                .coupling(cell)
+                .fold(mix(*print), |print, (row, weight)| mix(print ^ row as u64) ^ weight as u64);
+        }
+        prints
     }
 
     fn add_conflicts(&mut self) {
@@ -186,6 +202,18 @@ impl<'a> BinPacking<'a> {
     pub fn allows(&self, bin_type: usize, item: u32) -> bool {
         let (own, pin) = (&self.types[bin_type], self.pins[item as usize]);
         own.jobs.has(self.jobs[item as usize]) && (pin == FREE || pin == own.agents[0])
+    }
+
+    /// The coupling rows that an item is in when it has a bin of a type, each with its weight there.
+    #[inline]
+    pub fn coupling(&self, bin_type: usize, item: u32) -> impl Iterator<Item = (usize, i64)> + Clone + '_ {
+        self.instance.coupling_of(self.jobs[item as usize] as usize, self.types[bin_type].agents[0])
+    }
+
+    /// Whether the totals and the patterns leave out nothing that could matter.
+    pub fn is_whole(&self) -> bool {
+        let is_tied = self.instance.is_coupled() || !self.instance.use_limits().is_empty();
+        !self.has_minimums() && self.penalties.is_empty() && !is_tied
     }
 
     /// The labels of an item, in rising order. No item has any where [`has_graph`](Self::has_graph) holds.

@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 
-use crate::{Constraints, Instance, LANES};
+use crate::{Constraints, Instance, LANES, UseLimit};
 
 /// A feasible solution. Only [`Instance::check`] makes one, so holding it is the proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,11 +58,13 @@ impl Instance {
 
     fn check_under(&self, constraints: &Constraints, agents: Vec<u32>) -> Option<Assignment> {
         let (mut cost, mut loads, mut is_used) = (0, vec![0; self.rows()], vec![false; self.agents()]);
+        let mut coupled = vec![0; constraints.coupling.len()];
         for job in 0..self.jobs() {
             for &agent in &agents[self.places_of(job)] {
                 let (cell, pair) = self.cell(job, agent)?;
                 (cost, is_used[agent as usize]) = (cost + pair.cost, true);
                 self.usage(cell, agent).for_each(|(row, weight)| loads[row] += weight);
+                self.coupling(cell).for_each(|(row, weight)| coupled[row] += weight);
             }
         }
         // The places of one job are a group too.
@@ -78,9 +80,13 @@ impl Instance {
         let is_idle = |agent: usize| !is_used[agent] && self.fixed_cost(agent).is_some();
         let is_within =
             |row: usize| is_idle(row % self.agents()) || constraints.limits[row].allow(loads[row]);
+        let has_few_in_use =
+            |own: &UseLimit| own.agents.iter().filter(|&&agent| is_used[agent as usize]).count() <= own.most;
         let holds = (0..self.jobs() as u32).all(|job| are_apart(&[job]))
             && constraints.groups.iter().all(are_apart)
-            && (0..self.rows()).all(is_within);
+            && (0..self.rows()).all(is_within)
+            && constraints.coupling.iter().zip(coupled).all(|(limits, load)| limits.allow(load))
+            && constraints.use_limits.iter().all(has_few_in_use);
         cost += (0..self.agents())
             .filter(|&agent| is_used[agent])
             .filter_map(|agent| self.fixed_cost(agent))

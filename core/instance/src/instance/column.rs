@@ -11,6 +11,12 @@ pub enum Column {
     I64(Vec<i64>),
 }
 
+impl Default for Column {
+    fn default() -> Self {
+        Self::I16(Vec::new())
+    }
+}
+
 /// A part of a [`Column`] that one thread fills.
 pub(crate) enum Stretch<'a> {
     I16(&'a mut [i16]),

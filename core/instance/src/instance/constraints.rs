@@ -2,7 +2,7 @@
 //!
 //! A *row* is one resource of one agent, and has the number `resource·agents + agent`. So the first rows are the
 //! capacities of a plain instance. A job has one *place* for each agent that it needs. Relaxations also have a row
-//! for each group and agent, after all those.
+//! for each group and agent after all those, and then the [coupling rows](super::coupling).
 
 use std::ops::Range;
 
@@ -35,6 +35,19 @@ pub struct Constraints {
     pub nobody: Option<u32>,
     /// For each agent that may stay idle, what it costs to use it. Empty if none may.
     pub fixed_costs: Vec<Option<i64>>,
+    /// The limits of each coupling row.
+    pub coupling: Vec<Limits>,
+    /// Limits on the number of agents in use.
+    pub use_limits: Vec<UseLimit>,
+}
+
+/// At most so many of some agents have jobs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UseLimit {
+    /// In rising order. Each may stay idle.
+    pub agents: Vec<u32>,
+    /// Fewer than they are.
+    pub most: usize,
 }
 
 impl Limits {
@@ -164,8 +177,23 @@ impl Instance {
         self.resources() * self.agents()
     }
 
-    /// The number of rows with those of the groups: a relaxation has a price for each.
+    /// The number of rows with those of the groups and the coupling rows: a relaxation has a price for each.
     pub fn priced_rows(&self) -> usize {
+        self.uncoupled_rows() + self.coupling_limits().len()
+    }
+
+    /// Whether the rows of the groups are among those.
+    pub fn prices_groups(&self) -> bool {
+        self.prices_groups
+    }
+
+    /// The most priced rows that one pair is in.
+    pub fn rows_per_pair(&self) -> usize {
+        self.uncoupled_rows() / self.agents() + self.coupling.depth
+    }
+
+    #[inline]
+    pub(super) fn uncoupled_rows(&self) -> usize {
         let groups = self.constraints().filter(|_| self.prices_groups).map_or(0, |all| all.groups.len());
         self.rows() + groups * self.agents()
     }
@@ -173,16 +201,15 @@ impl Instance {
     /// Whether each job takes one agent, whose rows alone say what it pays there. Only then do the vector kernels serve.
     #[inline]
     pub fn is_regular(&self) -> bool {
-        !self.prices_groups && !self.has_several_places()
+        !self.prices_groups && !self.has_several_places() && !self.is_coupled()
     }
 
     /// The loads that a row allows.
     #[inline]
     pub fn limits(&self, row: usize) -> Limits {
-        self.constraints().map_or_else(
-            || Limits { least: 0, most: self.capacities[row] },
-            |all| all.limits.get(row).copied().unwrap_or(Limits { least: 0, most: 1 }),
-        )
+        let Some(all) = self.constraints() else { return Limits { least: 0, most: self.capacities[row] } };
+        let coupling = || all.coupling.get(row.checked_sub(self.uncoupled_rows())?);
+        all.limits.get(row).or_else(coupling).copied().unwrap_or(Limits { least: 0, most: 1 })
     }
 
     /// The limits of an agent in each resource.
@@ -231,7 +258,7 @@ impl Instance {
         (agent as usize..).step_by(self.agents()).zip(columns.map(move |column| column.get(cell)))
     }
 
-    /// The same with the rows of the job's groups, in each of which it weighs 1.
+    /// The same with the rows of the job's groups, in each of which it weighs 1, and with its coupling rows.
     #[inline]
     pub fn whole_usage(
         &self,
@@ -240,11 +267,9 @@ impl Instance {
         agent: u32,
     ) -> impl Iterator<Item = (usize, i64)> + '_ {
         let groups = if self.prices_groups { self.groups_on(job, agent) } else { &[] };
-        self.usage(cell, agent).chain(
-            groups
-                .iter()
-                .map(move |&group| (self.rows() + group as usize * self.agents() + agent as usize, 1)),
-        )
+        let of_group = move |&group: &u32| (self.rows() + group as usize * self.agents() + agent as usize, 1);
+        let coupling = self.coupling(cell).map(|(row, weight)| (self.uncoupled_rows() + row, weight));
+        self.usage(cell, agent).chain(groups.iter().map(of_group)).chain(coupling)
     }
 
     /// Σ price·weight over those rows.
@@ -272,10 +297,7 @@ impl Instance {
     /// The places of a job.
     #[inline]
     pub fn places_of(&self, job: usize) -> Range<usize> {
-        match self.constraints().map_or(&[][..], |all| &all.place_ends) {
-            [] => job..job + 1,
-            ends => job.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[job] as usize,
-        }
+        self.constraints().map_or(job..job + 1, |all| all.places_of(job))
     }
 
     /// The number of agents that a job needs (k_j).
@@ -305,6 +327,17 @@ impl Instance {
             .chain(repeated.into_iter().flat_map(move |option| std::iter::repeat_n(option, need - 1)))
     }
 
+    /// The limits on the number of agents in use.
+    pub fn use_limits(&self) -> &[UseLimit] {
+        self.constraints().map_or(&[], |all| &all.use_limits)
+    }
+
+    /// The numbers of those that count an agent.
+    pub fn use_limits_of(&self, agent: u32) -> Vec<usize> {
+        let limits = self.use_limits().iter().enumerate();
+        limits.filter(|(_, own)| own.agents.binary_search(&agent).is_ok()).map(|own| own.0).collect()
+    }
+
     /// Whether some agent may stay idle.
     pub fn has_fixed_costs(&self) -> bool {
         self.constraints().is_some_and(|all| !all.fixed_costs.is_empty())
@@ -312,6 +345,14 @@ impl Instance {
 }
 
 impl Constraints {
+    #[inline]
+    pub(super) fn places_of(&self, job: usize) -> Range<usize> {
+        match &self.place_ends[..] {
+            [] => job..job + 1,
+            ends => job.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[job] as usize,
+        }
+    }
+
     /// Whether a plain instance with these capacities asks the same.
     pub fn are_vacuous(&self, agents: usize) -> bool {
         self.limits.len() == agents
@@ -319,5 +360,6 @@ impl Constraints {
             && self.place_ends.last().is_none_or(|&places| places as usize == self.place_ends.len())
             && self.groups.is_empty()
             && self.fixed_costs.is_empty()
+            && self.coupling.is_empty()
     }
 }

@@ -1,6 +1,7 @@
 //! Instances with the same jobs and agents as another, and other pairs or constraints.
 
-use crate::{Column, Constraints, Instance, InstanceError, Limits, Pair};
+use super::coupling::Term;
+use crate::{Constraints, Instance, InstanceError, Limits, Pair};
 
 impl Instance {
     /// A copy of its constraints to change. Those of a plain instance are its capacities.
@@ -12,7 +13,7 @@ impl Instance {
 
     /// The instance of the pairs that `change(job, pair, cell)` returns, under other constraints.
     ///
-    /// It has as many of the resources as these have limits for.
+    /// It has as many of the resources as these have limits for, and all its coupling rows or none.
     pub fn rewritten(
         &self,
         constraints: Constraints,
@@ -21,33 +22,43 @@ impl Instance {
         let row = |job, pairs: &mut Vec<_>| {
             pairs.extend(self.cells(job).filter_map(|(cell, pair)| change(job, pair, cell)))
         };
-        self.derive((self.agents(), self.jobs()), constraints, row, |job, agent| (job, agent))
+        self.derive((self.agents(), self.jobs()), constraints, row, |job, agent| (job, agent), 1..)
     }
 
-    /// An instance whose further resources are those of this one at the `origin` of each job and agent.
+    /// An instance whose `further` resources and coupling rows are those of this one at the `origin` of each job and agent.
     pub(crate) fn derive(
         &self,
         (agents, jobs): (usize, usize),
-        constraints: Constraints,
+        mut constraints: Constraints,
         row: impl Fn(usize, &mut Vec<Pair>) + Sync,
         origin: impl Fn(usize, u32) -> (usize, u32) + Sync,
+        further: impl Iterator<Item = usize>,
     ) -> Result<Self, InstanceError> {
-        let plain = Self::from_rows(
+        let mut plain = Self::from_rows(
             constraints.limits[..agents].iter().map(|limits| limits.most).collect(),
             jobs,
             row,
         )?;
+        let mut terms = Vec::new();
+        for job in (0..jobs).take_while(|_| !constraints.coupling.is_empty()) {
+            for (cell, pair) in plain.cells(job) {
+                let (job, agent) = origin(job, pair.agent);
+                let term = |(row, weight)| Term { cell, row: row as u32, weight };
+                terms.extend(self.coupling_of(job, agent).map(term));
+            }
+        }
+        plain.couple(&mut constraints, terms);
         if constraints.are_vacuous(agents) {
             return Ok(plain);
         }
-        let copy = |old: &Column| {
+        let copy = |resource: usize| {
+            let old = &self.storage.further[resource - 1];
             plain.column(|job, pair, _| {
                 let (job, agent) = origin(job, pair.agent);
                 self.cell(job, agent).map_or(0, |(cell, _)| old.get(cell))
             })
         };
-        let further =
-            self.storage.further[..constraints.limits.len() / agents - 1].iter().map(copy).collect();
+        let further = further.take(constraints.limits.len() / agents - 1).map(copy).collect();
         plain.with_constraints(constraints, further)
     }
 
@@ -60,7 +71,7 @@ impl Instance {
         self.rewritten(constraints, free).expect("a part of an instance is one")
     }
 
-    /// The relaxation in which agents that may stay idle have neither fixed costs nor minimums.
+    /// The relaxation in which agents that may stay idle have neither fixed costs nor minimums, and all may be used.
     #[must_use]
     pub fn without_fixed_costs(&self) -> Self {
         let mut constraints = self.terms();
@@ -68,6 +79,7 @@ impl Instance {
             limits.least *= i64::from(self.fixed_cost(row % self.agents()).is_none());
         }
         constraints.fixed_costs.clear();
+        constraints.use_limits.clear();
         self.rewritten(constraints, |_, pair, _| Some(pair)).expect("a part of an instance is one")
     }
 

@@ -5,6 +5,7 @@ pub(crate) mod check;
 pub(crate) mod column;
 pub(crate) mod components;
 pub(crate) mod constraints;
+pub(crate) mod coupling;
 mod derived;
 pub(crate) mod part;
 mod presolve;
@@ -13,6 +14,7 @@ pub(crate) mod twins;
 
 use std::sync::OnceLock;
 
+use crate::instance::coupling::Coupling;
 use crate::instance::storage::{LANES, Storage, Survey};
 use crate::{Constraints, InstanceError, Lists, Twins};
 
@@ -48,6 +50,7 @@ pub struct Instance {
     /// For each job its groups, and whether relaxations price them.
     pub(crate) groups_of: Lists,
     pub(crate) prices_groups: bool,
+    pub(crate) coupling: Coupling,
 }
 
 impl Instance {
@@ -88,6 +91,7 @@ impl Instance {
             constraints: None,
             groups_of: Lists::default(),
             prices_groups: false,
+            coupling: Coupling::default(),
         };
         instance.ensure_sums_fit(jobs).map(|()| instance)
     }
@@ -269,8 +273,8 @@ impl PartialEq for Instance {
         if (&self.twins, &self.pins) != (&other.twins, &other.pins) {
             return self.expanded() == other.expanded();
         }
-        (self.jobs, &self.capacities, &self.storage, &self.constraints)
-            == (other.jobs, &other.capacities, &other.storage, &other.constraints)
+        (self.jobs, &self.capacities, &self.storage, &self.constraints, &self.coupling)
+            == (other.jobs, &other.capacities, &other.storage, &other.constraints, &other.coupling)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Smaller instances: some places are free, and the others keep their agents or lie elsewhere.
 
-use crate::{Constraints, Instance, Limits, Lists, Pair};
+use crate::{Constraints, Instance, Limits, Lists, Pair, UseLimit};
 
 /// The agent of a place that has none.
 pub const FREE: u32 = u32::MAX;
@@ -17,6 +17,8 @@ pub struct Rest<'a> {
     is_used: Vec<bool>,
     /// What is left of each row.
     pub limits: Vec<Limits>,
+    /// The same of each coupling row.
+    pub coupling: Vec<Limits>,
     /// The jobs that have free places, with their number.
     pub jobs: Vec<(u32, u32)>,
     /// The cost of the places that are kept.
@@ -39,6 +41,7 @@ impl<'a> Rest<'a> {
             agents,
             is_used: vec![false; whole.agents()],
             limits: whole.all_limits(),
+            coupling: whole.coupling_limits().to_vec(),
             jobs: Vec::new(),
             kept_cost: 0,
         };
@@ -67,12 +70,20 @@ impl<'a> Rest<'a> {
             self.agents[place] = FREE;
             return false;
         };
-        for (row, weight) in self.whole.usage(cell, agent) {
-            self.limits[row] = self.limits[row].less(weight);
-        }
-        self.kept_cost += pair.cost;
+        self.book(cell, pair, 1);
         self.use_agent(agent);
         true
+    }
+
+    #[inline]
+    fn book(&mut self, cell: usize, pair: Pair, sign: i64) {
+        for (row, weight) in self.whole.usage(cell, pair.agent) {
+            self.limits[row] = self.limits[row].less(sign * weight);
+        }
+        for (row, weight) in self.whole.coupling(cell) {
+            self.coupling[row] = self.coupling[row].less(sign * weight);
+        }
+        self.kept_cost += sign * pair.cost;
     }
 
     /// Gives a job, which has one place, to an agent unless that breaks a capacity or a group. Returns whether it did.
@@ -91,10 +102,7 @@ impl<'a> Rest<'a> {
     pub fn release(&mut self, job: usize) {
         let agent = std::mem::replace(&mut self.agents[job], FREE);
         if let Some((cell, pair)) = self.whole.cell(job, agent) {
-            for (row, weight) in self.whole.usage(cell, agent) {
-                self.limits[row] = self.limits[row].less(-weight);
-            }
-            self.kept_cost -= pair.cost;
+            self.book(cell, pair, -1);
             self.jobs.push((job as u32, 1));
         }
     }
@@ -102,14 +110,21 @@ impl<'a> Rest<'a> {
     /// Whether a pair is within what is left of each capacity.
     #[inline]
     pub fn fits(&self, job: usize, agent: u32) -> bool {
-        let fits =
-            |(cell, _)| self.whole.usage(cell, agent).all(|(row, weight)| weight <= self.limits[row].most);
+        let fits = |(cell, _)| {
+            self.whole.usage(cell, agent).all(|(row, weight)| weight <= self.limits[row].most)
+                && self.whole.coupling(cell).all(|(row, weight)| weight <= self.coupling[row].most)
+        };
         self.whole.cell(job, agent).is_some_and(fits)
     }
 
     /// Whether the kept places break a capacity of an agent.
     pub fn is_overloaded(&self, agent: usize) -> bool {
         self.limits[agent..].iter().step_by(self.whole.agents()).any(|limits| limits.most < 0)
+    }
+
+    /// Whether a job, which has one place, is in a coupling row that the kept places overload.
+    pub fn overloads_coupling(&self, job: usize) -> bool {
+        self.whole.coupling_of(job, self.agents[job]).any(|(row, _)| self.coupling[row].most < 0)
     }
 
     /// Pays an agent's fixed cost, so that it no longer may stay idle.
@@ -175,10 +190,9 @@ impl<'a> Rest<'a> {
         let fixed_costs = agents
             .iter()
             .map(|&agent| whole.fixed_cost(agent as usize).filter(|_| !self.is_used[agent as usize]));
+        let [limits, coupling] = self.limits_for(jobs, &is_kept);
         let constraints = Constraints {
-            limits: rows
-                .map(|row| Limits { least: self.limits[row].least.max(0), ..self.limits[row] })
-                .collect(),
+            limits: rows.map(|row| limits[row]).collect(),
             place_ends,
             groups: Lists::shared_among(jobs.iter().map(|job| whole.groups_of(job.0 as usize))),
             nobody: whole.nobody().and_then(number),
@@ -187,8 +201,10 @@ impl<'a> Rest<'a> {
             } else {
                 Vec::new()
             },
+            coupling,
+            use_limits: self.use_limits_for(number)?,
         };
-        if constraints.limits.iter().any(|limits| limits.most < 0) {
+        if constraints.limits.iter().chain(&constraints.coupling).any(|limits| limits.most < 0) {
             return None;
         }
         let row = |index: usize, pairs: &mut Vec<_>| {
@@ -205,8 +221,45 @@ impl<'a> Rest<'a> {
             }
         };
         let origin = |job: usize, agent: u32| (jobs[job].0 as usize, agents[agent as usize]);
-        let instance = whole.derive((agents.len(), jobs.len()), constraints, row, origin).ok()?;
+        let instance = whole.derive((agents.len(), jobs.len()), constraints, row, origin, 1..).ok()?;
         Some((instance, Part { agents, places }))
+    }
+
+    /// What is left of the rows and of the coupling rows. A minimum that these free `jobs` have no part in is for the others to meet.
+    fn limits_for(&self, jobs: &[(u32, u32)], is_kept: impl Fn(usize, u32) -> bool) -> [Vec<Limits>; 2] {
+        let (whole, all) = (self.whole, [&self.limits, &self.coupling]);
+        let mut own = all.map(|all| Vec::from_iter(all.iter().map(|&limits| Limits { least: 0, ..limits })));
+        if all.iter().flat_map(|all| all.iter()).all(|limits| limits.least <= 0) {
+            return own;
+        }
+        let mut restore = |kind: usize, row: usize| own[kind][row].least = all[kind][row].least.max(0);
+        if jobs.len() == self.jobs.len() {
+            (0..2).for_each(|kind| (0..all[kind].len()).for_each(|row| restore(kind, row)));
+            return own;
+        }
+        for job in jobs.iter().map(|job| job.0 as usize) {
+            for (cell, Pair { agent, .. }) in whole.cells(job).filter(|(_, pair)| is_kept(job, pair.agent)) {
+                let may_idle = whole.fixed_cost(agent as usize).is_some();
+                whole
+                    .usage(cell, agent)
+                    .filter(|own| own.1 > 0 || may_idle)
+                    .for_each(|(row, _)| restore(0, row));
+                whole.coupling(cell).for_each(|(row, _)| restore(1, row));
+            }
+        }
+        own
+    }
+
+    /// What is left of the limits on the agents in use, among those that have a new `number`. `None` if one is broken.
+    fn use_limits_for(&self, number: impl Fn(u32) -> Option<u32>) -> Option<Vec<UseLimit>> {
+        let mut limits = Vec::new();
+        for UseLimit { agents, most } in self.whole.use_limits() {
+            let idle = agents.iter().filter(|&&agent| !self.is_used[agent as usize]);
+            let most = most.checked_sub(agents.len() - idle.clone().count())?;
+            let agents = Vec::from_iter(idle.filter_map(|&agent| number(agent)));
+            limits.extend((agents.len() > most).then_some(UseLimit { agents, most }));
+        }
+        Some(limits)
     }
 
     /// The instance of all free jobs on these `agents`.

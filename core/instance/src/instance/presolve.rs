@@ -1,6 +1,6 @@
 //! Presolve: an instance with the same solutions and simpler rules.
 
-use crate::{Bits, Instance, Lists};
+use crate::{Bits, Constraints, Instance, Lists, Pair};
 
 /// With more pairs, sorting them takes longer than a resource that never binds does.
 const MOST_SORTED_PAIRS: usize = 200_000;
@@ -15,34 +15,42 @@ pub(super) fn join(graph: &mut [Bits], jobs: &[u32]) {
 }
 
 impl Instance {
-    /// Drops the resources that the first one keeps from binding, and merges groups into cliques. `None` if nothing changes.
+    /// Drops the resources that cannot bind, and merges groups into cliques. `None` if nothing changes.
     pub fn presolved(&self) -> Option<Self> {
-        let old = self.constraints().filter(|_| !self.is_shared())?;
-        let kept: Vec<_> = (1..self.resources()).filter(|&resource| self.can_bind(resource)).collect();
+        let (old, agents) = (self.constraints().filter(|_| !self.is_shared())?, self.agents());
+        let is_tight = |row: usize| old.limits[row].least > 0 || old.limits[row].most < self.demand()[row];
+        let is_kept = |&resource: &usize| {
+            (resource * agents..).take(agents).any(is_tight) && (resource == 0 || self.can_bind(resource))
+        };
+        let mut kept = Vec::from_iter((0..self.resources()).filter(is_kept));
+        kept.extend(kept.is_empty().then_some(0));
         let groups = self.cliques().filter(|cliques| cliques.len() < old.groups.len());
-        if kept.len() + 1 == self.resources() && groups.is_none() {
+        if kept.len() == self.resources() && groups.is_none() {
             return None;
         }
-        let (mut constraints, agents) = (old.clone(), self.agents());
-        constraints.groups = groups.unwrap_or(constraints.groups);
-        constraints.limits.truncate(agents);
-        kept.iter()
-            .for_each(|resource| constraints.limits.extend(&old.limits[resource * agents..][..agents]));
-        let plain =
-            Self::from_rows(self.capacities.clone(), self.jobs(), |job, pairs| pairs.extend(self.pairs(job)))
-                .ok()?;
-        if constraints.are_vacuous(agents) {
-            return Some(plain);
-        }
-        let further = kept.iter().map(|resource| self.storage.further[resource - 1].clone()).collect();
-        plain.with_constraints(constraints, further).ok()
+        let limits =
+            kept.iter().flat_map(|resource| &old.limits[resource * agents..][..agents]).copied().collect();
+        let constraints =
+            Constraints { limits, groups: groups.unwrap_or_else(|| old.groups.clone()), ..old.clone() };
+        let first = kept[0].checked_sub(1).map_or(&self.storage.weights, |own| &self.storage.further[own]);
+        let row = |job, pairs: &mut Vec<_>| {
+            pairs.extend(self.cells(job).map(|(cell, pair)| Pair { weight: first.get(cell), ..pair }))
+        };
+        self.derive(
+            (agents, self.jobs()),
+            constraints,
+            row,
+            |job, agent| (job, agent),
+            kept[1..].iter().copied(),
+        )
+        .ok()
     }
 
     /// Whether some agent has a minimum in a further resource, or could overload it with jobs that fit its first capacity.
     fn can_bind(&self, resource: usize) -> bool {
         let can_bind = |agent: usize| {
             let limits = self.limits(resource * self.agents() + agent);
-            let weights = |(cell, pair): (usize, crate::Pair)| {
+            let weights = |(cell, pair): (usize, Pair)| {
                 (i128::from(pair.weight), i128::from(self.storage.further[resource - 1].get(cell)))
             };
             let mut items: Vec<_> = (0..self.jobs())

@@ -1,9 +1,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::form::Form;
 use super::rounding::{Direction, Scaled};
 use super::table::Entry;
-use super::{Allocation, Problem, Rules, Sense, Unassigned, scale_plain};
+use super::{Allocation, Amount, Problem, Rules, Sense, Sums, Unassigned, scale_plain};
 use crate::{Assignment, Decimal, Instance, Pair, printable};
 
 /// The mapping to and from the solver's form. It serves the other lagsur crates and is not a stable API.
@@ -46,7 +47,7 @@ impl Problem {
 
     fn rounded_again(&self, direction: Direction) -> Option<Scaled> {
         let mut scaled = if let Some(form) = &self.form {
-            self.form_of(Arc::clone(&form.units), direction).ok()?.scaled
+            self.form_of(Arc::clone(&form.outline), direction).ok()?.scaled
         } else {
             let (table, terms) = (self.original.as_ref()?, (self.sense, self.unassigned, self.cost_spread));
             scale_plain(
@@ -155,16 +156,17 @@ impl Problem {
                 weight,
             })
         };
-        let mut rules = Rules { moves: None, ..Rules::clone(&self.rules) };
-        rules
-            .penalties
-            .values_mut()
-            .chain(rules.fixed_costs.values_mut())
-            .for_each(|cost| *cost = Decimal::default());
+        let mut rules = Rules::clone(&self.rules);
+        rules.moves.take_if(|moves| moves.most.is_none());
+        let overtime = rules.amounts.iter_mut().filter(|own| matches!(own.0, Amount::OvertimeCost { .. }));
+        let costs =
+            [&mut rules.penalties, &mut rules.fixed_costs].into_iter().chain(overtime.map(|own| own.1));
+        let costs = costs
+            .flat_map(|costs| costs.values_mut())
+            .chain(rules.moves.iter_mut().map(|moves| &mut moves.cost));
+        costs.for_each(|cost| *cost = Decimal::default());
         // Only a minimum still gives an agent a reason to stay idle.
-        rules
-            .fixed_costs
-            .retain(|&agent, _| (0..self.resources()).any(|own| self.resource_minimum(agent, own).is_some()));
+        rules.fixed_costs.retain(|&agent, _| self.has_minimum(agent));
         Self::from_numbers(capacities, twins, self.jobs(), row, Sense::Minimise, unassigned)
             .and_then(|problem| Self { unlimited: self.unlimited.clone(), ..problem }.with_rules(rules))
             .expect("these numbers made a problem before")
@@ -217,6 +219,21 @@ impl Problem {
         self.form
             .as_ref()
             .map_or_else(|| (0..self.jobs()).map(agent).collect(), |form| form.agents_of(self, allocation))
+    }
+
+    /// A solution of the instance that pays for no more overtime than it needs.
+    pub fn tidied(&self, solution: Assignment) -> Assignment {
+        if !self.form.as_ref().is_some_and(|form| Form::has_fillers(&form.outline.units)) {
+            return solution;
+        }
+        let tidy = self.instance().check(self.agents_of(&self.allocation_of(solution.agents())));
+        tidy.filter(|tidy| tidy.cost() <= solution.cost()).unwrap_or(solution)
+    }
+
+    /// The words for the sum in a coupling row of the instance, among the problem's `sums`.
+    pub fn coupling_in_words(&self, sums: &[Sums], row: usize) -> Option<String> {
+        let [number, class, pool] = self.form.as_ref()?.origins.get(row)?.map(|own| own as usize);
+        Some((sums[number].name)(class, pool))
     }
 
     /// An agent as a message names it.

@@ -3,7 +3,6 @@
 mod allocation;
 mod builder;
 mod bulk;
-
 mod form;
 mod frame;
 mod mapping;
@@ -13,9 +12,9 @@ mod peak;
 mod rounding;
 mod rules;
 mod table;
-
 mod verdict;
 mod wide;
+mod worst;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -29,10 +28,12 @@ pub use self::matrix::{Element, Matrix};
 pub use self::pairs::PairList;
 pub use self::peak::{Gauges, Peak};
 use self::rounding::{Direction, Numbers, Scaled};
-pub use self::rules::{Moves, Resource, Rules, Usage};
+pub use self::rules::{
+    AgentLimit, Amount, ApartSet, Labels, Measure, Moves, Overtime, Period, Purpose, Resource, Rules, Shared,
+    Side, SumRow, Sums, Tag, Usage,
+};
 pub use self::table::Entry;
 use self::table::Table;
-
 pub use self::verdict::Totals;
 pub use self::wide::{Wide, WidePair};
 use crate::{Decimal, InstanceError, Pair, Twins};
@@ -76,6 +77,7 @@ pub struct Problem {
     unlimited: Vec<usize>,
     rules: Arc<Rules>,
     is_balanced: bool,
+    is_worst_first: bool,
     /// The resources that count towards the peak, unless all do.
     peak_of: Vec<usize>,
     /// Sets the scale of costs that must be rounded, in place of a guess. See [`Problem::rescaled`].
@@ -319,6 +321,7 @@ impl Problem {
             unlimited,
             rules,
             is_balanced: self.is_balanced,
+            is_worst_first: self.is_worst_first,
             peak_of: self.peak_of.clone(),
             cost_spread: None,
             first_numbers: self.first_numbers,
@@ -358,6 +361,7 @@ impl Problem {
             unlimited: Vec::new(),
             rules: Arc::default(),
             is_balanced: false,
+            is_worst_first: false,
             peak_of: Vec::new(),
             cost_spread: None,
             first_numbers: [1; 2],

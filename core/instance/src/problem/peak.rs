@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::form::Form;
-use super::{Problem, Resource, Rules, Totals, Unassigned};
+use super::{Period, Problem, Resource, Rules, Totals, Unassigned};
 use crate::{Decimal, InstanceError};
 
 /// A peak, as an exact fraction.
@@ -100,9 +100,10 @@ impl Gauges {
     pub fn floor(&self, problem: &Problem) -> Peak {
         let counts_all =
             |gauges: &&[Gauge]| gauges.iter().map(|own| own.agents.len()).sum::<usize>() == problem.agents();
-        let of_resource = |gauges: &[Gauge]| {
+        let periods = problem.periods();
+        let of_resource = |(gauges, period): (&[Gauge], &Period)| {
             let (Gauge { resource, places, .. }, mut total, mut largest) = (&gauges[0], 0_i128, 0);
-            for job in (0..problem.jobs()).filter(|&job| problem.leaving(job).is_none()) {
+            for job in period.jobs(problem.jobs()).filter(|&job| problem.leaving(job).is_none()) {
                 let pairs = problem.leading_pairs(job, problem.instance().twins());
                 let usages =
                     pairs.map(|(agent, _, weight)| problem.usage_beside(job, agent, *resource, weight));
@@ -116,8 +117,11 @@ impl Gauges {
             let share = |load: i128, room: &BigRational| Peak(BigRational::from(BigInt::from(load)) / room);
             share(total, &room).max(share(largest, &gauges[gauges.len() - 1].steps))
         };
-        let floor =
-            self.gauges.chunk_by(|a, b| a.resource == b.resource).filter(counts_all).map(of_resource).max();
+        let resources = self.gauges.chunk_by(|a, b| a.resource == b.resource).filter(counts_all);
+        let floor = resources
+            .flat_map(|gauges| periods.iter().map(move |period| (gauges, period)))
+            .map(of_resource)
+            .max();
         self.above(&self.below(&floor.unwrap_or_default()))
     }
 
@@ -155,7 +159,7 @@ impl Gauges {
         self.each(peak, |steps| steps.ceil() - BigInt::from(1)).max().unwrap_or_default()
     }
 
-    /// The problem whose solutions are those with at most this peak, which must not pass the capacities.
+    /// The problem whose solutions are those with at most this peak.
     pub fn limit(&self, problem: &Problem, peak: &Peak) -> Problem {
         let (mut rules, mut unlimited) = (Rules::clone(&problem.rules), problem.unlimited.clone());
         let mut capacities = Vec::from_iter((0..problem.agents()).map(|agent| problem.capacity(agent)));
@@ -163,18 +167,23 @@ impl Gauges {
         for gauge in &self.gauges {
             let limit = gauge.limit(peak);
             for &agent in &gauge.agents {
+                let capacity =
+                    problem.resource_limit(agent, gauge.resource).into_iter().fold(limit, Ord::min);
+                if let Some(overtime) = problem.overtime(agent, gauge.resource) {
+                    let ([_, column], most) =
+                        (rules.overtime_columns(gauge.resource), limit.plus(capacity.negated()));
+                    rules.set(column, agent, Some(overtime.limit.into_iter().fold(most, Ord::min)));
+                }
                 match gauge.resource.checked_sub(1) {
-                    None => {
-                        (capacities[agent], is_gauged[agent]) =
-                            (problem.limit(agent).into_iter().fold(limit, Ord::min), true)
-                    }
-                    Some(further) => _ = rules.resources[further].capacities.insert(agent, limit),
+                    None => (capacities[agent], is_gauged[agent]) = (capacity, true),
+                    Some(further) => _ = rules.resources[further].capacities.insert(agent, capacity),
                 }
             }
         }
         unlimited.retain(|&agent| !is_gauged[agent]);
         let mut limited = Problem { rules: rules.into(), unlimited, is_balanced: false, ..problem.clone() };
-        let lacks = |form: &Form| self.gauges.iter().any(|gauge| !form.has(gauge.resource));
+        let is_simple = !problem.rules.has_overtime() && !problem.has_periods();
+        let lacks = |form: &Form| !is_simple || self.gauges.iter().any(|gauge| !form.has(gauge.resource));
         if limited.is_rounded() || limited.original.is_some() || limited.form.as_ref().is_some_and(lacks) {
             return limited.rebuilt_with(limited.sense, limited.unassigned, |agent| capacities[agent]);
         }

@@ -1,7 +1,10 @@
 //! Scales decimals to the solver's integers: exactly if they fit, and otherwise to a known side.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
+use super::rules::Range;
 use super::table::Entry;
 use super::{Sense, Unassigned};
 use crate::{Column, Decimal, Instance, InstanceError, Limits, Pair, Twins};
@@ -102,7 +105,7 @@ impl Scales {
 
 impl Extent {
     #[inline]
-    fn add(&mut self, number: Decimal) {
+    pub fn add(&mut self, number: Decimal) {
         self.places = self.places.max(number.parts().1);
         self.largest = self.largest.max(magnitude(number));
     }
@@ -188,10 +191,10 @@ fn whole(number: Decimal, places: i32, is_up: bool) -> i64 {
 }
 
 /// A minimum in whole units, where rounding the weights moves a load by less than `slip`.
-pub(super) fn least(minimum: Option<&Decimal>, places: i32, slip: i64, direction: Direction) -> i64 {
+pub(super) fn least(minimum: Option<Decimal>, places: i32, slip: i64, direction: Direction) -> i64 {
     let slip = if direction == Direction::Relax { -slip } else { slip };
     // No load comes near this, and sums with it do not overflow.
-    minimum.map_or(0, |&minimum| (whole(minimum, places, true).min(1 << 60) + slip).max(0))
+    minimum.map_or(0, |minimum| (whole(minimum, places, true).min(1 << 60) + slip).max(0))
 }
 
 /// A further resource in whole numbers.
@@ -202,54 +205,77 @@ pub(super) struct Further {
     pub is_exact: bool,
 }
 
-/// Scales a further resource.
-///
-/// `weight` takes a job and an agent. `limits` has each agent's minimum and capacity.
+/// The power of ten for the weights and the limits of some rows.
+#[derive(Clone, Copy)]
+pub(super) struct WeightScale {
+    places: i32,
+    is_whole: bool,
+    /// The largest weight, and by how much rounding may move a load.
+    largest: i64,
+    slip: i64,
+    direction: Direction,
+}
+
+impl WeightScale {
+    /// For totals of so many `terms`, where the weights that fit their rows have this `extent`.
+    pub fn new(extent: Extent, terms: usize, direction: Direction) -> Self {
+        let (extent, largest) =
+            (Extent { relevant: extent.largest, ..extent }, Instance::largest_value(terms) as i64);
+        let is_whole = extent.fits(largest);
+        let places = if is_whole { extent.places.into() } else { extent.rounded_places(terms, largest) };
+        Self { places, is_whole, largest, slip: if is_whole { 0 } else { terms as i64 }, direction }
+    }
+
+    pub fn limits(self, [minimum, most]: Range) -> Limits {
+        let most = most.map_or(i64::MAX, |most| whole(most, self.places, false));
+        Limits { least: least(minimum, self.places, self.slip, self.direction), most }
+    }
+
+    /// A weight in a row with a capacity of `most`, and whether it is exact.
+    ///
+    /// One that does not fit gets a weight that says so, unless that would be too large to add up.
+    #[inline]
+    pub fn weight(self, weight: Decimal, most: Option<Decimal>) -> (i64, bool) {
+        match most.filter(|&most| weight > most).map(|most| whole(most, self.places, false)) {
+            None => (
+                whole(weight, self.places, self.direction == Direction::Restrict).min(self.largest),
+                self.is_whole,
+            ),
+            Some(most) => (most.min(self.largest - 1) + 1, most < self.largest),
+        }
+    }
+}
+
+/// Scales a further resource. `weight` takes a job and an agent, and `limits` has each agent's.
 pub(super) fn further(
     instance: &Instance,
     weight: impl Fn(usize, usize) -> Decimal + Sync,
-    limits: &[(Option<Decimal>, Option<Decimal>)],
+    limits: &[Range],
     terms: usize,
     direction: Direction,
 ) -> Further {
-    let fitting = |job, pair: Pair| {
-        let agent = pair.agent as usize;
-        Some(weight(job, agent)).filter(|&weight| limits[agent].1.is_none_or(|most| weight <= most))
-    };
     let of_job = |job| {
         let mut extent = Extent::default();
-        instance
-            .leading_cells(job)
-            .filter_map(|(_, pair)| fitting(job, pair))
-            .for_each(|weight| extent.add(weight));
-        Extent { relevant: extent.largest, ..extent }
-    };
-    let extent = (0..instance.jobs())
-        .into_par_iter()
-        .with_min_len(4096)
-        .map(of_job)
-        .reduce(Extent::default, Extent::join);
-    let limit = Instance::largest_value(terms) as i64;
-    let is_whole = extent.fits(limit);
-    let places = if is_whole { extent.places.into() } else { extent.rounded_places(terms, limit) };
-    let slip = if is_whole { 0 } else { instance.jobs() as i64 };
-    let limits: Vec<_> = (limits.iter())
-        .map(|(minimum, most)| Limits {
-            least: least(minimum.as_ref(), places, slip, direction),
-            most: most.map_or(i64::MAX, |most| whole(most, places, false)),
-        })
-        .collect();
-    // A pair that does not fit gets a weight that says so, unless that would be too large to add up.
-    let is_hidden = std::sync::atomic::AtomicBool::new(false);
-    let column =
-        instance.column(|job, pair, _| match (fitting(job, pair), limits[pair.agent as usize].most) {
-            (Some(weight), _) => whole(weight, places, direction == Direction::Restrict).min(limit),
-            (None, most) => {
-                is_hidden.fetch_or(most >= limit, std::sync::atomic::Ordering::Relaxed);
-                most.min(limit - 1) + 1
+        for agent in instance.leading_cells(job).map(|(_, pair)| pair.agent as usize) {
+            let weight = weight(job, agent);
+            if limits[agent][1].is_none_or(|most| weight <= most) {
+                extent.add(weight);
             }
-        });
-    Further { weights: column, limits, places, is_exact: is_whole && !is_hidden.into_inner() }
+        }
+        extent
+    };
+    let extents = (0..instance.jobs()).into_par_iter().with_min_len(4096).map(of_job);
+    let scale = WeightScale::new(extents.reduce(Extent::default, Extent::join), terms, direction);
+    let is_rounded = AtomicBool::new(!scale.is_whole);
+    let weights = instance.column(|job, Pair { agent, .. }, _| {
+        let (weight, is_exact) = scale.weight(weight(job, agent as usize), limits[agent as usize][1]);
+        if !is_exact {
+            is_rounded.store(true, Relaxed);
+        }
+        weight
+    });
+    let limits = limits.iter().map(|&range| scale.limits(range)).collect();
+    Further { weights, limits, places: scale.places, is_exact: !is_rounded.into_inner() }
 }
 
 impl<Row: Iterator<Item = Entry>, Rows: Fn(usize) -> Row + Sync> Numbers<'_, Rows> {

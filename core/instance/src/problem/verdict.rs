@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::rules::{RULES, Tally};
+use super::rules::{Period, RULES, Tally};
 use super::{Allocation, Problem, Sense};
 use crate::sum::Sum;
 use crate::{Assignment, Decimal, counted};
@@ -12,13 +12,13 @@ use crate::{Assignment, Decimal, counted};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Totals {
-    /// The cost or profit, with any penalties, fixed costs and costs of moves.
+    /// The cost or profit, with any penalties, fixed costs, overtime and costs of moves.
     pub objective: Decimal,
-    /// Each agent's load.
+    /// Each agent's load. Where limits hold per period, it is that of its fullest.
     pub loads: Vec<Decimal>,
     /// The same for each further resource, from resource 1 on.
     pub further_loads: Vec<Vec<Decimal>>,
-    /// The pairs that the start does not have, if moves have a cost.
+    /// The pairs that the start does not have, if moves have a cost or a limit.
     pub moves: Option<usize>,
     /// What the objective lacks of the true total, if that has more digits than a decimal holds.
     remainder: BigInt,
@@ -59,29 +59,48 @@ impl Problem {
                 self.jobs()
             )]);
         }
-        let (mut faults, mut is_used) = (Vec::new(), vec![false; self.agents()]);
-        let (mut objective, mut loads) =
-            (Sum::default(), vec![vec![Sum::default(); self.agents()]; self.resources()]);
-        for job in 0..self.jobs() {
-            for agent in allocation.agents_of(job) {
-                let Some((value, weight)) = self.pair(job, agent) else {
-                    faults.push(self.bad_pair(job, agent));
-                    continue;
-                };
-                is_used[agent] = true;
-                objective.add(value);
+        let (mut faults, mut is_used, mut objective) =
+            (Vec::new(), vec![false; self.agents()], Sum::default());
+        for (job, agent) in allocation.pairs() {
+            match self.pair(job, agent) {
+                Some((value, _)) => {
+                    is_used[agent] = true;
+                    objective.add(value);
+                }
+                None => faults.push(self.bad_pair(job, agent)),
+            }
+        }
+        let loads = self.periods().iter().map(|period| self.loads_in(period, allocation)).collect();
+        let mut tally = Tally { objective, faults, loads, is_used, moves: None };
+        for rule in RULES {
+            rule.judge(self, allocation, &mut tally);
+            rule.sums(self).iter().for_each(|sums| sums.judge(self, allocation, &mut tally));
+        }
+        let Tally { objective, faults, loads, moves, .. } = tally;
+        let fullest = |mut most: Vec<Vec<Decimal>>, other: Vec<Vec<Decimal>>| {
+            most.iter_mut().flatten().zip(other.concat()).for_each(|(most, other)| *most = other.max(*most));
+            most
+        };
+        let mut loads = loads.into_iter().reduce(fullest).unwrap_or_default();
+        let (remainder, objective) = (objective.remainder(), objective.total());
+        let totals = Totals { objective, remainder, loads: loads.remove(0), further_loads: loads, moves };
+        if faults.is_empty() { Ok(totals) } else { Err(faults) }
+    }
+
+    /// The loads in a period, by resource and agent.
+    #[doc(hidden)]
+    pub fn loads_in(&self, period: &Period, allocation: &Allocation) -> Vec<Vec<Decimal>> {
+        let mut loads = vec![vec![Sum::default(); self.agents()]; self.resources()];
+        for job in period.jobs(self.jobs()) {
+            for (agent, (_, weight)) in
+                allocation.agents_of(job).filter_map(|agent| Some((agent, self.pair(job, agent)?)))
+            {
                 for (resource, loads) in loads.iter_mut().enumerate() {
                     loads[agent].add(self.usage_beside(job, agent, resource, weight));
                 }
             }
         }
-        let loads = loads.iter().map(|loads| loads.iter().map(Sum::total).collect()).collect();
-        let mut tally = Tally { objective, faults, loads, is_used, moves: None };
-        RULES.iter().for_each(|rule| rule.judge(self, allocation, &mut tally));
-        let Tally { objective, faults, mut loads, moves, .. } = tally;
-        let (remainder, objective) = (objective.remainder(), objective.total());
-        let totals = Totals { objective, remainder, loads: loads.remove(0), further_loads: loads, moves };
-        if faults.is_empty() { Ok(totals) } else { Err(faults) }
+        loads.iter().map(|loads| loads.iter().map(Sum::total).collect()).collect()
     }
 
     fn bad_pair(&self, job: usize, agent: usize) -> String {

@@ -1,5 +1,6 @@
 //! Some pairs of a problem in 128-bit integers, which hold the user's numbers without rounding.
 
+use super::form::Form;
 use super::{Problem, Unassigned};
 use crate::{Decimal, Instance};
 
@@ -55,15 +56,21 @@ impl Wide {
 impl Problem {
     /// Like [`Wide::of`] on the numbers as given, with the places of its costs. `None` if they have too many digits.
     ///
-    /// Under side constraints only the costs are as given, and the weights are the instance's.
+    /// Under side constraints or overtime only the costs are as given, and the weights are the instance's.
     pub fn wide(&self, agents: &[Vec<u32>]) -> Option<(Wide, i32)> {
-        let no_twins = crate::Twins::default();
+        let (no_twins, periods, no_costs) = (crate::Twins::default(), self.periods(), Default::default());
+        let has_fillers = self.form.as_ref().is_some_and(|form| Form::has_fillers(&form.outline.units));
+        // What overtime costs depends on the true weights.
+        if has_fillers && !self.form.as_ref()?.has_exact_weights {
+            return None;
+        }
+        let opening_costs = self.form.as_ref().map_or(&no_costs, |form| &form.outline.fixed_costs);
         let row = |(job, agents): (usize, &Vec<u32>)| {
-            let unit = self.form.as_ref().map(|form| &form.units[job]);
+            let unit = self.form.as_ref().map(|form| &form.outline.units[job]);
             let listed = agents.iter().map(|&agent| agent as usize).filter(|_| unit.is_none());
             let own = listed
                 .filter_map(|agent| self.pair(job, agent).map(|(value, weight)| (agent, value, weight)));
-            let summed = unit.into_iter().flat_map(|unit| self.pairs_of(unit, &no_twins));
+            let summed = unit.into_iter().flat_map(|unit| self.pairs_of(unit, &no_twins, &periods[0]));
             let real = own.chain(summed.map(|entry| (entry.agent as usize, entry.value, entry.weight)));
             let leaving = unit.map_or(self.unassigned.map(Unassigned::leaving), |unit| self.leaving_of(unit));
             let nobody = leaving.map(|own| (self.agents(), own.penalty, own.count.into()));
@@ -74,14 +81,14 @@ impl Problem {
         let (cost_places, weight_places) = rows.iter().flatten().fold((0, 0), |places, (_, cost, weight)| {
             (i32::from(cost.parts().1).max(places.0), i32::from(weight.parts().1).max(places.1))
         });
-        let fixed = self.rules.fixed_costs.values();
+        let fixed = opening_costs.values();
         let cost_places = fixed.fold(cost_places, |places, cost| i32::from(cost.parts().1).max(places));
         let instance = self.instance();
-        let largest = Wide::LARGEST_TOTAL / (instance.places() + self.rules.fixed_costs.len()) as i128;
+        let largest = Wide::LARGEST_TOTAL / (instance.places() + opening_costs.len()) as i128;
         let whole = |number: Decimal, places| {
             Some(number.rounded(places).0).filter(|units| (-largest..largest).contains(units))
         };
-        let is_plain = instance.constraints().is_none();
+        let is_plain = instance.constraints().is_none() && !self.rules.has_overtime();
         let pair = |job: usize, &(agent, cost, weight): &(usize, Decimal, Decimal)| {
             let weight = if is_plain && agent < self.agents() {
                 whole(weight, weight_places)?
@@ -103,7 +110,7 @@ impl Problem {
             }
         };
         let mut fixed_costs = vec![None; instance.agents()];
-        for (&agent, &cost) in &self.rules.fixed_costs {
+        for (&agent, &cost) in opening_costs {
             fixed_costs[agent] = Some(whole(cost, cost_places)?);
         }
         Some((

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Rule, Rules, Tally, Usage, Verdict, of_agent, so_many};
+use super::{Period, Rule, Rules, Tally, Usage, Verdict, of_agent, so_many};
 use crate::{Allocation, Decimal, InstanceError, Problem, counted};
 
 pub(super) struct Limits;
@@ -97,11 +97,22 @@ impl Problem {
         resource.checked_sub(1).map(|further| &self.rules.resources[further])
     }
 
-    fn bad_load(&self, agent: usize, resource: usize, load: Decimal) -> Option<String> {
+    /// Whether an agent has a minimum of any kind.
+    pub(in crate::problem) fn has_minimum(&self, agent: usize) -> bool {
+        (0..self.resources()).any(|own| self.resource_minimum(agent, own).is_some())
+            || self.rules.has_least_quota(agent)
+    }
+
+    fn bad_load(&self, agent: usize, resource: usize, load: Decimal, period: &Period) -> Option<String> {
+        let side = if self.overtime(agent, resource).is_some() {
+            "over its capacity and overtime"
+        } else {
+            "over its capacity"
+        };
         let over = self
-            .resource_limit(agent, resource)
+            .most_load(agent, resource)
             .filter(|&most| load > most)
-            .map(|most| ("over its capacity", most, load.plus(most.negated())));
+            .map(|most| (side, most, load.plus(most.negated())));
         let under = || {
             self.resource_minimum(agent, resource)
                 .filter(|&least| load < least)
@@ -113,7 +124,7 @@ impl Problem {
             Resource::HEAD_COUNT => counted(load, "job"),
             kind => format!("{load} of {kind}"),
         };
-        Some(format!("{name} carries {load}, which is {excess} {side} of {limit}"))
+        Some(format!("{name} carries {load}{}, which is {excess} {side} of {limit}", period.words))
     }
 }
 
@@ -147,13 +158,14 @@ impl Rule for Limits {
     }
 
     fn judge(&self, problem: &Problem, _: &Allocation, tally: &mut Tally) {
-        for agent in
-            (0..problem.agents()).filter(|&agent| tally.is_used[agent] || problem.fixed_cost(agent).is_none())
-        {
-            let loads = tally.loads.iter().enumerate();
-            tally.faults.extend(
-                loads.filter_map(|(resource, loads)| problem.bad_load(agent, resource, loads[agent])),
-            );
+        let periods = problem.periods();
+        for agent in (0..problem.agents()).filter(|&agent| tally.is_used[agent] || !problem.may_idle(agent)) {
+            for (period, loads) in periods.iter().zip(&tally.loads) {
+                let fault = |(resource, loads): (usize, &Vec<_>)| {
+                    problem.bad_load(agent, resource, loads[agent], period)
+                };
+                tally.faults.extend(loads.iter().enumerate().filter_map(fault));
+            }
         }
     }
 }
@@ -171,7 +183,9 @@ fn limits_agree(problem: &Problem, agent: usize, resource: usize) -> Verdict {
     if let Some((is_minimum, _)) = negative {
         let reason = format!("the {} of {} is negative", header(is_minimum), problem.the_agent(agent));
         return of_agent(agent, header(is_minimum), reason);
-    } else if let Some((least, most)) = least.zip(most).filter(|(least, most)| least > most) {
+    } else if let Some((least, most)) =
+        least.zip(problem.most_load(agent, resource)).filter(|(least, most)| least > most)
+    {
         let (name, minimum, capacity) = (problem.the_agent(agent), header(true), header(false));
         let reason = format!("{name} has a {minimum} of {least}, which is above its {capacity} of {most}");
         return of_agent(agent, minimum, reason);

@@ -3,31 +3,52 @@
 //! Each rule has a file, with what it means for the words of a summary, for contradictions and for the check of a solution.
 
 mod apart;
+mod columns;
 mod fixed_cost;
+mod groups;
 mod limits;
+mod max_agents;
 mod moves;
+mod overtime;
+mod periods;
 mod pins;
 mod places;
+mod quotas;
+mod sums;
+mod times;
 mod together;
 mod usage;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::apart::ApartSet;
+pub use self::columns::{Amount, Labels, Purpose, Shared, Side, Tag};
 pub use self::limits::Resource;
+pub use self::max_agents::AgentLimit;
 pub use self::moves::Moves;
+pub use self::overtime::Overtime;
+pub use self::periods::Period;
+pub use self::sums::{Measure, Range, SumRow, Sums};
 pub use self::usage::Usage;
 use crate::sum::Sum;
 use crate::{Allocation, Decimal, InstanceError, Problem, counted};
 
 /// In the order in which a summary names them.
-pub(super) const RULES: [&dyn Rule; 7] = [
+pub(super) const RULES: [&dyn Rule; 14] = [
+    &columns::Columns,
     &limits::Limits,
+    &periods::Per,
+    &overtime::OvertimeRule,
+    &quotas::Quotas,
+    &groups::Groups,
     &fixed_cost::FixedCost,
+    &max_agents::MaxAgents,
     &places::Places,
     &pins::Pins,
     &together::Together,
+    &times::Times,
     &apart::Apart,
-    &moves::MoveCost,
+    &moves::MoveRule,
 ];
 
 type Verdict = Result<(), InstanceError>;
@@ -47,18 +68,30 @@ pub(super) trait Rule {
     fn words(&self, problem: &Problem) -> Vec<String>;
 
     /// An error if it contradicts itself, the pairs or an earlier rule, whatever the solution.
-    fn agrees(&self, problem: &Problem) -> Verdict;
+    fn agrees(&self, _: &Problem) -> Verdict {
+        Ok(())
+    }
 
-    /// Adds what it costs in a solution, and how that breaks it.
-    fn judge(&self, problem: &Problem, allocation: &Allocation, tally: &mut Tally);
+    /// Adds what it costs in a solution, and how that breaks it other than in its sums and sets.
+    fn judge(&self, _: &Problem, _: &Allocation, _: &mut Tally) {}
+
+    /// The sums over pairs that it limits.
+    fn sums<'a>(&self, _: &'a Problem) -> Vec<Sums<'a>> {
+        Vec::new()
+    }
+
+    /// The sets of jobs that it keeps apart.
+    fn apart_sets(&self, _: &Problem) -> Vec<ApartSet> {
+        Vec::new()
+    }
 }
 
 /// A solution while it is being judged.
 pub(super) struct Tally {
     pub objective: Sum,
     pub faults: Vec<String>,
-    /// By resource and agent.
-    pub loads: Vec<Vec<Decimal>>,
+    /// By period, resource and agent.
+    pub loads: Vec<Vec<Vec<Decimal>>>,
     pub is_used: Vec<bool>,
     pub moves: Option<usize>,
 }
@@ -79,13 +112,23 @@ pub struct Rules {
     /// Jobs with agents that they must go to.
     pub pins: BTreeSet<(usize, usize)>,
     /// For each label, jobs that go to the same agents.
-    pub together: BTreeMap<String, BTreeSet<usize>>,
+    pub together: Labels,
     /// For each label, jobs that go to different agents.
-    pub apart: BTreeMap<String, BTreeSet<usize>>,
+    pub apart: Labels,
     /// What it costs to use an agent that may stay idle.
     pub fixed_costs: BTreeMap<usize, Decimal>,
-    /// The price of a change.
+    /// The terms of a change.
     pub moves: Option<Moves>,
+    /// The further columns of labels, and of numbers.
+    pub tags: BTreeMap<Tag, Labels>,
+    /// See [`Self::tags`].
+    pub amounts: BTreeMap<Amount, BTreeMap<usize, Decimal>>,
+    /// How the times were written that are no plain numbers.
+    pub time_texts: BTreeMap<Decimal, String>,
+    /// The most agents that may have jobs.
+    pub max_agents: Option<usize>,
+    /// Dearer pairs are not used. The search for the worst pair sets it.
+    pub dearest: Option<Decimal>,
 }
 
 impl Rules {
@@ -99,9 +142,12 @@ impl Rules {
         }
         self.resources.iter_mut().for_each(|resource| resource.usage.sort(jobs));
         self.weight_name.take_if(|_| self.resources.is_empty());
-        [&mut self.together, &mut self.apart]
-            .into_iter()
-            .for_each(|all| all.retain(|_, jobs| jobs.len() > 1));
+        self.amounts.retain(|_, numbers| !numbers.is_empty());
+        self.together.retain(|_, jobs| jobs.len() > 1);
+        // By a column of the agents, the places of one job go apart too.
+        if self.tags_for(Purpose::ApartBy).next().is_none() {
+            self.apart.retain(|_, jobs| jobs.len() > 1);
+        }
     }
 }
 
