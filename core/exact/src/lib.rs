@@ -13,5 +13,5 @@ pub use branch_and_bound::{Choices, Found, NoRoot, Proof, Root, Search};
 pub use branch_and_price::{BranchAndPrice, Model, WideSolution};
 pub use facility::{SiteSet, SiteTree};
 pub use gilmore_gomory::{GilmoreGomory, Kinds};
-pub use special::{CardinalityBound, Flow, Flowed, SingleKnapsack};
+pub use special::{CardinalityBound, Flow, Flowed, Network, Route, SingleKnapsack};
 pub use symmetry::AgentTypes;

@@ -22,9 +22,10 @@ impl AgentTypes {
     pub fn of(instance: &Instance) -> Self {
         let mut prints = vec![0; instance.agents()];
         for job in (0..instance.jobs()).step_by(instance.jobs().div_ceil(SAMPLE)) {
-            for pair in instance.pairs(job) {
+            for (cell, pair) in instance.cells(job) {
                 let print = &mut prints[pair.agent as usize];
                 *print = mix(mix(mix(*print ^ job as u64) ^ pair.cost as u64) ^ pair.weight as u64);
+                *print = instance.coupling(cell).fold(*print, |print, (row, _)| mix(print ^ row as u64));
             }
         }
         let mut firsts = HashMap::new();

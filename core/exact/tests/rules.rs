@@ -50,6 +50,7 @@ fn draw(seed: u64, may_idle: bool) -> Instance {
             .map(|agent| (agent < real).then(|| number(30 + agent % classes, 200)))
             .collect(),
         place_ends,
+        ..Constraints::default()
     };
     let plain = Instance::from_rows(vec![0; agents], jobs, |job, pairs| {
         pairs.extend((0..agents as u32).map(|agent| pair(job, agent)))

@@ -56,7 +56,7 @@ impl Root {
     pub fn new(instance: &Instance, lp: &Prices, ceiling: i64, meter: &mut Meter) -> Result<Self, NoRoot> {
         // A solution costs at least the bound plus the losses of its pairs. The margin covers their rounding.
         let dearest_price = lp.prices.iter().fold(0.0, |dearest, price| price.abs().max(dearest))
-            * (instance.priced_rows() / instance.agents()) as f64;
+            * instance.rows_per_pair() as f64;
         let largest = instance.largest_cost() as f64 + dearest_price * instance.largest_weight() as f64;
         let width =
             (ceiling as f64 - lp.bound).max(0.0) * (1.0 + 1e-9) + 1e-14 * (largest + ceiling.abs() as f64);
@@ -126,7 +126,8 @@ impl Root {
         self.pace.blend = 0.7 * self.pace.turn;
         if outcome.is_solution {
             let (pairs, cost) = self.problem.marked();
-            (self.found, self.progress) = (Some(Found { pairs, cost }), 0.0);
+            self.found = Some(Found { pairs, cost });
+            self.progress *= f64::from(cost > self.bound());
         } else if self.has_stalled()
             && let Some(mut leap) = self.leap.take()
         {

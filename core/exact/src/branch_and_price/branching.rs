@@ -138,7 +138,7 @@ impl Split {
     /// Whether both sides are smaller than the node, which rounding in the master could make untrue.
     fn is_new_in(&self, node: &Domain) -> bool {
         let is_within = |limit: &Limit| {
-            limit.sum != self.sum || f64::from(limit.sign) * (self.value - f64::from(limit.count)) > 0.0
+            limit.sum != self.sum || f64::from(limit.sign) * (self.value - limit.count as f64) > 0.0
         };
         let span = self.link.map(|link| {
             node.spans.binary_search_by_key(&link, |span| span.link).map(|place| node.spans[place])
@@ -159,7 +159,7 @@ impl Branch {
         let (mut node, floor) = (parent.clone(), self.split.value as u32);
         let Some(link) = self.split.link else {
             let (sign, count) = if self.is_up { (1, floor + 1) } else { (-1, floor) };
-            node.limits.push(Limit { sum: self.split.sum, sign, count });
+            node.limits.push(Limit { sum: self.split.sum, sign, count: count.into() });
             node.prices.push(0);
             return node;
         };

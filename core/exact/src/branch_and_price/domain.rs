@@ -29,6 +29,8 @@ pub(super) enum Agents {
     All,
     Class(u32),
     AgentTypes(u32),
+    /// Those of a limit on the agents in use.
+    Limited(u32),
     One(u32),
 }
 
@@ -42,6 +44,8 @@ pub(super) enum Kinds {
     One(u32),
     /// The sum counts the agents that are used among those that may stay idle.
     Used,
+    /// The sum is a coupling row, whose weights are the model's terms.
+    Weighed,
 }
 
 /// The row `sign`·sum ≥ `sign`·`count`.
@@ -49,7 +53,7 @@ pub(super) enum Kinds {
 pub(super) struct Limit {
     pub sum: Sum,
     pub sign: i32,
-    pub count: u32,
+    pub count: i64,
 }
 
 /// A column of the master: jobs that fit an agent together, or a single job on a roomy agent.
@@ -65,6 +69,7 @@ pub(super) struct Pattern {
 pub(super) struct Domain {
     /// By rising link. A link that may have no job has none.
     pub spans: Vec<Span>,
+    /// The model's own, and then those of the branches.
     pub limits: Vec<Limit>,
     /// The price of each kind, and then of each limit.
     pub prices: Vec<i128>,
@@ -87,6 +92,7 @@ impl Sum {
             Agents::Roomy => details.row.is_none(),
             Agents::Class(class) => details.class == class,
             Agents::AgentTypes(twin) => details.twin == twin,
+            Agents::Limited(limit) => details.use_limits.contains(&(limit as usize)),
             Agents::One(one) => agent == one,
         }
     }
@@ -100,7 +106,7 @@ impl Sum {
                 Kinds::From(kind) => model.kinds[link.kind as usize].bulk >= model.kinds[kind as usize].bulk,
                 Kinds::Family(family) => model.kinds[link.kind as usize].family == family,
                 Kinds::One(kind) => link.kind == kind,
-                Kinds::Used => false,
+                Kinds::Used | Kinds::Weighed => false,
             }
     }
 
@@ -111,13 +117,14 @@ impl Sum {
 }
 
 impl Domain {
-    pub fn root(model: &Model, prices: Vec<i128>, radius: f64) -> Self {
+    pub fn root(model: &Model, mut prices: Vec<i128>, radius: f64) -> Self {
         let spans =
             (0..).zip(&model.links).map(|(number, link)| Span { link: number, least: 0, most: link.most });
-        let (limits, patterns, basic_units) = Default::default();
+        let (patterns, basic_units) = Default::default();
+        prices.resize(model.kinds.len() + model.limits.len(), 0);
         Self {
             spans: spans.collect(),
-            limits,
+            limits: model.limits.clone(),
             prices,
             radius,
             patterns,
@@ -125,6 +132,34 @@ impl Domain {
             basic_units,
             bound: 0,
         }
+    }
+
+    /// The limits that count the jobs on a link, each with the signed weight of one.
+    #[inline]
+    pub fn entries<'a>(
+        &'a self,
+        model: &'a Model,
+        link: &'a Link,
+    ) -> impl Iterator<Item = (usize, i64)> + 'a {
+        let branches = self.limits.iter().enumerate().skip(model.limits.len());
+        let sums = branches.filter(|(_, limit)| limit.sum.holds(model, link));
+        model.terms_of(link).iter().copied().chain(sums.map(|(number, limit)| (number, limit.sign.into())))
+    }
+
+    /// Whether the spans leave the model's own limits within reach.
+    pub fn can_meet_limits(&self, model: &Model) -> bool {
+        let mut sums = vec![0_i128; model.limits.len()];
+        for span in &self.spans {
+            for &(limit, weight) in model.terms_of(&model.links[span.link as usize]) {
+                sums[limit] +=
+                    i128::from(weight) * i128::from(if weight > 0 { span.most } else { span.least });
+            }
+        }
+        model.limits.iter().zip(sums).all(|(limit, sum)| {
+            let agents = 0..model.agents.len() as u32 * u32::from(limit.sum.kinds == Kinds::Used);
+            let used = agents.filter(|&agent| limit.sum.holds_use(model, agent) && self.uses(model, agent));
+            sum - used.count() as i128 >= i128::from(limit.sign) * i128::from(limit.count)
+        })
     }
 
     /// The places of an agent's spans.
@@ -182,7 +217,7 @@ impl Domain {
             }
             self.spans.retain(|span| span.most > 0 || span.least > 0);
             if !has_changed {
-                return true;
+                return model.limits.is_empty() || self.can_meet_limits(model);
             }
         }
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use lagsur_relax::{Meter, Simplex, to_float};
 
-use super::domain::{Domain, Needs, Pattern};
+use super::domain::{Domain, Limit, Needs, Pattern};
 use super::model::Model;
 use super::pricing::{Care, Priced, Pricer, opening_cost, profit};
 
@@ -66,7 +66,7 @@ impl Master {
         meter.add(2000 + 30 * node.spans.len());
         node.propagate(model).then_some(())?;
         let demands = (0..model.kinds.len() as u32).map(|kind| f64::from(model.demand(kind)));
-        let limits = node.limits.iter().map(|limit| f64::from(limit.sign) * f64::from(limit.count));
+        let limits = node.limits.iter().map(|limit| f64::from(limit.sign) * limit.count as f64);
         let simplex = Simplex::new(demands.chain(std::iter::repeat_n(1.0, model.tight)).chain(limits));
         let (patterns, rows) = (std::mem::take(&mut node.patterns), simplex.rows());
         let fine = 4.0 * ((model.places() + model.agents.len()) * (node.limits.len() + 1)) as f64;
@@ -127,17 +127,14 @@ impl Master {
         let links =
             || pattern.counts.iter().map(|&(link, count)| (&model.links[link as usize], f64::from(count)));
         let own = model.agents[pattern.agent as usize].row.map(|row| (model.kinds.len() + row, 1.0));
-        let limits = (model.rows()..).zip(&self.node.limits).map(|(row, limit)| {
-            (
-                row,
-                f64::from(limit.sign)
-                    * (f64::from(pattern.is_used && limit.sum.holds_use(model, pattern.agent))
-                        + links()
-                            .filter(|(link, _)| limit.sum.holds(model, link))
-                            .map(|(_, count)| count)
-                            .sum::<f64>()),
-            )
-        });
+        let is_counted = |limit: &Limit| pattern.is_used && limit.sum.holds_use(model, pattern.agent);
+        let mut sums = Vec::from_iter(
+            self.node.limits.iter().map(|limit| f64::from(limit.sign * i32::from(is_counted(limit)))),
+        );
+        for (link, count) in links() {
+            self.node.entries(model, link).for_each(|(limit, weight)| sums[limit] += weight as f64 * count);
+        }
+        let limits = (model.rows()..).zip(sums);
         let entries = links()
             .map(|(link, count)| (link.kind as usize, count))
             .chain(own)
@@ -221,7 +218,12 @@ impl Master {
     fn admissible(&self, model: &Model, mut prices: Vec<i128>) -> Vec<i128> {
         let largest = self.largest_price(model);
         for (row, price) in prices.iter_mut().enumerate() {
-            *price = (*price).clamp(if row < model.kinds.len() { -largest } else { 0 }, largest);
+            let is_kind = row < model.kinds.len();
+            *price = if is_kind {
+                (*price).clamp(-largest, largest)
+            } else {
+                (*price).clamp(0, largest / model.heaviest)
+            };
         }
         for span in self.node.spans.iter().filter(|span| model.is_roomy(span.link)) {
             let gain = profit(model, &self.node, &prices, span.link).max(0);
@@ -259,7 +261,9 @@ impl Master {
         meter.add(
             self.columns
                 .iter()
-                .map(|(pattern, _)| 20 + pattern.counts.len() * (4 + 2 * self.node.limits.len()))
+                .map(|(pattern, _)| {
+                    20 + pattern.counts.len() * (4 + 2 * (self.node.limits.len() - model.limits.len()))
+                })
                 .sum(),
         );
         self.floors.fill(i128::MAX);

@@ -6,6 +6,7 @@ use std::ops::Range;
 use lagsur_instance::{Instance, Limits, Lists, Wide, WidePair, mix};
 use lagsur_relax::{QuickKnapsack, Rows};
 
+use super::domain::{Agents, Domain, Kinds, Limit, Sum};
 use super::likeness;
 
 /// Scaled totals stay below 2 to this power, which leaves room for prices and their sums.
@@ -17,6 +18,9 @@ const MOST_FRACTION_BITS: u32 = 20;
 /// The master's inverse is dense, so with more rows or links a node takes too long.
 const MOST_ROWS: usize = 700;
 const MOST_LINKS: usize = 100_000;
+
+/// With a heavier weight in a coupling row, the master's floats cannot follow that row's price.
+const HEAVIEST_TERM: i128 = 1 << 20;
 
 /// Each kind or agent is compared with the first ones of at most so many families or classes.
 const MOST_FAMILIES: usize = 100;
@@ -37,6 +41,8 @@ pub(super) struct Link {
     pub weight: i128,
     /// The most places of the kind that the agent may have.
     pub most: u32,
+    /// Where its terms begin and end.
+    terms: [u32; 2],
 }
 
 pub(super) struct Agent {
@@ -51,6 +57,8 @@ pub(super) struct Agent {
     pub rules: Option<Rows>,
     /// What it costs to use it, scaled, if it may stay idle.
     pub fixed_cost: Option<i128>,
+    /// The limits on the agents in use that count it.
+    pub use_limits: Vec<usize>,
 }
 
 pub(super) struct Kind {
@@ -75,6 +83,11 @@ pub struct Model {
     pub(super) kinds: Vec<Kind>,
     /// The jobs that have no choice, with their agents. They are of no kind.
     pub(super) fixed: Vec<(u32, u32)>,
+    /// The limits of the coupling rows and on the agents in use.
+    pub(super) limits: Vec<Limit>,
+    /// Link by link, the numbers of its limits with its signed weights there, and the heaviest of those.
+    pub(super) terms: Vec<(usize, i64)>,
+    pub(super) heaviest: i128,
     /// The agents that have a row.
     pub(super) tight: usize,
     /// The scaled distance between two neighbouring totals.
@@ -91,6 +104,7 @@ pub struct Model {
 struct Side<'a> {
     instance: Option<&'a Instance>,
     limits: Vec<Limits>,
+    coupling: Vec<Limits>,
     /// Each group with the agents that have one of its jobs.
     taken: HashSet<(u32, u32)>,
 }
@@ -113,14 +127,22 @@ impl<'a> Side<'a> {
         cell.into_iter().flat_map(move |(instance, cell)| instance.usage(cell, agent))
     }
 
+    fn terms(&self, job: u32, agent: u32) -> impl Iterator<Item = (usize, i64)> + use<'a> {
+        self.instance.into_iter().flat_map(move |instance| instance.coupling_of(job as usize, agent))
+    }
+
     fn allows(&self, job: u32, agent: u32) -> bool {
         self.usage(job, agent).all(|(row, weight)| weight <= self.limits[row].most)
+            && self.terms(job, agent).all(|(row, weight)| weight <= self.coupling[row].most)
             && self.groups(job, agent).iter().all(|&group| !self.taken.contains(&(group, agent)))
     }
 
     fn take(&mut self, job: u32, agent: u32) {
         for (row, weight) in self.usage(job, agent) {
             self.limits[row] = self.limits[row].less(weight);
+        }
+        for (row, weight) in self.terms(job, agent) {
+            self.coupling[row] = self.coupling[row].less(weight);
         }
         self.taken.extend(self.groups(job, agent).iter().map(|&group| (group, agent)));
     }
@@ -158,6 +180,7 @@ impl Model {
         let mut side = Side {
             instance,
             limits: instance.map(Instance::all_limits).unwrap_or_default(),
+            coupling: instance.map_or(&[][..], Instance::coupling_limits).to_vec(),
             taken: HashSet::new(),
         };
         let mut model = Self { is_narrow: true, ..Self::default() };
@@ -191,8 +214,45 @@ impl Model {
         {
             *cost = *cost / model.step * model.unit;
         }
+        model.add_limits(&fixed_costs, &side);
         model.add_agents(&rooms, &fixed_costs, &side);
-        Some(model)
+        Domain::root(&model, Vec::new(), 0.0).can_meet_limits(&model).then_some(model)
+    }
+
+    /// A coupling row has a limit for each side on which it can bind.
+    fn add_limits(&mut self, fixed_costs: &[Option<i128>], side: &Side) {
+        let terms = |link: &Link| side.terms(self.kinds[link.kind as usize].jobs[0], link.agent);
+        let (mut reaches, mut numbers) = (vec![0_i64; side.coupling.len()], Vec::new());
+        for link in &self.links {
+            for (row, weight) in terms(link) {
+                reaches[row] = reaches[row].saturating_add(weight.saturating_mul(link.most.into()));
+            }
+        }
+        for (&Limits { least, most }, reach) in side.coupling.iter().zip(reaches) {
+            let (first, sum) = (self.limits.len(), Sum { agents: Agents::All, kinds: Kinds::Weighed });
+            self.limits.extend((least > 0).then_some(Limit { sum, sign: 1, count: least }));
+            self.limits.extend((most < reach).then_some(Limit { sum, sign: -1, count: most }));
+            numbers.push(first..self.limits.len());
+        }
+        for link in &mut self.links {
+            link.terms[0] = self.terms.len() as u32;
+            for (row, weight) in terms(link) {
+                self.terms
+                    .extend(numbers[row].clone().map(|own| (own, i64::from(self.limits[own].sign) * weight)));
+            }
+            link.terms[1] = self.terms.len() as u32;
+        }
+        self.heaviest = self.terms.iter().fold(1, |heaviest, term| heaviest.max(term.1.abs().into()));
+        for (number, limit) in (0..).zip(side.instance.map_or(&[][..], Instance::use_limits)) {
+            let used = limit.agents.iter().filter(|&&agent| fixed_costs[agent as usize].is_none()).count();
+            let sum = Sum { agents: Agents::Limited(number), kinds: Kinds::Used };
+            self.limits.push(Limit { sum, sign: -1, count: limit.most as i64 - used as i64 });
+        }
+    }
+
+    #[inline]
+    pub(super) fn terms_of(&self, link: &Link) -> &[(usize, i64)] {
+        &self.terms[link.terms[0] as usize..link.terms[1] as usize]
     }
 
     fn add_kinds(&mut self, jobs: Vec<(u32, Vec<WidePair>)>, rooms: &[i128], side: &Side) -> Option<()> {
@@ -204,7 +264,8 @@ impl Model {
             self.dearest += row.iter().map(|pair| pair.cost).max()? * i128::from(need);
             // Jobs whose costs differ by the same amount on every agent are as good as identical.
             row.iter_mut().for_each(|pair| pair.cost -= least);
-            let usage: Vec<_> = row.iter().flat_map(|pair| side.usage(job, pair.agent)).collect();
+            let usage = |pair: &WidePair| side.usage(job, pair.agent).chain(side.terms(job, pair.agent));
+            let usage = Vec::from_iter(row.iter().flat_map(|pair| usage(pair).chain([(usize::MAX, 0)])));
             let groups = side.groups(job, row[0].agent);
             let kind = *numbers.entry((row, need, usage, groups)).or_insert_with_key(|(row, ..)| {
                 let kind = self.kinds.len() as u32;
@@ -215,6 +276,7 @@ impl Model {
                     cost,
                     weight,
                     most: 0,
+                    terms: [0; 2],
                 }));
                 self.kinds.push(Kind {
                     jobs: Vec::new(),
@@ -267,8 +329,11 @@ impl Model {
             let range = start..start + self.links[start..].partition_point(|link| link.agent == agent);
             let is_capped = self.links[range.clone()].iter().any(|link| link.most < self.demand(link.kind));
             let links = &mut self.links[range.clone()];
-            let terms: Vec<_> =
-                links.iter().map(|link| (link.kind, link.cost, link.weight, link.most)).collect();
+            let weights = |link: &Link| &self.terms[link.terms[0] as usize..link.terms[1] as usize];
+            let terms: Vec<_> = links
+                .iter()
+                .map(|link| (link.kind, link.cost, link.weight, link.most, weights(link)))
+                .collect();
             let demand: i128 = links.iter().map(|link| link.weight * i128::from(link.most)).sum();
             let rules = side.rules(agent, links, &self.kinds);
             let row =
@@ -284,19 +349,28 @@ impl Model {
                 row.is_none() || side.instance.is_some() || room <= QuickKnapsack::LARGEST.into();
             (start, self.tight) = (range.end, self.tight + usize::from(row.is_some()));
             let own_rules = rules.clone().map(|rules| (rules.limits, rules.weights, rules.groups));
-            let twin = *twins.entry((terms, room, own_rules, fixed_cost)).or_insert(agent);
-            self.agents.push(Agent { room, links: range, row, class, twin, rules, fixed_cost });
+            let use_limits =
+                side.instance.filter(|_| fixed_cost.is_some()).map(|own| own.use_limits_of(agent));
+            let use_limits = use_limits.unwrap_or_default();
+            let twin =
+                *twins.entry((terms, room, own_rules, fixed_cost, use_limits.clone())).or_insert(agent);
+            self.agents.push(Agent { room, links: range, row, class, twin, rules, fixed_cost, use_limits });
         }
     }
 
     /// The rows of the master before any branching. Its work grows with their square.
-    pub fn rows(&self) -> usize {
+    pub fn all_rows(&self) -> usize {
+        self.rows() + self.limits.len()
+    }
+
+    /// Those of the kinds and the agents.
+    pub(super) fn rows(&self) -> usize {
         self.kinds.len() + self.tight
     }
 
     /// Whether branch and price can get anywhere with it.
     pub fn is_small(&self) -> bool {
-        self.rows() <= MOST_ROWS && self.links.len() <= MOST_LINKS
+        self.all_rows() <= MOST_ROWS && self.links.len() <= MOST_LINKS && self.heaviest <= HEAVIEST_TERM
     }
 
     /// A quick guess at [`Self::has_ties`] from the first jobs, without a look for identical agents.

@@ -171,7 +171,10 @@ impl Pricer {
 
     /// Returns the bound if no agent took more than it must.
     fn set_profits(&mut self, model: &Model, node: &Domain, prices: &[i128], meter: &mut Meter) -> i128 {
-        meter.add(300 + node.spans.len() * (12 + 2 * node.limits.len()));
+        meter.add(
+            300 + node.spans.len() * (12 + 2 * (node.limits.len() - model.limits.len()))
+                + 4 * model.terms.len(),
+        );
         self.latest.resize(model.links.len(), 0);
         self.profits.clear();
         self.profits.extend(node.spans.iter().map(|span| profit(model, node, prices, span.link)));
@@ -298,11 +301,6 @@ pub(super) fn opening_cost(model: &Model, node: &Domain, prices: &[i128], agent:
 #[inline]
 pub(super) fn profit(model: &Model, node: &Domain, prices: &[i128], link: u32) -> i128 {
     let link = &model.links[link as usize];
-    let limits = node
-        .limits
-        .iter()
-        .zip(&prices[model.kinds.len()..])
-        .filter(|(limit, _)| limit.sum.holds(model, link));
-    prices[link.kind as usize] - link.cost
-        + limits.map(|(limit, &price)| if limit.sign > 0 { price } else { -price }).sum::<i128>()
+    let gain = |(limit, weight): (usize, i64)| prices[model.kinds.len() + limit] * i128::from(weight);
+    prices[link.kind as usize] - link.cost + node.entries(model, link).map(gain).sum::<i128>()
 }

@@ -260,7 +260,7 @@ impl Worker {
         }
         let ranked = self.brancher.ranked(branching::splits(model, &node, &counts, &master.uses()));
         match ranked.first().map(|best| best.1).or_else(|| branching::any_split(model, &node, &counts)) {
-            Some(_) if !ranked.is_empty() && model.rows() <= MOST_ROWS_FOR_TRIALS => {
+            Some(_) if !ranked.is_empty() && model.all_rows() <= MOST_ROWS_FOR_TRIALS => {
                 self.try_splits(&node, &ranked, meter)
             }
             Some(split) => untried(&node, split),

@@ -176,25 +176,27 @@ impl Method for Worker<'_> {
     }
 }
 
-/// The counts nearest to the shares that meet the cover, with so many `more` agents.
+/// The counts nearest to the shares that meet the cover, with so many `more` agents, as far as the limits on them allow.
 pub(super) fn rounded(sites: &Sites, counts: &[Counts], surveys: &[Survey], mut more: usize) -> Vec<u32> {
-    let (mut used, mut spare) = (Vec::new(), Vec::new());
+    let (mut used, mut spare) = (Vec::from_iter(counts.iter().map(|own| own[0])), Vec::new());
     for (class, (&[least, most], survey)) in counts.iter().zip(surveys).enumerate() {
-        used.push((survey.share.round() as u32).max(least).min(most));
         let loss = survey.loss as f64 / (sites.classes[class].room + 1) as f64;
         spare.extend(
-            (used[class]..most)
-                .map(|count| ((count as f32 - survey.share).min(-0.01), count - used[class], loss, class)),
+            (least..most).map(|count| ((count as f32 - survey.share).min(-0.01), count, loss, class)),
         );
     }
     spare.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.2.total_cmp(&b.2)).then(a.1.cmp(&b.1)));
-    let mut slack = sites.slack(used.iter().copied());
-    for (.., class) in spare {
-        if slack >= 0 {
-            let Some(rest) = more.checked_sub(1) else { break };
-            more = rest;
+    let (mut slack, mut vacancies) =
+        (sites.slack(used.iter().copied()), sites.vacancies(used.iter().copied()));
+    for (lack, _, loss, class) in spare {
+        let limits = &sites.classes[class].use_limits;
+        // Under a limit, an agent that pays for itself has a low share only because better ones take its place.
+        let is_wanted = lack <= -0.5 || slack < 0 || (!limits.is_empty() && loss <= 0.0);
+        if limits.iter().all(|&limit| vacancies[limit] > 0) && (is_wanted || more > 0) {
+            more -= usize::from(!is_wanted);
+            limits.iter().for_each(|&limit| vacancies[limit] -= 1);
+            (used[class], slack) = (used[class] + 1, slack + sites.classes[class].room);
         }
-        (used[class], slack) = (used[class] + 1, slack + sites.classes[class].room);
     }
     used
 }

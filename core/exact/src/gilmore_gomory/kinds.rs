@@ -27,9 +27,9 @@ pub struct Kinds<'a> {
 }
 
 impl<'a> Kinds<'a> {
-    /// `None` if they are too many, or there are minimums or penalties, which it does not know.
+    /// `None` if they are too many, or there are rules that it does not know.
     pub fn of(model: &'a BinPacking) -> Option<Self> {
-        if model.types.len() > MOST_TYPES || model.has_minimums() || !model.penalties.is_empty() {
+        if model.types.len() > MOST_TYPES || !model.is_whole() {
             return None;
         }
         let (mut numbers, mut members, mut types, mut kind_of) =

@@ -1,20 +1,33 @@
-//! Where all jobs weigh the same on an agent, its limits count jobs, and the problem is a minimum-cost flow.
+//! Where the rows of an instance form a [`Network`], the problem is a minimum-cost flow.
 //!
-//! Each job takes its best agents at some prices, and each agent has a *quota* of jobs within its limits. Successive
-//! shortest paths then move jobs from agents above their quota to agents below, or shift quotas through a sink.
+//! Each job takes its best pairs at some prices, and each row has a *quota* of jobs within its limits. Successive
+//! shortest paths then move jobs from rows above their quota to rows below, or shift quotas along the tree.
 //! Paths use a shortlist of each job's pairs, which grows until no other pair is better at the final prices.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use lagsur_instance::{Instance, Limits, mix};
+use lagsur_instance::{Instance, Limits, Lists, mix};
 use lagsur_relax::Meter;
+
+use super::Network;
 
 /// The pairs that a job's shortlist gains at a time.
 const SHORTLIST: usize = 12;
 
-/// Appends the agent and the cost of each option of a job: the same ones in the same order each time.
-pub type Row<'a> = &'a (dyn Fn(usize, &mut Vec<(u32, i128)>) + Sync);
+/// Appends the options of a job: the same ones in the same order each time.
+pub type Row<'a> = &'a (dyn Fn(usize, &mut Vec<Route>) + Sync);
+
+/// An option of a job.
+#[derive(Clone, Copy)]
+pub struct Route {
+    /// What it costs.
+    pub cost: i128,
+    /// Who does it.
+    pub agent: u32,
+    /// The node that it enters.
+    pub entry: u32,
+}
 
 /// How a search for the flow has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,12 +45,13 @@ pub enum Flowed {
 struct Link {
     cost: i128,
     agent: u32,
+    entry: u32,
     /// Its place in the job's row.
     rank: u32,
     is_used: bool,
 }
 
-/// A node of the network. The jobs come first, then the agents, then the sink.
+/// A node of the network. The jobs come first, then the rows, then the sink.
 #[derive(Clone, Copy, Default)]
 struct Node {
     /// An arc from x to y is as long as its cost plus the price of y less that of x. No length is negative.
@@ -54,10 +68,11 @@ struct Node {
 /// A flow, with prices that prove it the best for the loads that it has.
 pub struct Flow<'a> {
     instance: &'a Instance,
-    limits: &'a [Limits],
+    network: &'a Network,
+    children: Lists,
     row: Row<'a>,
     links: Vec<Vec<Link>>,
-    /// For each agent, its jobs with their links.
+    /// For each row and the sink, the jobs that enter there with their links.
     held: Vec<Vec<(u32, u32)>>,
     quotas: Vec<i64>,
     nodes: Vec<Node>,
@@ -66,59 +81,31 @@ pub struct Flow<'a> {
     settled: Vec<u32>,
     /// The nearest node that lacks flow.
     nearest: Option<(i128, usize)>,
-    options: Vec<(u32, i128)>,
+    options: Vec<Route>,
 }
 
 impl<'a> Flow<'a> {
-    /// The number of jobs that each agent may have, if that is all that an instance asks of it.
-    pub fn limits_of(instance: &Instance) -> Option<Vec<Limits>> {
-        instance
-            .constraints()
-            .is_none_or(|all| all.groups.is_empty() && all.fixed_costs.is_empty())
-            .then_some(())?;
-        let (mut weights, places) = (vec![None; instance.rows()], instance.places() as i64);
-        for (cell, pair) in (0..instance.jobs()).flat_map(|job| instance.cells(job)) {
-            instance
-                .usage(cell, pair.agent)
-                .all(|(row, weight)| *weights[row].get_or_insert(weight) == weight)
-                .then_some(())?;
-        }
-        let mut limits = vec![Limits { least: 0, most: places }; instance.agents()];
-        for (row, weight) in weights.into_iter().enumerate() {
-            let (Limits { least, most }, counts) =
-                (instance.limits(row), &mut limits[row % instance.agents()]);
-            let own = match weight {
-                Some(weight @ 1..) => Limits { least: -(-least).div_euclid(weight), most: most / weight },
-                _ => Limits { least: if least > 0 { places + 1 } else { 0 }, most: places },
-            };
-            *counts = Limits { least: counts.least.max(own.least), most: counts.most.min(own.most) };
-        }
-        // Where the agents have few places to spare, each must be nearly full.
-        let spare = limits.iter().map(|counts| counts.most).sum::<i64>() - places;
-        limits.iter_mut().for_each(|counts| counts.least = counts.least.max(counts.most - spare));
-        Some(limits)
-    }
-
-    /// Starts from a price for each agent.
-    pub fn new(instance: &'a Instance, limits: &'a [Limits], row: Row<'a>, prices: &[i128]) -> Self {
-        let (jobs, agents) = (instance.jobs(), instance.agents());
-        let mut nodes = vec![Node::default(); jobs + agents + 1];
-        nodes[jobs..].iter_mut().zip(prices).for_each(|(node, &price)| node.price = price);
-        nodes[jobs + agents].excess = -(instance.places() as i64);
-        let (links, held, quotas) = (vec![Vec::new(); jobs], vec![Vec::new(); agents], vec![0; agents]);
-        let (heap, settled, options) = Default::default();
+    /// Starts from what a job pays on its way up from each node.
+    pub fn new(instance: &'a Instance, network: &'a Network, row: Row<'a>, tolls: &[i128]) -> Self {
+        let (jobs, rows) = (instance.jobs(), network.parents.len());
+        let mut nodes = vec![Node::default(); jobs + rows + 1];
+        nodes[jobs..].iter_mut().zip(tolls).for_each(|(node, &price)| node.price = price);
+        let (links, held, quotas) = (vec![Vec::new(); jobs], vec![Vec::new(); rows + 1], vec![0; rows]);
+        let children = network.parents.iter().map(|&parent| [parent]).collect::<Lists>().transposed();
+        let (heap, settled, options, search, nearest) = Default::default();
         Self {
             instance,
-            limits,
+            network,
+            children,
             row,
             links,
             held,
             quotas,
             nodes,
-            search: 0,
+            search,
             heap,
             settled,
-            nearest: None,
+            nearest,
             options,
         }
     }
@@ -126,7 +113,7 @@ impl<'a> Flow<'a> {
     /// Searches for at most `ticks`. Every job must have the options that it needs.
     pub fn solve(&mut self, ticks: u64, meter: &mut Meter) -> Flowed {
         let (jobs, last_tick) = (self.links.len(), meter.ticks().saturating_add(ticks));
-        if self.limits.iter().any(|limits| limits.least > limits.most) {
+        if self.network.limits.iter().any(|limits| limits.least > limits.most) {
             return Flowed::Infeasible;
         }
         loop {
@@ -160,19 +147,25 @@ impl<'a> Flow<'a> {
         self.links.iter().flatten().filter(|link| link.is_used).map(|link| link.agent).collect()
     }
 
-    /// The price of each agent.
-    pub fn prices(&self) -> Vec<i128> {
-        let (sink, agents) = self.nodes[self.links.len()..].split_last().expect("there is a sink");
-        agents.iter().map(|node| node.price - sink.price).collect()
+    /// What a job pays on its way up from each node.
+    pub fn tolls(&self) -> Vec<i128> {
+        let sink = self.nodes[self.nodes.len() - 1].price;
+        self.nodes[self.links.len()..].iter().map(|node| node.price - sink).collect()
+    }
+
+    /// The price of a node's own row.
+    fn price_of(&self, node: usize) -> i128 {
+        let nodes = &self.nodes[self.links.len()..];
+        nodes[node].price - nodes[self.network.parents[node] as usize].price
     }
 
     /// The Lagrangean bound at these prices, once the search has ended as optimal.
     pub fn bound(&self) -> i128 {
         let cost: i128 = self.links.iter().flatten().filter(|link| link.is_used).map(|link| link.cost).sum();
-        let agents = self.prices().into_iter().zip(self.limits).zip(&self.held);
-        cost + agents
-            .map(|((price, limits), held)| price * i128::from(held.len() as i64 - limits.side(price as f64)))
-            .sum::<i128>()
+        let unused = |(node, limits): (usize, &Limits)| {
+            self.price_of(node) * i128::from(self.quotas[node] - limits.side(self.price_of(node) as f64))
+        };
+        cost + self.network.limits.iter().enumerate().map(unused).sum::<i128>()
     }
 
     /// For each job, the agents that it can have in a solution at most `width` above the bound.
@@ -184,23 +177,23 @@ impl<'a> Flow<'a> {
             let most = self.worst_used(job).unwrap_or(0) + width;
             options
                 .iter()
-                .filter(|&&(agent, cost)| self.priced(agent, cost) <= most)
-                .map(|option| option.0)
+                .filter(|option| self.priced(option.entry, option.cost) <= most)
+                .map(|option| option.agent)
                 .collect()
         };
         (0..self.links.len()).map(choices).collect()
     }
 
     #[inline]
-    fn priced(&self, agent: u32, cost: i128) -> i128 {
-        cost + self.nodes[self.links.len() + agent as usize].price
+    fn priced(&self, entry: u32, cost: i128) -> i128 {
+        cost + self.nodes[self.links.len() + entry as usize].price
     }
 
     fn worst_used(&self, job: usize) -> Option<i128> {
         self.links[job]
             .iter()
             .filter(|link| link.is_used)
-            .map(|link| self.priced(link.agent, link.cost))
+            .map(|link| self.priced(link.entry, link.cost))
             .max()
     }
 
@@ -210,26 +203,29 @@ impl<'a> Flow<'a> {
         self.options.clear();
         (self.row)(job, &mut self.options);
         meter.add(20 + 3 * self.options.len());
-        let better = self.options.iter().filter(|&&(agent, cost)| self.priced(agent, cost) < worst).count();
-        better > self.links[job].iter().filter(|link| self.priced(link.agent, link.cost) < worst).count()
+        let better =
+            self.options.iter().filter(|option| self.priced(option.entry, option.cost) < worst).count();
+        better > self.links[job].iter().filter(|link| self.priced(link.entry, link.cost) < worst).count()
     }
 
-    /// Adds a job's best further pairs, perhaps only with agents that the last search missed. Returns whether it had any.
+    /// Adds a job's best further pairs, perhaps only into nodes that the last search missed. Returns whether it had any.
     fn lengthen(&mut self, job: usize, is_trapped: bool, meter: &mut Meter) -> bool {
         let (jobs, need, known) = (self.links.len(), self.instance.need(job), self.links[job].len());
         self.options.clear();
         (self.row)(job, &mut self.options);
         meter.add(300 + 5 * self.options.len());
-        self.links[job].iter().for_each(|link| self.options[link.rank as usize].0 = u32::MAX);
+        self.links[job].iter().for_each(|link| self.options[link.rank as usize].agent = u32::MAX);
         let (count, mut best, mut worst) = (need + SHORTLIST.max(known / 2), Vec::new(), i128::MAX);
-        for (rank, &(agent, cost)) in (0..).zip(&self.options).filter(|(_, option)| option.0 != u32::MAX) {
-            let node = &self.nodes[jobs + agent as usize];
+        for (rank, &Route { cost, agent, entry }) in
+            (0..).zip(&self.options).filter(|(_, option)| option.agent != u32::MAX)
+        {
+            let node = &self.nodes[jobs + entry as usize];
             if cost + node.price <= worst && !(is_trapped && node.search == self.search) {
                 // Ties go another way for each job, or all would list the same few agents.
                 best.push((
                     cost + node.price,
                     mix((job as u64) << 32 | u64::from(agent)),
-                    Link { cost, agent, rank, is_used: false },
+                    Link { cost, agent, entry, rank, is_used: false },
                 ));
                 if best.len() == 2 * count {
                     worst = best.select_nth_unstable_by_key(count - 1, |entry| (entry.0, entry.1)).1.0;
@@ -245,42 +241,46 @@ impl<'a> Flow<'a> {
 
     /// Gives a job the best pairs of its shortlist.
     fn choose(&mut self, job: usize, need: usize) {
-        let key = |(index, link): (u32, &Link)| (self.priced(link.agent, link.cost), !link.is_used, index);
+        let key = |(index, link): (u32, &Link)| (self.priced(link.entry, link.cost), !link.is_used, index);
         let mut order: Vec<_> = (0..).zip(&self.links[job]).map(key).collect();
         order.sort_unstable();
         // As high as it may be, so that searches reach the job only when they must.
         self.nodes[job].price = order[need.min(order.len() - 1)].0;
         for (place, &(_, was_unused, index)) in order.iter().enumerate() {
             if was_unused == (place < need) {
-                let agent = self.toggle(job, index);
-                self.nodes[self.links.len() + agent].excess += if was_unused { 1 } else { -1 };
+                let entry = self.toggle(job, index);
+                self.nodes[self.links.len() + entry].excess += if was_unused { 1 } else { -1 };
             }
         }
     }
 
-    /// Uses a link that is unused, or the reverse. Returns its agent.
+    /// Uses a link that is unused, or the reverse. Returns the node that it enters.
     fn toggle(&mut self, job: usize, index: u32) -> usize {
         let link = &mut self.links[job][index as usize];
-        let held = &mut self.held[link.agent as usize];
+        let held = &mut self.held[link.entry as usize];
         link.is_used = !link.is_used;
         if link.is_used {
             held.push((job as u32, index));
         } else if let Some(place) = held.iter().position(|&own| own == (job as u32, index)) {
             held.swap_remove(place);
         }
-        link.agent as usize
+        link.entry as usize
     }
 
-    /// Sets each quota as near to the load as the agent's price allows.
+    /// Sets each quota as near to the load as the row's price allows.
     fn set_quotas(&mut self) {
-        let (jobs, sink) = (self.links.len(), self.nodes.len() - 1);
-        for (agent, price) in self.prices().into_iter().enumerate() {
-            let (limits, load) = (self.limits[agent], self.held[agent].len() as i64);
-            let quota =
-                if price == 0 { load.clamp(limits.least, limits.most) } else { limits.side(price as f64) };
-            self.nodes[sink].excess += quota - std::mem::replace(&mut self.quotas[agent], quota);
-            self.nodes[jobs + agent].excess = load - quota;
+        let (jobs, mut loads) =
+            (self.links.len(), Vec::from_iter(self.held.iter().map(|held| held.len() as i64)));
+        for (node, (limits, &parent)) in self.network.limits.iter().zip(&self.network.parents).enumerate() {
+            self.quotas[node] = match self.price_of(node) {
+                0 => loads[node].clamp(limits.least, limits.most),
+                price => limits.side(price as f64),
+            };
+            self.nodes[jobs + node].excess = loads[node] - self.quotas[node];
+            loads[parent as usize] += self.quotas[node];
         }
+        self.nodes[jobs + self.quotas.len()].excess =
+            loads[self.quotas.len()] - self.instance.places() as i64;
     }
 
     /// After a search that found no way: lengthens the shortlists of the jobs that it reached. Returns whether any grew.
@@ -309,11 +309,11 @@ impl<'a> Flow<'a> {
             let node = &mut self.nodes[node as usize];
             node.price += length - node.distance;
         }
-        let (jobs, sink, mut node) = (self.links.len(), self.nodes.len() - 1, target);
+        let (jobs, mut node) = (self.links.len(), target);
         while node != source {
             let (from, link) = (self.nodes[node].from.0 as usize, self.nodes[node].from.1);
-            if node == sink || from == sink {
-                self.quotas[node.min(from) - jobs] += if node == sink { 1 } else { -1 };
+            if node.min(from) >= jobs {
+                self.quotas[node.min(from) - jobs] += if node > from { 1 } else { -1 };
             } else {
                 self.toggle(node.min(from), link);
             }
@@ -326,32 +326,34 @@ impl<'a> Flow<'a> {
 
     /// Follows the arcs from a node, and returns their number.
     fn scan(&mut self, node: u32, distance: i128) -> usize {
-        let (jobs, sink, at) = (self.links.len(), self.nodes.len() - 1, node as usize);
+        let (jobs, at) = (self.links.len(), node as usize);
         let start = distance - self.nodes[at].price;
         if at < jobs {
             for index in 0..self.links[at].len() {
-                let Link { cost, agent, is_used, .. } = self.links[at][index];
+                let Link { cost, entry, is_used, .. } = self.links[at][index];
                 if !is_used {
-                    self.reach(jobs + agent as usize, start + self.priced(agent, cost), (node, index as u32));
+                    self.reach(jobs + entry as usize, start + self.priced(entry, cost), (node, index as u32));
                 }
             }
             return self.links[at].len();
-        } else if at == sink {
-            for agent in 0..self.quotas.len() {
-                if self.quotas[agent] > self.limits[agent].least {
-                    self.reach(jobs + agent, start + self.nodes[jobs + agent].price, (node, 0));
-                }
-            }
-            return self.quotas.len();
-        } else if self.quotas[at - jobs] < self.limits[at - jobs].most {
-            self.reach(sink, start + self.nodes[sink].price, (node, 0));
         }
-        for place in 0..self.held[at - jobs].len() {
-            let (job, index) = self.held[at - jobs][place];
+        let (own, network) = (at - jobs, self.network);
+        if network.limits.get(own).is_some_and(|limits| self.quotas[own] < limits.most) {
+            let parent = jobs + network.parents[own] as usize;
+            self.reach(parent, start + self.nodes[parent].price, (node, 0));
+        }
+        for place in 0..self.children.get(own).len() {
+            let child = self.children.get(own)[place] as usize;
+            if self.quotas[child] > network.limits[child].least {
+                self.reach(jobs + child, start + self.nodes[jobs + child].price, (node, 0));
+            }
+        }
+        for place in 0..self.held[own].len() {
+            let (job, index) = self.held[own][place];
             let back = self.nodes[job as usize].price - self.links[job as usize][index as usize].cost;
             self.reach(job as usize, start + back, (node, index));
         }
-        2 * self.held[at - jobs].len()
+        self.children.get(own).len() + 2 * self.held[own].len()
     }
 
     #[inline]

@@ -2,8 +2,10 @@
 
 mod cardinality;
 mod flow;
+mod network;
 mod single_knapsack;
 
 pub use cardinality::CardinalityBound;
-pub use flow::{Flow, Flowed};
+pub use flow::{Flow, Flowed, Route};
+pub use network::Network;
 pub use single_knapsack::SingleKnapsack;

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, dispatch};
 
-use super::{Item, Oracle, Sack, Scale, Subproblem};
+use super::{Item, Oracle, RowWalk, Sack, Scale, Subproblem};
 use crate::Meter;
 use crate::deflection::Deflection;
 
@@ -71,6 +71,11 @@ pub(super) trait Response {
         meter: &mut Meter,
         counted: impl FnMut(&mut [Item], f32),
     ) -> Option<i128>;
+
+    /// How often the latest response has used a sack.
+    fn uses_of(&self, _: &Sack) -> i64 {
+        1
+    }
 }
 
 /// Each agent is used once.
@@ -113,6 +118,8 @@ pub struct Ascent {
 pub(super) struct Walk {
     prices: Vec<f64>,
     job_prices: Vec<i64>,
+    rows: RowWalk,
+    /// It has the jobs, and then the coupling rows.
     deflection: Deflection,
     pub iterations: u64,
 }
@@ -158,7 +165,11 @@ impl Ascent {
         meter: &mut Meter,
     ) -> Option<Sets> {
         let is_too_wide = problem.sacks.iter().any(|sack| sack.items.len() > MOST_ITEMS);
-        if is_too_wide || problem.has_several_places() || bound <= -LARGEST_BOUND as i64 {
+        if is_too_wide
+            || problem.coupling.is_some()
+            || problem.has_several_places()
+            || bound <= -LARGEST_BOUND as i64
+        {
             return None;
         }
         let mut draft = Draft::new(gap);
@@ -186,18 +197,26 @@ impl Walk {
         pace: Pace,
         meter: &mut Meter,
     ) -> Outcome {
+        self.resume(problem);
         self.take_bearings(problem);
-        self.prices.clone_from(&problem.prices);
         let mut outcome = Outcome { bound: -LARGEST_BOUND as i64, is_solution: false, stride: pace.stride };
         let (mut step, mut boost) = (0.0, 0.0);
         for iteration in 0.. {
-            self.move_prices(step, boost, problem.scale.largest_price);
+            self.move_prices(step, boost, problem);
             let bound =
                 self.solve_sacks(simd, agents, problem, iteration % REPRICE_PERIOD == 0, pace.blend, meter);
             let is_solution = self.deflection.is_flat() && problem.sacks.iter().all(Sack::holds);
+            // Rows with room to spare make a solution cost more than the bound. It then counts only if it is wanted.
+            let unused = self.measure_rows(agents, problem, meter);
+            let is_solution = is_solution
+                && unused.is_some_and(|unused| unused == 0.0 || bound as f64 + unused <= ceiling as f64);
             let improved = bound > outcome.bound;
             if improved || is_solution {
                 problem.prices.copy_from_slice(&self.prices);
+                problem
+                    .coupling
+                    .iter_mut()
+                    .for_each(|coupling| coupling.prices.clone_from(&self.rows.prices));
                 (outcome.bound, outcome.is_solution) = (bound, is_solution);
             } else {
                 outcome.stride *= pace.decay;
@@ -206,8 +225,8 @@ impl Walk {
                 break;
             } else if iteration >= pace.iterations {
                 if !improved {
-                    self.prices.copy_from_slice(&problem.prices);
-                    self.move_prices(0.0, 0.0, problem.scale.largest_price);
+                    self.resume(problem);
+                    self.move_prices(0.0, 0.0, problem);
                     outcome.bound = self.solve_sacks(simd, agents, problem, false, 0.0, meter);
                 }
                 break;
@@ -219,21 +238,64 @@ impl Walk {
         outcome
     }
 
+    /// Takes the subproblem's prices.
+    #[inline(always)]
+    fn resume(&mut self, problem: &Subproblem) {
+        self.prices.clone_from(&problem.prices);
+        self.rows.prices.clear();
+        self.rows.prices.extend(problem.coupling.iter().flat_map(|coupling| &coupling.prices));
+    }
+
     #[inline(always)]
     fn take_bearings(&mut self, problem: &Subproblem) {
         let deflection = &mut self.deflection;
-        deflection.reset(problem.jobs.len());
+        deflection.reset(problem.jobs.len() + self.rows.prices.len());
         deflection.needs[..problem.jobs.len()].fill(1.0);
         deflection.needs.iter_mut().zip(&problem.needs).for_each(|(own, &need)| *own = need as f32);
         problem.items.iter().for_each(|item| deflection.add(item.job as usize, item.share, item.weight));
         deflection.aim();
+        if let Some(coupling) = &problem.coupling {
+            let (jobs, share) = (problem.jobs.len(), |item: usize| problem.items[item].share);
+            let sizes = (problem.items.len() as f32 / jobs as f32, problem.scale.largest_price / 4.0);
+            self.rows.take_bearings(coupling, share, sizes, &mut deflection.direction[jobs..]);
+        }
+    }
+
+    /// Sets the slopes of the coupling rows. If the marked items keep them, returns what they leave unused at the prices.
+    #[inline(always)]
+    fn measure_rows(
+        &mut self,
+        agents: &impl Response,
+        problem: &Subproblem,
+        meter: &mut Meter,
+    ) -> Option<f64> {
+        let Some(coupling) = &problem.coupling else { return Some(0.0) };
+        meter.add(coupling.terms.len() + 4 * coupling.limits.len());
+        self.rows.loads.clear();
+        self.rows.loads.resize(coupling.limits.len(), 0);
+        for sack in &problem.sacks {
+            let uses = agents.uses_of(sack);
+            for term in coupling.terms_of(sack.items.clone()) {
+                let is_taken = problem.items[term.item as usize].taken;
+                self.rows.loads[term.row as usize] += (uses * term.weight) & -i64::from(is_taken);
+            }
+        }
+        self.rows.measure(&coupling.limits, &mut self.deflection.slopes[problem.jobs.len()..])
     }
 
     /// Moves the prices by `step` along the direction plus `boost` ridges, and rounds them to integers.
     #[inline(always)]
-    fn move_prices(&mut self, step: f64, boost: f32, largest: f64) {
+    fn move_prices(&mut self, step: f64, boost: f32, problem: &Subproblem) {
         // Adding this leaves the rounded value in the low bits, which vectorises where `as i64` does not.
         const ROUNDER: f64 = (3_u64 << 51) as f64;
+        let largest = problem.scale.largest_price;
+        if let Some(coupling) = &problem.coupling {
+            self.rows.move_prices(
+                &coupling.limits,
+                step,
+                &mut self.deflection.direction[problem.jobs.len()..],
+            );
+        }
         self.job_prices.resize(self.prices.len(), 0);
         let directions = self
             .deflection
@@ -262,8 +324,11 @@ impl Walk {
         self.deflection.slopes.copy_from_slice(&self.deflection.needs);
         let further =
             self.job_prices.iter().zip(&problem.needs).map(|(price, &need)| price * i64::from(need - 1));
-        let paid =
+        let mut paid =
             i128::from(problem.fixed_cost + self.job_prices.iter().sum::<i64>() + further.sum::<i64>());
+        if let Some(coupling) = &mut problem.coupling {
+            paid -= coupling.charge(&self.rows.prices, &mut problem.items);
+        }
         let slopes = &mut self.deflection.slopes[..];
         let value = agents.respond(
             simd,

@@ -9,8 +9,10 @@
 //! steer the prices, but L is evaluated in integers: costs and prices are scaled by a power of two.
 //!
 //! Under side constraints each agent keeps all its own rules inside its knapsack, and u_j counts k_j times.
+//! Coupling rows are priced as the jobs are.
 
 mod ascent;
+mod coupling;
 mod oracle;
 mod restrict;
 mod rules;
@@ -18,6 +20,7 @@ pub mod sites;
 mod subproblem;
 
 pub use ascent::{Ascent, Outcome, Pace};
+pub(crate) use coupling::{Coupling, RowWalk, Term};
 pub(crate) use oracle::{Oracle, fit_marks};
 pub use restrict::Decisions;
 pub use subproblem::{Item, Sack, Scale, Subproblem};

@@ -3,7 +3,7 @@
 use lagsur_instance::Limits;
 
 use super::oracle::fit_marks;
-use super::{Item, Sack, Subproblem};
+use super::{Coupling, Item, Sack, Subproblem, Term};
 use crate::Meter;
 use crate::knapsack::Rows;
 
@@ -33,6 +33,9 @@ struct Propagation<'a> {
     /// For each sack its room, and where its rows begin among `limits`.
     rooms: Vec<(i64, usize)>,
     limits: Vec<Limits>,
+    /// For each coupling row its limits, and the most that the open items could add.
+    coupling: Vec<Limits>,
+    reaches: Vec<i64>,
     fixed: Vec<(u32, u32)>,
     fixed_cost: i64,
     has_changed: bool,
@@ -60,6 +63,10 @@ impl Subproblem {
                     meter.add(40 + 2 * rules.weights.len());
                     state.settle_rows(number, rules)?;
                 }
+            }
+            if let Some(coupling) = self.coupling.as_ref().filter(|_| !state.has_changed) {
+                meter.add(40 + 6 * coupling.terms.len() + 4 * coupling.limits.len());
+                state.settle_coupling(coupling)?;
             }
         }
         Some(state.into_subproblem(meter))
@@ -91,6 +98,8 @@ impl<'a> Propagation<'a> {
             spare,
             rooms,
             limits,
+            coupling: problem.coupling.as_ref().map_or_else(Vec::new, |coupling| coupling.limits.clone()),
+            reaches: Vec::new(),
             fixed,
             fixed_cost,
             has_changed: true,
@@ -114,7 +123,10 @@ impl<'a> Propagation<'a> {
         }
         self.needs[job] -= 1;
         self.fixed.push((self.problem.jobs[job], sack.agent));
-        self.fixed_cost += item.cost;
+        self.fixed_cost += self.problem.own_cost(index);
+        for term in self.problem.coupling.iter().flat_map(|coupling| coupling.terms_of(index..index + 1)) {
+            self.coupling[term.row as usize] = self.coupling[term.row as usize].less(term.weight);
+        }
         self.rooms[number].0 -= item.weight;
         if self.spare[job] > 0 {
             (self.has_surplus, self.has_changed) = (true, true);
@@ -196,6 +208,28 @@ impl<'a> Propagation<'a> {
         Some(())
     }
 
+    /// Drops the items that no longer fit a coupling row.
+    fn settle_coupling(&mut self, coupling: &Coupling) -> Option<()> {
+        self.reaches.clear();
+        self.reaches.resize(self.coupling.len(), 0);
+        // A job that needs one agent adds only its heaviest item to a row.
+        let mut heaviest = vec![0; coupling.slots];
+        for &Term { item, row, slot, weight } in &coupling.terms {
+            let (item, row) = (item as usize, row as usize);
+            if self.is_open[item] && weight > self.coupling[row].most {
+                self.drop(item)?;
+                self.has_changed = true;
+            } else if self.is_open[item] {
+                let known = heaviest[slot as usize]
+                    * i64::from(self.needs[self.problem.items[item].job as usize] == 1);
+                heaviest[slot as usize] = known.max(weight);
+                self.reaches[row] = self.reaches[row].saturating_add(known.max(weight) - known);
+            }
+        }
+        let mut rows = self.coupling.iter().zip(&self.reaches);
+        rows.all(|(limits, &reach)| limits.most.min(reach) >= limits.least.max(0)).then_some(())
+    }
+
     fn into_subproblem(self, meter: &mut Meter) -> Subproblem {
         let Self { problem: old, is_open, mut spare, .. } = self;
         let (mut jobs, mut prices) = (Vec::with_capacity(spare.len()), Vec::with_capacity(spare.len()));
@@ -228,7 +262,12 @@ impl<'a> Propagation<'a> {
             }
         }
         items.truncate(pairs);
+        let limits = (&self.coupling[..], &self.reaches[..]);
         Subproblem {
+            coupling: old
+                .coupling
+                .as_ref()
+                .and_then(|coupling| coupling.restrict(limits, is_open, &mut items)),
             items,
             sacks,
             jobs,

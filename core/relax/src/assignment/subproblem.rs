@@ -1,8 +1,8 @@
 use std::ops::Range;
 
-use lagsur_instance::{Instance, Limits, Pair, gcd};
+use lagsur_instance::{Instance, Limits, Pair, Rest, gcd};
 
-use super::Decisions;
+use super::{Coupling, Decisions, Term};
 use crate::Meter;
 use crate::knapsack::Rows;
 
@@ -20,7 +20,7 @@ pub struct Item {
     pub share: f32,
     /// The weight in its sack's lead row, divided by the agent's common divisor.
     pub weight: i64,
-    /// The scaled cost.
+    /// The scaled cost, with what coupling rows charge.
     pub cost: i64,
 }
 
@@ -69,6 +69,7 @@ pub struct Subproblem {
     pub scale: Scale,
     /// For each open job, the agents that it still needs. Empty if each needs one.
     pub(crate) needs: Vec<u32>,
+    pub(crate) coupling: Option<Box<Coupling>>,
 }
 
 /// The scale that changes nothing.
@@ -119,19 +120,18 @@ impl Scale {
 }
 
 impl Subproblem {
-    /// The subproblem in which `jobs`, each with its need, share the `limits` of an instance's rows. `None` if it is
-    /// plainly infeasible.
+    /// The subproblem of what a partial solution leaves. `None` if it is plainly infeasible.
     ///
     /// `prices` are those of the rows. `row(job, pairs)` appends the pairs to keep, nobody's once for each place, and
     /// returns the job's price in the instance's units.
     pub fn new(
-        instance: &Instance,
-        (limits, prices): (&[Limits], &[f64]),
-        jobs: &[(u32, u32)],
+        rest: &Rest,
+        prices: &[f64],
         meter: &mut Meter,
         row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
     ) -> Option<Self> {
-        let mut whole = Self::gather(instance, limits, jobs, meter, row);
+        let (instance, limits) = (rest.whole(), &rest.limits[..]);
+        let mut whole = Self::gather(instance, limits, &rest.jobs, meter, row);
         let has_sack = |row: usize| {
             whole.sacks.binary_search_by_key(&((row % instance.agents()) as u32), |sack| sack.agent).is_ok()
         };
@@ -152,6 +152,11 @@ impl Subproblem {
         if instance.constraints().is_some() {
             whole.lay_rules(instance, limits, meter);
         }
+        if instance.is_coupled() {
+            let coupling = Coupling::new(instance, &whole, &rest.coupling, instance.coupling_prices(prices));
+            meter.add(10 * whole.items.len() + coupling.limits.len());
+            whole.coupling = Some(Box::new(coupling));
+        }
         whole.restrict(&mut Decisions::none(&whole), meter)
     }
 
@@ -162,7 +167,7 @@ impl Subproblem {
         meter: &mut Meter,
         row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
     ) -> Option<Self> {
-        Self::new(instance, (&instance.all_limits(), prices), &instance.needs(), meter, row)
+        Self::new(&Rest::all(instance), prices, meter, row)
     }
 
     /// Sorts the pairs into sacks, whose lead is the first resource.
@@ -211,7 +216,7 @@ impl Subproblem {
             *slot += 1;
         }
         meter.add(10 * pairs.len() + 2 * instance.agents());
-        Self { items, sacks, jobs, prices, fixed: Vec::new(), fixed_cost: 0, scale, needs }
+        Self { items, sacks, jobs, prices, fixed: Vec::new(), fixed_cost: 0, scale, needs, coupling: None }
     }
 
     /// The agents that an open job still needs.
@@ -229,7 +234,13 @@ impl Subproblem {
     pub fn are_alike(&self, one: usize, other: usize) -> bool {
         let (a, b, key) =
             (&self.sacks[one], &self.sacks[other], |item: &Item| (item.job, item.cost, item.weight));
+        let terms = |sack: &Sack| {
+            let (items, first) = (sack.items.clone(), sack.items.start as u32);
+            let terms = self.coupling.as_ref().map_or(&[][..], |coupling| coupling.terms_of(items));
+            terms.iter().map(move |&Term { item, row, weight, .. }| (item - first, row, weight))
+        };
         a.room == b.room
+            && terms(a).eq(terms(b))
             && self.items_of(a).iter().map(key).eq(self.items_of(b).iter().map(key))
             && a.rules.as_deref().map(Rows::terms) == b.rules.as_deref().map(Rows::terms)
     }
@@ -252,12 +263,18 @@ impl Subproblem {
     pub fn marked(&self) -> (Vec<(u32, u32)>, i64) {
         let (mut pairs, mut cost) = (self.fixed.clone(), self.fixed_cost);
         for sack in &self.sacks {
-            for item in self.items_of(sack).iter().filter(|item| item.taken) {
-                pairs.push((self.jobs[item.job as usize], sack.agent));
-                cost += item.cost;
+            for item in sack.items.clone().filter(|&item| self.items[item].taken) {
+                pairs.push((self.jobs[self.items[item].job as usize], sack.agent));
+                cost += self.own_cost(item);
             }
         }
         (pairs, self.scale.ceil(cost))
+    }
+
+    /// The scaled cost of an item, without what coupling rows charge.
+    #[inline]
+    pub(crate) fn own_cost(&self, item: usize) -> i64 {
+        self.items[item].cost - self.coupling.as_ref().map_or(0, |coupling| coupling.charge_of(item))
     }
 
     /// The memory that it takes.
@@ -265,6 +282,7 @@ impl Subproblem {
         size_of_val(&*self.items)
             + size_of_val(&*self.sacks)
             + 12 * self.jobs.len()
+            + self.coupling.as_ref().map_or(0, |coupling| coupling.bytes())
             + size_of_val(&*self.fixed)
             + self.sacks.iter().filter_map(|sack| Some(sack.rules.as_ref()?.bytes())).sum::<usize>()
     }

@@ -44,7 +44,7 @@ impl Relaxed {
         }
         let costs = instance.places() as f64 * instance.largest_cost() as f64;
         let error = f64::EPSILON
-            * ((8 * instance.priced_rows() / instance.agents()) as f64 * (costs + priced_load)
+            * ((8 * instance.rows_per_pair()) as f64 * (costs + priced_load)
                 + (prices.len() + 4) as f64 * terms);
         self.cost as f64 + penalty - error
     }

@@ -1,11 +1,12 @@
 //! The dual method for sites: all knapsacks, and then the cover that chooses among them.
 
 use fearless_simd::{Simd, dispatch};
+use lagsur_instance::{Limits, Lists};
 
 use super::{Counts, Sites};
-use crate::Meter;
 use crate::assignment::ascent::{Response, Walk};
 use crate::assignment::{Item, Oracle, Outcome, Pace, Sack, Subproblem};
+use crate::{Meter, Rows};
 
 /// With more jobs for each agent, knapsacks are solved as linear programmes.
 const MANY_JOBS_PER_AGENT: usize = 100;
@@ -93,7 +94,7 @@ impl<'a> SiteAscent<'a> {
         let outcome = if first.is_solution || first.bound > ceiling { first } else { climb(pace) };
         prices
             .iter_mut()
-            .zip(&problem.prices)
+            .zip(problem.prices.iter().chain(problem.coupling.iter().flat_map(|coupling| &coupling.prices)))
             .for_each(|(price, scaled)| *price = scaled / problem.scale.factor());
         if outcome.bound <= ceiling && !meter.is_spent() {
             joint.survey(ceiling - outcome.bound + 1, outcome.is_solution, meter);
@@ -111,6 +112,21 @@ impl Joint<'_> {
         }
         let slack = self.sites.slack(counts.iter().map(|own| own[1]));
         self.cover.room = slack.min(self.idle.iter().map(|item| item.weight).sum());
+        self.cover.rules = self.use_rules();
+    }
+
+    /// The rows of the cover, where some limit on the agents in use asks for idle ones.
+    fn use_rules(&self) -> Option<Box<Rows>> {
+        let vacancies = self.sites.vacancies(self.counts.iter().map(|own| own[1]));
+        let binding = Vec::from_iter((0..vacancies.len()).filter(|&limit| vacancies[limit] < 0));
+        let idle = |&limit: &usize| Limits { least: -vacancies[limit], most: self.idle.len() as i64 };
+        let limits = [Limits { least: 0, most: self.cover.room }].into_iter().chain(binding.iter().map(idle));
+        let weights = self.idle.iter().flat_map(|item| {
+            let own = &self.sites.classes[item.job as usize].use_limits;
+            [item.weight].into_iter().chain(binding.iter().map(|limit| own.contains(limit).into()))
+        });
+        (!binding.is_empty())
+            .then(|| Box::new(Rows::new(limits.collect(), weights.collect(), Lists::default())))
     }
 
     /// Takes the losses from the sacks' values. Returns the value if as many agents are used as may be.
@@ -186,5 +202,12 @@ impl Response for Joint<'_> {
         }
         counted(&mut problem.items[spare.items.clone()], 1.0);
         Some(value + i128::from(self.cover.value))
+    }
+
+    fn uses_of(&self, sack: &Sack) -> i64 {
+        self.sites
+            .class_of
+            .get(sack.agent as usize)
+            .map_or(1, |&class| self.surveys[class as usize].used.into())
     }
 }

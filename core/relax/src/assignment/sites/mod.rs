@@ -4,8 +4,8 @@
 //! L(u) = Σ_j k_j·u_j + min { Σ_i (f_i − v_i(u))·y_i : Σ_i b_i·y_i ≥ the least total weight }
 //! ```
 //!
-//! v_i is the value of the agent's own knapsack, and the minimum is one more knapsack: the *cover*. Identical agents form
-//! a class, of which only the number that is used matters.
+//! v_i is the value of the agent's own knapsack, and the minimum is one more knapsack: the *cover*. Limits on the
+//! agents in use are further rows of it. Identical agents form a class, of which only the number that is used matters.
 
 mod classes;
 mod cover;
@@ -78,8 +78,25 @@ impl<'a> Sites<'a> {
             - self.cover.demand
     }
 
-    /// Raises the counts to what the cover needs. `None` if it cannot be met.
+    /// How many more agents each limit on those in use allows, beside so many of each class.
+    pub fn vacancies(&self, used: impl Iterator<Item = u32>) -> Vec<i64> {
+        let mut vacancies = Vec::from_iter(self.instance.use_limits().iter().map(|limit| limit.most as i64));
+        for (class, count) in
+            self.classes.iter().zip(used).take_while(|_| !self.instance.use_limits().is_empty())
+        {
+            class.use_limits.iter().for_each(|&limit| vacancies[limit] -= i64::from(count));
+        }
+        vacancies
+    }
+
+    /// Narrows the counts to what the cover needs and the limits allow. `None` if they cannot be met.
     pub fn tighten(&self, counts: &mut [Counts]) -> Option<()> {
+        let vacancies = self.vacancies(counts.iter().map(|own| own[0]));
+        for (class, [least, most]) in self.classes.iter().zip(&mut *counts) {
+            for &limit in &class.use_limits {
+                *most = (*most).min(*least + u32::try_from(vacancies[limit]).ok()?);
+            }
+        }
         let slack = Some(self.slack(counts.iter().map(|own| own[1]))).filter(|&slack| slack >= 0)?;
         for (class, [least, most]) in self.classes.iter().zip(counts) {
             (least <= most).then_some(())?;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::{Class, Counts, Sites};
 use crate::Meter;
 
-use crate::assignment::{Item, Sack, Subproblem};
+use crate::assignment::{Coupling, Item, Sack, Subproblem};
 
 /// The pairs above its price that a job keeps, so that the price can rise.
 const DEARER: usize = 3;
@@ -41,7 +41,7 @@ pub(super) fn classes_by_cost(instance: &Instance, classes: &[Class], class_of: 
 }
 
 impl Sites<'_> {
-    /// The prices at which each job just pays for its share of its best agents.
+    /// The prices at which each job just pays for its share of its best agents, and then 0 for each coupling row.
     pub fn first_prices(&self) -> Vec<f64> {
         let instance = self.instance;
         let price = |job| {
@@ -63,7 +63,10 @@ impl Sites<'_> {
             let last = instance.need(job) - 1;
             if last < costs.len() { *costs.select_nth_unstable_by(last, f64::total_cmp).1 } else { 0.0 }
         };
-        (0..instance.jobs()).into_par_iter().with_min_len(JOBS_PER_THREAD).map(price).collect()
+        let mut prices: Vec<_> =
+            (0..instance.jobs()).into_par_iter().with_min_len(JOBS_PER_THREAD).map(price).collect();
+        prices.resize(instance.jobs() + instance.coupling_limits().len(), 0.0);
+        prices
     }
 
     /// A relaxation with one sack for each class that may be used, and the spare agent's last. `None` if a job lacks agents.
@@ -106,6 +109,12 @@ impl Sites<'_> {
             sack.rules = sack.rules.take().and_then(|rules| {
                 rules.beyond_lead(&rules.limits, &vec![true; items.len()], items, sack.room)
             });
+        }
+        if instance.is_coupled() {
+            let coupling =
+                Coupling::new(instance, &problem, instance.coupling_limits(), &prices[instance.jobs()..]);
+            meter.add(20 * coupling.terms.len());
+            problem.coupling = Some(Box::new(coupling));
         }
         let items = problem.items.len()..problem.items.len() + spare.len();
         problem.sacks.push(Sack { agent: instance.agents() as u32, items, ..Sack::default() });

@@ -116,10 +116,11 @@ fn lowered(instance: &Instance, prices: &[f64], estimate: f64) -> f64 {
     // Prices of both signs cancel in the estimate, so each counts with all that its row could carry.
     let room = if prices.iter().any(|&price| price < 0.0) {
         let reach = |row: usize| {
+            let all = instance.places() as i64 * instance.largest_weight().max(1);
             instance
                 .demand()
                 .get(row)
-                .map_or(instance.places() as i64, |&demand| demand)
+                .map_or(all, |&demand| demand)
                 .max(instance.limits(row).side(prices[row]))
         };
         prices.iter().enumerate().map(|(row, price)| price.abs() * reach(row) as f64).sum()
