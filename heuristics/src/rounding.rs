@@ -54,6 +54,8 @@ fn round_places(instance: &Instance, lp: &Prices, budget: &Budget) -> Vec<u32> {
         |&demand: &i64| instance.pair_count() as f64 / (instance.agents() as f64 * demand.max(1) as f64);
     let mut scales: Vec<_> = instance.demand().iter().map(per_mean).collect();
     scales.resize(instance.priced_rows(), GROUP_SCALE);
+    let first = scales.len() - instance.coupling_limits().len();
+    scales[first..].iter_mut().zip(instance.coupling_weights()).for_each(|(scale, mean)| *scale = 1.0 / mean);
     let (mut owed, mut agents, mut gains) = (vec![0.0; scales.len()], Vec::new(), Vec::new());
     let blocks = (0..instance.storage().blocks()).take_while(|block| block % 64 > 0 || !budget.is_spent());
     spread_places(instance, &lp.centre, lp.temperature, blocks, |job, _, near, spread| {

@@ -2,6 +2,8 @@
 
 use lagsur_instance::BinPacking;
 
+use super::ledger::Ledger;
+
 #[derive(Clone)]
 pub(super) struct Bin {
     pub bin_type: usize,
@@ -40,13 +42,15 @@ impl Bin {
     }
 
     #[inline]
-    pub fn accepts(&self, model: &BinPacking, item: u32) -> bool {
+    pub fn accepts(&self, model: &BinPacking, ledger: &Ledger, item: u32) -> bool {
         fits(model.size(item), &self.room)
             && model.allows(self.bin_type, item)
             && self.rivals(model, item).next().is_none()
+            && ledger.allows(model, [(self.bin_type, item, 1)].into_iter())
     }
 
-    pub fn add(&mut self, model: &BinPacking, item: u32) {
+    pub fn add(&mut self, model: &BinPacking, ledger: &mut Ledger, item: u32) {
+        ledger.book(model, (self.bin_type, item, 1));
         self.items.push(item);
         self.room.iter_mut().zip(model.size(item)).for_each(|(room, size)| *room -= size);
         for &label in model.labels(item) {
@@ -55,8 +59,9 @@ impl Bin {
     }
 
     /// Takes out the item at this place, which the last one then gets.
-    pub fn remove(&mut self, model: &BinPacking, place: usize) -> u32 {
+    pub fn remove(&mut self, model: &BinPacking, ledger: &mut Ledger, place: usize) -> u32 {
         let item = self.items.swap_remove(place);
+        ledger.book(model, (self.bin_type, item, -1));
         self.room.iter_mut().zip(model.size(item)).for_each(|(room, size)| *room += size);
         if !model.labels(item).is_empty() {
             self.labels.retain(|own| own.1 != item);
@@ -64,12 +69,18 @@ impl Bin {
         item
     }
 
+    /// Gives up its items.
+    pub fn into_items(self, model: &BinPacking, ledger: &mut Ledger) -> Vec<u32> {
+        self.items.iter().for_each(|&item| ledger.book(model, (self.bin_type, item, -1)));
+        self.items
+    }
+
     pub fn loads<'a>(&'a self, model: &'a BinPacking) -> impl Iterator<Item = i64> + 'a {
         model.types[self.bin_type].capacities.iter().zip(&self.room).map(|(capacity, room)| capacity - room)
     }
 
-    /// The same items in a bin of another type, if they fit.
-    pub fn retyped(&self, model: &BinPacking, bin_type: usize) -> Option<Self> {
+    /// The same items in a bin of another type, which takes its place if they fit.
+    pub fn retyped(&self, model: &BinPacking, ledger: &mut Ledger, bin_type: usize) -> Option<Self> {
         let rooms = || {
             model.types[bin_type]
                 .capacities
@@ -79,6 +90,10 @@ impl Bin {
         };
         let holds =
             rooms().all(|room| room >= 0) && self.items.iter().all(|&item| model.allows(bin_type, item));
-        holds.then(|| Self { bin_type, room: rooms().collect(), ..self.clone() })
+        let changes = self.items.iter().flat_map(|&item| [(self.bin_type, item, -1), (bin_type, item, 1)]);
+        (holds && ledger.allows(model, changes.clone())).then(|| {
+            changes.for_each(|change| ledger.book(model, change));
+            Self { bin_type, room: rooms().collect(), ..self.clone() }
+        })
     }
 }

@@ -5,6 +5,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::bin::{Bin, fits};
+use super::ledger::Ledger;
 use crate::Random;
 
 /// The items of the pool that one look at a bin considers, and those of them that also come in pairs.
@@ -27,6 +28,7 @@ struct Offer {
 pub(super) struct Exchange<'a> {
     model: &'a BinPacking<'a>,
     values: &'a [f32],
+    ledger: &'a mut Ledger,
     /// The most valuable first, with their sizes. Empty once the pool has changed.
     offers: Vec<Offer>,
     sizes: Vec<i64>,
@@ -37,10 +39,11 @@ pub(super) struct Exchange<'a> {
 }
 
 impl<'a> Exchange<'a> {
-    pub fn new(model: &'a BinPacking, values: &'a [f32]) -> Self {
+    pub fn new(model: &'a BinPacking, values: &'a [f32], ledger: &'a mut Ledger) -> Self {
         Self {
             model,
             values,
+            ledger,
             offers: Vec::new(),
             sizes: Vec::new(),
             obstacles: Vec::new(),
@@ -130,6 +133,11 @@ impl<'a> Exchange<'a> {
                         break;
                     } else if fits(size, &self.room)
                         && offer.places.iter().all(|&place| self.obstacles[place] & kept == 0)
+                        && self.ledger.allows(model, {
+                            let places = &offer.places[..1 + usize::from(offer.places[0] != offer.places[1])];
+                            let arrivals = places.iter().map(|&place| (bin.bin_type, pool[place], 1));
+                            arrivals.chain(gone().map(|place| (bin.bin_type, bin.items[place], -1)))
+                        })
                     {
                         best = (offer.value - lost, Some((!kept, *offer)));
                     }
@@ -151,9 +159,9 @@ impl<'a> Exchange<'a> {
             (0..LOOSE)
                 .rev()
                 .filter(|place| cleared >> place & 1 == 1)
-                .map(|place| bin.remove(self.model, place)),
+                .map(|place| bin.remove(self.model, self.ledger, place)),
         );
-        arrivals.into_iter().flatten().for_each(|item| bin.add(self.model, item));
+        arrivals.into_iter().flatten().for_each(|item| bin.add(self.model, self.ledger, item));
         self.offers.clear();
         self.ticks += 100;
     }

@@ -27,8 +27,8 @@ const MOST_SCANS: usize = 2000;
 impl Layout<'_> {
     /// Opens bins until about so many of each type are open.
     pub fn open_mix(&mut self, mix: &[f64]) {
-        for (bin_type, (count, own)) in mix.iter().zip(&self.model.types).enumerate() {
-            while self.spare[bin_type] > own.agents.len().saturating_sub(count.round() as usize) {
+        for (bin_type, count) in mix.iter().enumerate() {
+            while self.spare[bin_type] > self.stock[bin_type].saturating_sub(count.round() as usize) {
                 self.open(Bin::new(self.model, bin_type));
             }
         }
@@ -42,24 +42,25 @@ impl Layout<'_> {
             let first = random.random_range(0..count);
             let types = (first..first + count)
                 .map(|own| own % count)
-                .filter(|&own| self.spare[own] > 0 && model.allows(own, item));
+                .filter(|&own| self.spare[own] > 0 && model.allows(own, item))
+                .filter(|&own| self.ledger.allows(model, [(own, item, 1)].into_iter()));
             let types = Vec::from_iter(types.take(MOST_TRIALS));
             for &bin_type in &types {
                 let mut bin = Bin::new(model, bin_type);
-                bin.add(model, item);
+                bin.add(model, &mut self.ledger, item);
                 if types.len() > 1 {
                     self.fill(&mut bin, values, random, meter);
                 }
                 let worth = values.size_of(&bin) / (self.cost_of(&bin) as f32 + 1e-3);
                 best = best.filter(|best| best.0 >= worth).or(Some((worth, bin_type)));
-                self.pool.extend(&bin.items[1..]);
+                self.pool.extend(&bin.into_items(model, &mut self.ledger)[1..]);
             }
             let Some((_, bin_type)) = best else {
                 homeless.push(item);
                 continue;
             };
             let mut bin = Bin::new(model, bin_type);
-            bin.add(model, item);
+            bin.add(model, &mut self.ledger, item);
             self.fill(&mut bin, values, random, meter);
             self.open(bin);
         }
@@ -86,13 +87,13 @@ impl Layout<'_> {
                         .zip(&wanted)
                         .map(|(&size, wanted)| size as f32 * wanted)
                         .sum::<f32>();
-                    if score > best.0 && bin.accepts(model, item) {
+                    if score > best.0 && bin.accepts(model, &self.ledger, item) {
                         best = (score, Some(place));
                     }
                 }
             }
             let Some(place) = best.1 else { return };
-            bin.add(model, self.pool.swap_remove(place));
+            bin.add(model, &mut self.ledger, self.pool.swap_remove(place));
         }
     }
 
@@ -124,7 +125,7 @@ impl Layout<'_> {
             }
             let offer = |place: usize| {
                 self.bins[place]
-                    .accepts(model, item)
+                    .accepts(model, &self.ledger, item)
                     .then(|| (height(&self.bins[place], model.size(item)), place))
             };
             let mut best = lowest.iter().flatten().filter_map(|&place| offer(place)).min();
@@ -137,7 +138,7 @@ impl Layout<'_> {
                 self.pool.push(item);
                 continue;
             };
-            self.bins[place].add(model, item);
+            self.bins[place].add(model, &mut self.ledger, item);
             heights[place] = new;
             let size = size_of[self.bins[place].bin_type];
             lowest[size].retain(|&own| own != place);

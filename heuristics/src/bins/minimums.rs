@@ -5,6 +5,7 @@ use lagsur_relax::Meter;
 
 use super::bin::{Bin, fits};
 use super::layout::Layout;
+use super::ledger::Ledger;
 
 /// The items of each bin that a trade considers.
 const TRADED: usize = 24;
@@ -21,11 +22,17 @@ fn needs_more(model: &BinPacking, bin: &Bin) -> bool {
 }
 
 /// The place of an item of `donor` that brings `taker` nearer to its minimums, and perhaps of one to give in return.
-fn best_trade(model: &BinPacking, taker: &Bin, donor: &Bin) -> Option<(usize, Option<usize>)> {
+fn best_trade(
+    model: &BinPacking,
+    ledger: &Ledger,
+    taker: &Bin,
+    donor: &Bin,
+) -> Option<(usize, Option<usize>)> {
     let (mut best, mut gain) = ((lack(model, taker, std::iter::repeat(0)), None), Vec::new());
     let admits = |bin: &Bin, item: u32, leaver: Option<u32>| {
         model.allows(bin.bin_type, item) && bin.rivals(model, item).all(|rival| Some(rival) == leaver)
     };
+    let changes = |(item, sign): (u32, i64)| [(taker.bin_type, item, sign), (donor.bin_type, item, -sign)];
     for (place, &item) in donor.items.iter().enumerate().take(TRADED) {
         for returned in [None].into_iter().chain((0..taker.items.len().min(TRADED)).map(Some)) {
             let other = returned.map(|place| taker.items[place]);
@@ -41,6 +48,10 @@ fn best_trade(model: &BinPacking, taker: &Bin, donor: &Bin) -> Option<(usize, Op
                 && lack(model, donor, gain.iter().map(|gain| -gain)) == 0.0
                 && admits(taker, item, other)
                 && other.is_none_or(|other| admits(donor, other, Some(item)))
+                && ledger.allows(
+                    model,
+                    [(item, 1)].into_iter().chain(other.map(|other| (other, -1))).flat_map(changes),
+                )
             {
                 best = (left, Some((place, returned)));
             }
@@ -59,12 +70,15 @@ impl Layout<'_> {
                 donor = (donor + 1) % count;
                 let (to, from) = (&self.bins[taker], &self.bins[donor]);
                 meter.add(20 + 15 * (1 + to.items.len().min(TRADED)) * from.items.len().min(TRADED));
-                match best_trade(model, to, from).filter(|_| donor != taker) {
+                match best_trade(model, &self.ledger, to, from).filter(|_| donor != taker) {
                     Some((place, returned)) => {
-                        let item = self.bins[donor].remove(model, place);
-                        let other = returned.map(|place| self.bins[taker].remove(model, place));
-                        self.bins[taker].add(model, item);
-                        other.into_iter().for_each(|other| self.bins[donor].add(model, other));
+                        let item = self.bins[donor].remove(model, &mut self.ledger, place);
+                        let other =
+                            returned.map(|place| self.bins[taker].remove(model, &mut self.ledger, place));
+                        self.bins[taker].add(model, &mut self.ledger, item);
+                        other
+                            .into_iter()
+                            .for_each(|other| self.bins[donor].add(model, &mut self.ledger, other));
                         refusals = 0;
                     }
                     None if refusals == count || meter.is_spent() => return false,

@@ -7,6 +7,7 @@ mod bin;
 mod exchange;
 mod greedy;
 mod layout;
+mod ledger;
 mod minimums;
 mod trade;
 mod values;
@@ -21,6 +22,7 @@ use rayon::prelude::*;
 use self::bin::Bin;
 use self::exchange::Exchange;
 use self::layout::Layout;
+use self::ledger::Ledger;
 use self::values::Values;
 use crate::Random;
 
@@ -105,11 +107,6 @@ impl<'a> Packer<'a> {
         self.layout.contents()
     }
 
-    /// Whether a sweep has work for more than one thread.
-    pub fn is_wide(&self) -> bool {
-        self.layout.bins.len() >= 2 * BINS_PER_THREAD
-    }
-
     /// Makes one sweep towards a solution whose cost is in `wanted`. Returns whether it can go on without telling of one.
     pub fn step(&mut self, wanted: (i64, i64), meter: &mut Meter) -> bool {
         if self.sweeps_left == 0 {
@@ -174,20 +171,20 @@ impl<'a> Packer<'a> {
         layout.bins.shuffle(random);
     }
 
-    /// Each thread has some of the bins and some of the pool. Returns the number of exchanges.
+    /// Each thread has some of the bins and some of the pool, unless coupling rows tie them. Returns the number of exchanges.
     fn sweep(&mut self, meter: &mut Meter) -> usize {
         let wanted = self.layout.pool_shape();
         let trades = wanted.len() > 1 && self.iterations.is_multiple_of(SWEEPS_PER_TRADE);
-        let (Layout { model, bins, pool, .. }, values, random) =
+        let (Layout { model, bins, pool, ledger, .. }, values, random) =
             (&mut self.layout, &self.values.values, &mut self.random);
         let threads = rayon::current_num_threads().min(bins.len() / BINS_PER_THREAD).min(pool.len() / 2);
-        let sweep = |bins: &mut [Bin], pool: &mut Vec<u32>, random: &mut Random| {
-            let mut exchange = Exchange::new(model, values);
-            let ticks = if trades { trade::sweep(model, bins, &wanted, random) } else { 0 };
+        let sweep = |bins: &mut [Bin], pool: &mut Vec<u32>, ledger: &mut Ledger, random: &mut Random| {
+            let ticks = if trades { trade::sweep(model, ledger, bins, &wanted, random) } else { 0 };
+            let mut exchange = Exchange::new(model, values, ledger);
             (exchange.sweep(bins, pool, random), exchange.ticks + ticks)
         };
-        if threads < 2 {
-            let (moves, ticks) = sweep(bins, pool, random);
+        if threads < 2 || model.instance.is_coupled() {
+            let (moves, ticks) = sweep(bins, pool, ledger, random);
             meter.add(ticks);
             return moves;
         }
@@ -197,7 +194,9 @@ impl<'a> Packer<'a> {
         );
         let parts = bins.len().div_ceil(pools.len());
         let results: Vec<_> = (bins.par_chunks_mut(parts).zip(&mut pools))
-            .map(|(bins, (pool, seed))| sweep(bins, pool, &mut Random::seed_from_u64(*seed)))
+            .map(|(bins, (pool, seed))| {
+                sweep(bins, pool, &mut Ledger::default(), &mut Random::seed_from_u64(*seed))
+            })
             .collect();
         *pool = pools.into_iter().flat_map(|own| own.0).collect();
         meter.add(results.iter().map(|own| own.1).sum());
@@ -234,7 +233,7 @@ fn top_up<'a>(layout: &Layout<'a>, aside: &[u32], random: &mut Random, meter: &m
     let values =
         Vec::from_iter(penalties.iter().map(|own| own.map_or(f32::MAX / 4.0, |own| own as f32 / largest)));
     layout.pool.extend(aside);
-    let mut exchange = Exchange::new(layout.model, &values);
+    let mut exchange = Exchange::new(layout.model, &values, &mut layout.ledger);
     exchange.sweep(&mut layout.bins, &mut layout.pool, random);
     meter.add(exchange.ticks + 30 * values.len());
     layout

@@ -4,22 +4,30 @@ use lagsur_instance::{BinPacking, FREE};
 use rand::RngExt;
 
 use super::bin::Bin;
+use super::ledger::Ledger;
 use crate::Random;
 
 /// The items of each bin that one look considers.
 const LOOSE: usize = 10;
 
 /// Makes the best swap or shift for each bin with a random other one. Returns the ticks that this took.
-pub(super) fn sweep(model: &BinPacking, bins: &mut [Bin], wanted: &[f32], random: &mut Random) -> usize {
+pub(super) fn sweep(
+    model: &BinPacking,
+    ledger: &mut Ledger,
+    bins: &mut [Bin],
+    wanted: &[f32],
+    random: &mut Random,
+) -> usize {
     let mut ticks = 0;
     for one in 0..bins.len() {
         if let Ok([one, other]) = bins.get_disjoint_mut([one, random.random_range(0..bins.len())]) {
             let places = [&*one, &*other].map(|bin| loose_places(model, bin, random));
             ticks += 60 + places[0].len() * places[1].len() * (2 + 2 * wanted.len());
-            if let Some([given, taken]) = best_trade(model, [one, other], &places, wanted) {
-                let given = given.map(|place| one.remove(model, place));
-                taken.into_iter().for_each(|place| one.add(model, other.remove(model, place)));
-                given.into_iter().for_each(|item| other.add(model, item));
+            if let Some([given, taken]) = best_trade(model, ledger, [one, other], &places, wanted) {
+                let given = given.map(|place| one.remove(model, ledger, place));
+                let taken = taken.map(|place| other.remove(model, ledger, place));
+                taken.into_iter().for_each(|item| one.add(model, ledger, item));
+                given.into_iter().for_each(|item| other.add(model, ledger, item));
             }
         }
     }
@@ -36,6 +44,7 @@ fn loose_places(model: &BinPacking, bin: &Bin, random: &mut Random) -> Vec<Optio
 /// A bin's room counts by the square of how many items of the `wanted` shape it holds.
 fn best_trade(
     model: &BinPacking,
+    ledger: &Ledger,
     bins: [&Bin; 2],
     places: &[Vec<Option<usize>>; 2],
     wanted: &[f32],
@@ -60,11 +69,21 @@ fn best_trade(
             model.allows(host.bin_type, item) && host.rivals(model, item).all(|rival| Some(rival) == gone)
         })
     };
+    let changes = |trade: [Option<usize>; 2]| {
+        let items = (0..2).filter_map(move |side| Some((side, bins[side].items[trade[side]?])));
+        items.flat_map(move |(side, item)| {
+            [(bins[side].bin_type, item, -1), (bins[1 - side].bin_type, item, 1)]
+        })
+    };
     let mut best = (worth(&nothing, &nothing)?, None);
     for &given in &places[0] {
         for &taken in &places[1] {
             let worth = worth(size(0, given), size(1, taken)).unwrap_or(0.0);
-            if worth > best.0 && may_go(0, [given, taken]) && may_go(1, [given, taken]) {
+            if worth > best.0
+                && may_go(0, [given, taken])
+                && may_go(1, [given, taken])
+                && ledger.allows(model, changes([given, taken]))
+            {
                 best = (worth, Some([given, taken]));
             }
         }

@@ -136,7 +136,7 @@ impl<'a> Dive<'a> {
             }
             candidates.job_price(place, losses.iter().copied(), need)
         };
-        let part = Subproblem::new(instance, (&rest.limits, &candidates.prices), &rest.jobs, meter, row);
+        let part = Subproblem::new(&rest, &candidates.prices, meter, row);
         let endgame = part
             .and_then(|part| Endgame::begin(&mut self.search, part, self.ceiling - rest.kept_cost, meter));
         endgame.map_or(Stage::Done, |endgame| Stage::Searching { rest, endgame: Box::new(endgame), ticks: 0 })

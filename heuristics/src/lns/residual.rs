@@ -85,6 +85,15 @@ impl Residual {
         for (agent, members) in members.iter_mut().enumerate() {
             free_cheapest(&mut rest, agent, members, per_agent);
         }
+        if whole.is_coupled() {
+            let mut all = members.concat();
+            order_first(&mut all, usize::MAX);
+            for Member { job, .. } in all {
+                if rest.overloads_coupling(job as usize) {
+                    rest.release(job as usize);
+                }
+            }
+        }
         rest.jobs.sort_unstable();
         let (instance, part) = rest.on((0..whole.agents() as u32).collect())?;
         Some(Self { instance, part, agents, kept_cost: rest.kept_cost })

@@ -36,12 +36,16 @@ impl State<'_> {
         let (seat, home) = (self.seat(job), self.agent_of[job] as usize);
         let (origin, freed) = (&self.agents[home], self.weights.rough(seat.choice as usize));
         let credit = seat.credit + origin.loss;
-        meter.add(10 + 3 * self.candidates.range(job).len());
+        meter.add(10 + (if self.coupling.is_empty() { 3 } else { 15 }) * self.candidates.range(job).len());
         for (choice, pair) in self.candidates.range(job).zip(self.candidates.of(job)) {
             let target = &self.agents[pair.agent as usize];
-            let balance = pair.loss as f32 - credit - target.loss;
+            // What the first link gains on coupling rows counts at once, and the rest of their change when the chain closes.
+            let coupled = self.coupling_change([(job, choice)].into_iter());
+            let balance = pair.loss as f32 - credit - target.loss + coupled.min(0.0);
+            let rows = || self.rows_of(choice).chain(self.rows_of(seat.choice as usize));
             if balance >= 0.0
-                || origin.changed.max(target.changed) <= since
+                || (origin.changed.max(target.changed) <= since
+                    && rows().all(|(row, _)| row.changed <= since))
                 || !self.is_free_for(job, pair.agent)
             {
                 continue;
@@ -54,8 +58,8 @@ impl State<'_> {
                 left_open + loss_at(self.rooms_of(pair.agent as usize), |vector, lane| -added[vector][lane]);
             chain.clear();
             chain.push((job, choice));
-            if balance + clash.0 + shift < 0.0
-                || (!is_shift && self.extend(chain, balance, (left_open, clash), meter))
+            if balance + clash.0 + shift + coupled.max(0.0) < 0.0
+                || (!is_shift && self.extend(chain, (balance, coupled.min(0.0)), (left_open, clash), meter))
             {
                 return true;
             }
@@ -65,12 +69,12 @@ impl State<'_> {
 
     /// Adds links until the chain can be closed at a gain.
     ///
-    /// `balance` is the change in loss so far, as if the first and the last agent ended with no loss at all. The first
-    /// loses `left_open` if it gets no job back. The last arrival has the ties `clash` unless a mate leaves.
+    /// `balance` is the change in loss so far, as if the first and the last agent ended with no loss at all. It
+    /// includes so much `coupled` gain. The first agent loses `left_open` if it gets no job back. The last arrival has the ties `clash` unless a mate leaves.
     fn extend(
         &self,
         chain: &mut Vec<Link>,
-        mut balance: f32,
+        (mut balance, coupled): (f32, f32),
         (left_open, mut clash): (f32, (f32, bool)),
         meter: &mut Meter,
     ) -> bool {
@@ -123,7 +127,12 @@ impl State<'_> {
                             + loss_at(self.rooms_of(agent), |vector, lane| -coming[vector][lane])
                     };
                     if total < closing.0 {
-                        closing = (total, Some((job, choice, clash)));
+                        let total = total - coupled
+                            + self.coupling_change(chain.iter().copied().chain([(job, choice)]));
+                        ticks += if self.coupling.is_empty() { 0 } else { 12 * chain.len() };
+                        if total < closing.0 {
+                            closing = (total, Some((job, choice, clash)));
+                        }
                     }
                 }
             }

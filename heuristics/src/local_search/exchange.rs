@@ -57,7 +57,10 @@ impl State<'_> {
                         gone[vector][lane] - arrived[vector][lane]
                     });
                 if loss < best.0 {
-                    best = (loss, Some([*going, *coming]));
+                    let loss = loss + self.coupling_change(going.iter().chain(coming).flatten().copied());
+                    if loss < best.0 {
+                        best = (loss, Some([*going, *coming]));
+                    }
                 }
             }
         }

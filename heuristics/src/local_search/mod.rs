@@ -3,6 +3,7 @@
 //! Each place is a job here. A minimum is a capacity for negated weights, so that all limits are alike.
 
 mod chain;
+mod coupling;
 mod exchange;
 mod repair;
 mod state;

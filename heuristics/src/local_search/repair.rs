@@ -49,6 +49,7 @@ impl Walk<'_> {
             (0..guess.len()).filter(|&job| self.state.agent_of[job] != guess[job]).collect();
         freed.iter().for_each(|&job| self.state.lift(job));
         freed.extend(self.state.unload(&mut noise, meter));
+        freed.extend(self.state.unload_coupling(&mut noise, meter));
         self.state.place_by_regret(&freed, &mut noise, meter)?;
         if is_strict {
             self.scale_fines(|_| f32::INFINITY, meter);
@@ -81,7 +82,12 @@ impl Walk<'_> {
         for job in 0..self.state.agent_of.len() {
             meter.add(5);
             let (seat, agent) = (self.state.seat(job), &self.state.agents[self.state.agent_of[job] as usize]);
-            if !is_narrow || seat.credit > seat.loss || agent.overloads > 0 {
+            let is_in_trouble = || {
+                seat.credit > seat.loss
+                    || agent.overloads > 0
+                    || self.state.overloads_coupling(seat.choice as usize)
+            };
+            if !is_narrow || is_in_trouble() {
                 has_moved |= self.try_job(job, is_shift, meter);
             }
             if meter.is_spent() || (meter.ticks() > polish_end && self.state.is_feasible()) {
@@ -129,6 +135,24 @@ impl State<'_> {
         freed
     }
 
+    /// The same until no coupling row does.
+    fn unload_coupling(&mut self, noise: &mut impl FnMut() -> f32, meter: &mut Meter) -> Vec<usize> {
+        let seats =
+            self.agents.iter().flat_map(|agent| &agent.seats).take_while(|_| !self.coupling.is_empty());
+        let overloading = seats.filter(|seat| self.overloads_coupling(seat.choice as usize));
+        let mut order = Vec::from_iter(overloading.map(|seat| (noise() * seat.exit, *seat)));
+        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        meter.add(25 * order.len());
+        order.retain(|(_, seat)| {
+            let is_needed = self.overloads_coupling(seat.choice as usize);
+            if is_needed {
+                self.lift(seat.job as usize);
+            }
+            is_needed
+        });
+        order.iter().map(|(_, seat)| seat.job as usize).collect()
+    }
+
     /// Places first the jobs that would lose most by missing the best agent that has room.
     fn place_by_regret(
         &mut self,
@@ -172,6 +196,7 @@ impl State<'_> {
     fn fined(&self, job: usize, choice: usize) -> f32 {
         let (pair, added) = (&self.candidates.choices[choice], self.weights.rough(choice));
         let loss = loss_at(self.rooms_of(pair.agent as usize), |vector, lane| -added[vector][lane]);
-        pair.loss as f32 + loss - self.agents[pair.agent as usize].loss + self.ties(job, pair.agent, NONE).0
+        let ties = self.ties(job, pair.agent, NONE).0 + self.coupling_rise(choice);
+        pair.loss as f32 + loss - self.agents[pair.agent as usize].loss + ties
     }
 }

@@ -1,7 +1,10 @@
 //! An assignment that may break limits and keep jobs together that should be apart, at fines.
 
+use std::cell::RefCell;
+
 use lagsur_instance::Assignment;
 
+use super::coupling::CouplingRow;
 use super::weights::{Vector, WIDTH, Weights};
 use crate::Candidates;
 
@@ -58,8 +61,11 @@ pub(super) struct State<'a> {
     pub group_fines: Vec<f32>,
     /// Fines begin so many typical weights before each limit.
     pub margin: f32,
-    /// The overloaded lanes and the clashes.
-    faults: usize,
+    pub coupling: Vec<CouplingRow>,
+    /// Room to add up what a move does to those.
+    pub changes: RefCell<Vec<(u32, i64)>>,
+    /// The overloaded lanes, the clashes and the broken coupling rows.
+    pub faults: usize,
     pub clock: u64,
     pub cost: i64,
 }
@@ -83,7 +89,9 @@ impl<'a> State<'a> {
             position: vec![0; agents.len()],
             group_fines: vec![(FIRST_GROUP_FINE * candidates.typical_regret()) as f32; groups],
             margin: 0.0,
-            faults: 0,
+            coupling: CouplingRow::all(candidates),
+            changes: RefCell::default(),
+            faults: candidates.instance.coupling_limits().iter().filter(|limits| !limits.allow(0)).count(),
             clock: 1,
             cost: 0,
         };
@@ -189,6 +197,7 @@ impl<'a> State<'a> {
         rooms.iter_mut().zip(weights).for_each(|(room, weight)| *room -= sign * weight);
         self.cost += sign * pair.cost;
         self.refresh(pair.agent as usize);
+        self.book_coupling(choice, sign);
         let mut mates = Vec::new();
         self.each_clash(job, pair.agent, |_, mate| mates.push(mate));
         self.faults = self.faults.wrapping_add_signed(sign as isize * mates.len() as isize);
@@ -230,6 +239,7 @@ impl<'a> State<'a> {
         rooms.iter().zip(weights).all(|(&room, &weight)| weight <= room.max(0))
             && self.is_free_for(job, agent)
             && !self.ties(job, agent, NONE).1
+            && self.rows_of(choice).all(|(row, weight)| weight <= row.left.most)
     }
 
     /// Whether an agent breaks a capacity, in a resource of which this candidate takes some.

@@ -138,6 +138,14 @@ impl<'a> Walk<'a> {
                 state.refresh(agent);
             }
         }
+        state.clock += 1;
+        meter.add(6 * state.coupling.len());
+        for row in &mut state.coupling {
+            let fine = within(row.fine * factor(!row.left.allow(0)), row.first_fine);
+            if fine != std::mem::replace(&mut row.fine, fine) {
+                row.changed = state.clock;
+            }
+        }
         if state.group_fines.is_empty() {
             return;
         }

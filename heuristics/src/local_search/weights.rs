@@ -22,6 +22,9 @@ pub(crate) struct Weights {
     pub(super) limits: Vec<i64>,
     pub(super) prices: Vec<Vector>,
     pub(super) fines: Vec<Vector>,
+    /// The coupling rows of the candidates with their weights there, and where each one's end.
+    terms: Vec<(u32, i64)>,
+    term_ends: Vec<u32>,
     /// The mean weight in each lane.
     pub(super) typical: Vec<f32>,
     /// No move saves as much as one unit of overload costs at this fine.
@@ -40,6 +43,7 @@ impl Weights {
             .chain(all.filter(has_minimum).map(|resource| (resource, -1)))
             .collect();
         let (vectors, mut exact, mut weights) = (lanes.len().div_ceil(WIDTH), Vec::new(), Vec::new());
+        let (mut terms, mut term_ends) = (Vec::new(), vec![0]);
         for job in 0..instance.jobs() {
             for choice in candidates.of(instance.places_of(job).start) {
                 weights.clear();
@@ -49,9 +53,13 @@ impl Weights {
                     weights.extend(instance.usage(cell, choice.agent).skip(1).map(|(_, weight)| weight));
                 }
                 exact.extend(lanes.iter().map(|&(resource, sign)| sign * weights[resource]));
+                terms.extend(
+                    instance.coupling_of(job, choice.agent).map(|(row, weight)| (row as u32, weight)),
+                );
+                term_ends.extend(instance.is_coupled().then_some(terms.len() as u32));
             }
         }
-        meter.add(5 * exact.len());
+        meter.add(5 * exact.len() + 10 * terms.len());
         let mut rough = vec![[0.0; WIDTH]; candidates.choices.len() * vectors];
         for (rough, exact) in rough.chunks_mut(vectors).zip(exact.chunks(lanes.len())) {
             rough.as_flattened_mut().iter_mut().zip(exact).for_each(|(rough, &exact)| *rough = exact as f32);
@@ -62,8 +70,19 @@ impl Weights {
             vec![[0.0; WIDTH]; agents * vectors],
             vec![[0.0; WIDTH]; agents * vectors],
         );
-        let mut all =
-            Self { lanes, vectors, exact, rough, limits, prices, fines, typical: Vec::new(), strict_fine };
+        let mut all = Self {
+            lanes,
+            vectors,
+            exact,
+            rough,
+            limits,
+            prices,
+            fines,
+            terms,
+            term_ends,
+            typical: Vec::new(),
+            strict_fine,
+        };
         (0..all.count()).for_each(|lane| all.price_lane(candidates, lane));
         all
     }
@@ -99,7 +118,15 @@ impl Weights {
         &self.exact[choice * self.count()..][..self.count()]
     }
 
-    /// The same in floats, for judging moves.
+    /// A candidate's coupling rows, each with its weight there.
+    #[inline]
+    pub(super) fn terms(&self, choice: usize) -> &[(u32, i64)] {
+        self.term_ends
+            .get(choice..choice + 2)
+            .map_or(&[], |ends| &self.terms[ends[0] as usize..ends[1] as usize])
+    }
+
+    /// Its weights in floats, for judging moves.
     #[inline]
     pub(super) fn rough(&self, choice: usize) -> &[Vector] {
         &self.rough[choice * self.vectors..][..self.vectors]
