@@ -13,6 +13,7 @@ use super::priority::Priority;
 use super::run::Run;
 use super::settings::Settings;
 use super::solution::{Progress, Solution, count_gap};
+use super::threshold;
 
 /// With more pairs, counting places takes a noticeable part of a solve, and seldom beats the LP bound.
 const MOST_CROWD_PAIRS: usize = 2_000_000;
@@ -133,11 +134,11 @@ impl Priority for Count<'_> {
         if self.is_settled {
             return false;
         }
-        // The peak says nothing of the objective's bound until the count is proven.
-        let is_balanced = self.problem.is_balanced();
+        // A threshold says nothing of the objective's bound until the count is proven.
+        let has_threshold = threshold::applies(self.problem);
         let state =
-            |count: &Self| (count.figures().map(|figures| figures.0), is_balanced && count.is_proven());
-        let (before, gap) = (state(self), if is_balanced { 0.0 } else { run.settings.gap });
+            |count: &Self| (count.figures().map(|figures| figures.0), has_threshold && count.is_proven());
+        let (before, gap) = (state(self), if has_threshold { 0.0 } else { run.settings.gap });
         let run = Run { settings: &Settings { gap, ..run.settings.clone() }, ..run };
         if self.turns == 0 {
             self.offer(self.guided(run));

@@ -1,6 +1,5 @@
 //! One solve: its settings, its stages, the methods, the incumbent, and what comes of it.
 
-mod balance;
 pub(crate) mod bound;
 mod count;
 mod explain;
@@ -15,4 +14,5 @@ pub(crate) mod solution;
 pub(crate) mod solver;
 mod stages;
 mod steps;
+mod threshold;
 mod true_numbers;

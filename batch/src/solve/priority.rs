@@ -31,7 +31,7 @@ pub(super) trait Priority {
 }
 
 /// `after` finds the best solution at the aim's best value so far. It also gets its own last solution, to begin from.
-pub(super) fn solve<Aim: Priority>(
+pub(super) fn solve<Aim: Priority + ?Sized>(
     aim: &mut Aim,
     run: Run,
     after: impl Fn(&Aim, Run, Option<&Allocation>, &mut Observer) -> Solution,

@@ -17,9 +17,21 @@ pub(super) struct Run<'a> {
     pub budget: &'a Budget,
     /// The part of the budget at which it must end.
     pub until: f64,
+    /// The ticks at which it must.
+    pub last_tick: u64,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// A run that may use all of the budget.
+    pub fn whole(settings: &'a Settings, budget: &'a Budget) -> Self {
+        Self { settings, budget, until: 1.0, last_tick: u64::MAX }
+    }
+
+    /// A run that ends after so many ticks at the latest.
+    pub fn for_ticks(self, ticks: u64) -> Self {
+        Self { last_tick: self.budget.ticks().saturating_add(ticks).min(self.last_tick), ..self }
+    }
+
     /// A run that gets this share of what is left.
     pub fn portion(self, share: f64) -> Self {
         let used = self.budget.used();
@@ -27,7 +39,7 @@ impl Run<'_> {
     }
 
     pub fn is_over(self) -> bool {
-        self.budget.is_spent() || self.budget.used() >= self.until
+        self.budget.is_spent() || self.budget.used() >= self.until || self.budget.ticks() >= self.last_tick
     }
 
     /// Searches from the best of `starts`. No solution of the instance costs less than `floor`.
@@ -47,6 +59,7 @@ impl Run<'_> {
         };
         let mut relay = |progress: &Progress| observer(progress);
         let mut incumbent = Incumbent::new(problem, self.budget, self.until, self.settings.gap, &mut relay);
+        incumbent.give_up_after(self.last_tick.saturating_sub(self.budget.ticks()));
         if let Some(floor) = floor {
             incumbent.raise(floor);
         }

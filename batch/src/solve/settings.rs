@@ -52,8 +52,18 @@ impl Method {
 
     /// Why the method cannot solve a problem, if it cannot. A solve then ends as unknown, with this explanation.
     pub fn refusal(self, problem: &Problem) -> Option<String> {
+        if problem.is_balanced() && problem.is_worst_first() {
+            return Some(
+                "the peak and the worst pair cannot both go first; ask for only one of them".to_owned(),
+            );
+        }
+        let rule = if problem.rules().fixed_costs.is_empty() {
+            "a limit on their number needs"
+        } else {
+            "fixed costs need"
+        };
         (self != Self::Auto && problem.instance().has_fixed_costs())
-            .then(|| format!("{self} cannot choose which agents to use; fixed costs need the method auto"))
+            .then(|| format!("{self} cannot choose which agents to use; {rule} the method auto"))
     }
 }
 

@@ -48,6 +48,7 @@ pub struct Solution {
     pub(crate) totals: Totals,
     /// The peak and its bound.
     pub(crate) peaks: Option<(f64, f64)>,
+    pub(crate) worst: [Option<Decimal>; 2],
     pub(crate) peak_limit: Option<(usize, usize)>,
     /// The places that stay empty and their bound, where they are to be fewest.
     pub(crate) left_out: Option<(usize, usize)>,
@@ -103,6 +104,16 @@ impl Solution {
         self.peak_limit
     }
 
+    /// Where the [worst pair goes first](Problem::with_worst_first), the highest cost or lowest profit of a pair in the assignment.
+    pub fn worst(&self) -> Option<Decimal> {
+        self.worst[0]
+    }
+
+    /// In that case, one that no solution beats. `None` if a solution might do without any pair.
+    pub fn worst_bound(&self) -> Option<Decimal> {
+        self.worst[1]
+    }
+
     /// Under [`Unassigned::Fewest`](crate::Unassigned::Fewest), the places that the assignment leaves empty.
     ///
     /// A job has one place for each agent that it needs.
@@ -125,7 +136,7 @@ impl Solution {
         self.allocation.as_ref()
     }
 
-    /// Each agent's load. Empty if there is no assignment.
+    /// Each agent's load, in its fullest period if limits hold per period. Empty if there is no assignment.
     pub fn loads(&self) -> &[Decimal] {
         &self.totals.loads
     }
@@ -135,7 +146,7 @@ impl Solution {
         self.allocation.as_ref().map_or(&[], |_| self.totals.resource_loads(resource))
     }
 
-    /// The pairs that the start does not have, if moves have a cost and there is an assignment.
+    /// The pairs that the start does not have, if moves have a cost or a limit and there is an assignment.
     pub fn moves(&self) -> Option<usize> {
         self.totals.moves
     }
@@ -180,13 +191,37 @@ pub struct Progress<'a> {
     pub(crate) objective: Option<Decimal>,
     pub(crate) bound: Option<Decimal>,
     pub(crate) peaks: Option<(f64, f64)>,
+    pub(crate) worst: [Option<Decimal>; 2],
     pub(crate) left_out: Option<(usize, usize)>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
     pub(crate) t: Option<f64>,
 }
 
-impl Progress<'_> {
+impl<'a> Progress<'a> {
+    /// The state while a threshold is sought, when nothing is known of the objective's bound.
+    pub(crate) fn of_threshold(
+        problem: &'a Problem,
+        agents: &'a [u32],
+        objective: Option<Decimal>,
+        budget: &Budget,
+    ) -> Self {
+        let (bound, elapsed) = (Some(problem.value(problem.instance().cheapest_total())), budget.elapsed());
+        let (peaks, worst, left_out, iterations, t) = Default::default();
+        Self {
+            problem,
+            agents: Some(agents),
+            objective,
+            bound,
+            peaks,
+            worst,
+            left_out,
+            elapsed,
+            iterations,
+            t,
+        }
+    }
+
     /// The wall time since the solve began.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
@@ -212,7 +247,7 @@ impl Progress<'_> {
         let of_peak =
             self.peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
         relative_gap(self.objective, self.bound)
-            .map(|gap| gap.max(of_peak).max(self.left_out.map_or(0.0, count_gap)))
+            .map(|gap| gap.max(of_peak).max(worst_gap(self.worst)).max(self.left_out.map_or(0.0, count_gap)))
     }
 
     /// As [`Solution::peak`].
@@ -240,6 +275,11 @@ pub(crate) fn relative_gap(objective: Option<Decimal>, bound: Option<Decimal>) -
     let (objective, bound) = (objective?, bound?);
     let gap = (objective.plus(bound.negated()).to_f64() / objective.to_f64()).abs();
     if objective == bound { Some(0.0) } else { gap.is_finite().then_some(gap) }
+}
+
+/// The same for a worst pair and its bound. It is 1 where their ratio says nothing.
+pub(crate) fn worst_gap([worst, bound]: [Option<Decimal>; 2]) -> f64 {
+    if worst == bound { 0.0 } else { relative_gap(worst, bound).unwrap_or(1.0).max(f64::EPSILON) }
 }
 
 /// The same for a count and its bound.

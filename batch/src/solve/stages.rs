@@ -1,4 +1,4 @@
-//! The aims of a solve, in their order: the fewest places left empty, the least peak, and the best objective.
+//! The aims of a solve, in their order: the fewest places left empty, the least peak or the best worst pair, and the best objective.
 
 use std::borrow::Cow;
 
@@ -11,7 +11,7 @@ use super::priority::{self, Priority};
 use super::run::Run;
 use super::settings::Settings;
 use super::solution::{Progress, Solution, Status, Stop};
-use super::{balance, explain};
+use super::{explain, threshold};
 
 pub(crate) fn solve(
     settings: &Settings,
@@ -27,18 +27,14 @@ pub(crate) fn solve(
         let starts: Vec<_> =
             settings.start_of(problem).into_iter().chain(count.allocation()).chain(earlier).collect();
         let mut observer = |own: &Progress| observer(&Progress { left_out: count.figures(), ..*own });
-        if problem.is_balanced() {
-            balance::solve(run, problem, count, &starts, &mut observer)
+        if threshold::applies(problem) {
+            threshold::solve(run, problem, count, &starts, &mut observer)
         } else {
             run.search(&count.narrow(Cow::Borrowed(problem)), None, &starts, &mut observer)
         }
     };
-    let solution = priority::solve(
-        &mut Count::new(problem),
-        Run { settings, budget, until: 1.0 },
-        after_count,
-        observer,
-    );
+    let solution =
+        priority::solve(&mut Count::new(problem), Run::whole(settings, budget), after_count, observer);
     let explanation =
         (solution.status == Status::Infeasible).then(|| explain::infeasibility(problem, budget));
     Solution {
@@ -57,11 +53,12 @@ pub(crate) fn narrow<'a>(
     problem: &'a Problem,
     budget: &Budget,
 ) -> (Cow<'a, Problem>, bool) {
-    let (mut count, run) = (Count::new(problem), Run { settings, budget, until: 1.0 });
+    let (mut count, run) = (Count::new(problem), Run::whole(settings, budget));
     count.advance(run.portion(count.share()), &mut |_: &Progress| {});
-    let balanced =
-        (problem.is_balanced() && count.is_proven()).then(|| balance::narrow(run, problem, &count)).flatten();
-    match balanced {
+    let within = (threshold::applies(problem) && count.is_proven())
+        .then(|| threshold::narrow(run, problem, &count))
+        .flatten();
+    match within {
         Some((limited, is_settled)) => (Cow::Owned(limited), is_settled),
         None => (count.narrow(Cow::Borrowed(problem)), count.is_settled()),
     }

@@ -1,6 +1,7 @@
 //! Says why a problem has no solution, in the simplest terms that are true.
 
 mod rules;
+mod sums;
 
 use lagsur_exact::CardinalityBound;
 use lagsur_instance::{Instance, Pair, Problem, counted};
@@ -9,6 +10,11 @@ use lagsur_relax::lp::{self, Tolerance};
 
 /// Names beyond this many are counted instead.
 const MOST_NAMED: usize = 8;
+
+/// Whether adding up the numbers as given shows that the rules across agents cannot hold.
+pub(crate) fn has_simple_reason(problem: &Problem, budget: &Budget) -> bool {
+    !problem.is_rounded() && sums::simple_reason(problem, &|| !budget.is_spent()).is_some()
+}
 
 pub(crate) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
     if problem.has_rules() || problem.instance().is_vast() {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use lagsur_instance::{Decimal, Problem, Resource, counted};
+use lagsur_instance::{ApartSet, Decimal, Pair, Period, Problem, Resource, counted};
 use lagsur_relax::Budget;
 use lagsur_relax::lp::{self, Tolerance};
 
 use rayon::prelude::*;
 
-use super::list;
+use super::{list, sums};
 
 /// The agents that are tried alone as the cause of a shortage.
 const MOST_SINGLES: usize = 200;
@@ -32,6 +32,8 @@ struct Team {
 struct Case<'a> {
     problem: &'a Problem,
     budget: &'a Budget,
+    /// Only its jobs count towards the limits.
+    period: Period<'a>,
     teams: Vec<Team>,
 }
 
@@ -40,8 +42,16 @@ fn sum(numbers: impl Iterator<Item = Decimal>) -> Decimal {
 }
 
 pub(super) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
-    let mut case = Case { problem, budget, teams: Vec::new() };
-    case.simple_reason().or_else(|| case.by_prices()).unwrap_or_else(|| {
+    let (periods, mut case) =
+        (problem.periods(), Case { problem, budget, period: Period::default(), teams: Vec::new() });
+    let in_period = |period: Period<'_>| {
+        let words = period.words.clone();
+        let reason = Case { problem, budget, period, teams: Vec::new() }.simple_reason()?;
+        Some(if words.is_empty() { reason } else { format!("{}, {reason}", words.trim_start()) })
+    };
+    let simple =
+        periods.into_iter().find_map(in_period).or_else(|| sums::simple_reason(problem, &|| case.has_time()));
+    simple.or_else(|| case.by_prices()).unwrap_or_else(|| {
         let rules = if problem.has_rules() {
             format!(" and rules: {}", problem.rules_in_words().join(", "))
         } else {
@@ -52,19 +62,6 @@ pub(super) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
     })
 }
 
-/// What some jobs take of a resource on an agent, if all are allowed there.
-fn usage(problem: &Problem, jobs: &[usize], agent: usize, resource: usize) -> Option<Decimal> {
-    jobs.iter().try_fold(Decimal::default(), |sum, &job| Some(sum.plus(problem.usage(job, agent, resource)?)))
-}
-
-/// A resource of which some jobs take more than an agent has, with what they take and that capacity.
-fn excess(problem: &Problem, jobs: &[usize], agent: usize) -> Option<(usize, Decimal, Decimal)> {
-    (0..problem.resources()).find_map(|resource| {
-        let (most, load) = (problem.resource_limit(agent, resource)?, usage(problem, jobs, agent, resource)?);
-        (load > most).then_some((resource, load, most))
-    })
-}
-
 /// Of twins, only the leader is named.
 fn allowed_agents(problem: &Problem, jobs: &[usize]) -> impl Iterator<Item = usize> {
     let agents = problem.leading_pairs(jobs[0], problem.instance().twins()).map(|pair| pair.0);
@@ -72,12 +69,13 @@ fn allowed_agents(problem: &Problem, jobs: &[usize]) -> impl Iterator<Item = usi
 }
 
 impl Team {
-    fn of(problem: &Problem, jobs: &[u32]) -> Self {
+    fn of(case: &Case, jobs: &[u32]) -> Self {
+        let problem = case.problem;
         let (jobs, mut allowed) = (Vec::from_iter(jobs.iter().map(|&job| job as usize)), 0);
         let twins = problem.instance().twins();
         let leaders = allowed_agents(problem, &jobs).inspect(|&agent| allowed += twins.size(agent));
         let options = Vec::from_iter(
-            leaders.filter(|&agent| excess(problem, &jobs, agent).is_none()).map(|agent| agent as u32),
+            leaders.filter(|&agent| case.excess(&jobs, agent).is_none()).map(|agent| agent as u32),
         );
         Self {
             fitting: options.iter().map(|&agent| twins.size(agent as usize)).sum(),
@@ -101,10 +99,40 @@ impl Case<'_> {
         self.problem.instance().pair_count() <= FEW_PAIRS || !self.budget.is_spent()
     }
 
-    fn simple_reason(&mut self) -> Option<String> {
+    /// What some jobs take of a resource on an agent, if all are allowed there.
+    fn usage(&self, jobs: &[usize], agent: usize, resource: usize) -> Option<Decimal> {
+        let add = |sum: Decimal, &job: &usize| {
+            let usage = self.problem.usage(job, agent, resource)?;
+            Some(if self.period.has(job) { sum.plus(usage) } else { sum })
+        };
+        jobs.iter().try_fold(Decimal::default(), add)
+    }
+
+    /// A resource of which some jobs take more than an agent has, with what they take and that capacity.
+    fn excess(&self, jobs: &[usize], agent: usize) -> Option<(usize, Decimal, Decimal)> {
+        (0..self.problem.resources()).find_map(|resource| {
+            let (most, load) = (self.problem.most_load(agent, resource)?, self.usage(jobs, agent, resource)?);
+            (load > most).then_some((resource, load, most))
+        })
+    }
+
+    fn find_teams(&mut self) -> Option<()> {
         let teams = self.problem.teams();
-        let team = |number| self.has_time().then(|| Team::of(self.problem, teams.get(number)));
-        self.teams = (0..teams.len()).into_par_iter().map(team).collect::<Option<_>>()?;
+        let team = |number| self.has_time().then(|| Team::of(self, teams.get(number)));
+        (0..teams.len()).into_par_iter().map(team).collect::<Option<_>>().map(|teams| self.teams = teams)
+    }
+
+    /// What follows a capacity that includes overtime.
+    fn with_overtime(&self, agents: &[usize], resource: usize) -> &'static str {
+        if agents.iter().any(|&agent| self.problem.overtime(agent, resource).is_some()) {
+            " with all overtime"
+        } else {
+            ""
+        }
+    }
+
+    fn simple_reason(&mut self) -> Option<String> {
+        self.find_teams()?;
         if let Some(reason) = self.overloading_pins().or_else(|| self.homeless_team()) {
             return Some(reason);
         }
@@ -114,8 +142,40 @@ impl Case<'_> {
             team.fitting = team.options.iter().map(|&agent| twins.size(agent as usize)).sum();
         }
         let all = Vec::from_iter(0..self.problem.agents());
-        self.crowded_group().or_else(|| self.unmet_minimum(&all)).or_else(|| self.shortage(&all))
+        self.crowded_group()
+            .or_else(|| self.unmet_minimum(&all))
+            .or_else(|| self.shortage(&all))
+            .or_else(|| self.too_few_agents())
     }
+
+    /// A limit on all agents in use, under which even the largest cannot carry the jobs.
+    fn too_few_agents(&self) -> Option<String> {
+        let (problem, most) = (self.problem, self.problem.rules().max_agents?);
+        let (all, limit) = (Vec::from_iter(0..problem.agents()), counted(most, "agent"));
+        if let Some(team) = self.teams.iter().find(|team| team.must_have() > most) {
+            return Some(format!(
+                "at most {limit} may have jobs, but {} needs {}",
+                self.jobs(&team.jobs),
+                team.must_have()
+            ));
+        }
+        let pinned = Vec::from_iter(BTreeSet::from_iter(problem.rules().pins.iter().map(|pin| pin.1)));
+        if pinned.len() > most {
+            return Some(format!(
+                "at most {limit} may have jobs, but jobs are pinned to {}",
+                self.agents(&pinned)
+            ));
+        }
+        (0..problem.resources()).find_map(|resource| {
+            let mut rooms = all.iter().map(|&agent| problem.most_load(agent, resource)).collect::<Option<Vec<_>>>()?;
+            rooms.sort_unstable();
+            let least = |team: &Team, _, usages: &[Decimal]| sum(usages.iter().take(team.must_have()).copied());
+            let (room, need) = (sum(rooms.into_iter().rev().take(most)), self.add_up(&all, resource, |_| true, least)?);
+            let (amount, more) = (self.amount(need, resource), self.with_overtime(&all, resource));
+            (need > room).then(|| format!("at most {limit} may have jobs, and the largest have only {room}{more}, where the jobs need {amount} or more"))
+        })
+    }
+
     fn jobs(&self, jobs: &[usize]) -> String {
         list(jobs, |job| self.problem.the_job(job))
     }
@@ -136,19 +196,19 @@ impl Case<'_> {
     }
 
     fn overloading_pins(&self) -> Option<String> {
-        let mut pinned = vec![Vec::new(); self.problem.agents()];
+        let (mut pinned, sets) = (vec![Vec::new(); self.problem.agents()], self.problem.apart_sets());
         for team in &self.teams {
             team.pins.iter().for_each(|&agent| pinned[agent].extend(&team.jobs));
         }
         pinned.into_iter().enumerate().filter(|(_, jobs)| !jobs.is_empty()).find_map(|(agent, jobs)| {
             let name = self.problem.the_agent(agent);
-            if let Some((resource, load, most)) = excess(self.problem, &jobs, agent) {
+            if let Some((resource, load, most)) = self.excess(&jobs, agent) {
                 let (jobs, load, over) = (self.jobs(&jobs), self.amount(load, resource), load.plus(most.negated()));
-                return Some(format!("what is pinned to {name} overloads it: {jobs} would bring {load}, which is {over} over its capacity of {most}"));
+                return Some(format!("what is pinned to {name} overloads it: {jobs} would bring {load}, which is {over} over its capacity of {most}{}", self.with_overtime(&[agent], resource)));
             }
-            self.problem.rules().apart.iter().find_map(|(label, group)| {
-                let both: Vec<_> = jobs.iter().copied().filter(|job| group.contains(job)).collect();
-                (both.len() > 1).then(|| format!("{} must go apart under '{label}', but are all pinned to {name}", self.jobs(&both)))
+            sets.iter().find_map(|ApartSet { jobs: group, reason, .. }| {
+                let both: Vec<_> = jobs.iter().copied().filter(|job| group.binary_search(job).is_ok()).collect();
+                (both.len() > 1).then(|| format!("{} must go apart {reason}, but are all pinned to {name}", self.jobs(&both)))
             })
         })
     }
@@ -169,20 +229,24 @@ impl Case<'_> {
             (_, fitting) => format!("needs {} agents, but fits only {fitting}", team.need),
         };
         let misfits = allowed_agents(self.problem, &team.jobs)
-            .filter_map(|agent| Some((agent, excess(self.problem, &team.jobs, agent)?)));
+            .filter_map(|agent| Some((agent, self.excess(&team.jobs, agent)?)));
         let share =
             |&(_, (_, load, most)): &(usize, (usize, Decimal, Decimal))| load.to_f64() / most.to_f64();
         let (agent, (resource, load, most)) = misfits.min_by(|a, b| share(a).total_cmp(&share(b)))?;
-        let (agent, usage) = (self.problem.the_agent(agent), self.amount(load, resource));
-        Some(format!("{who} {lack}: on {agent} it takes {usage}, and the capacity is {most}"))
+        let (name, usage, more) = (
+            self.problem.the_agent(agent),
+            self.amount(load, resource),
+            self.with_overtime(&[agent], resource),
+        );
+        Some(format!("{who} {lack}: on {name} it takes {usage}, and the capacity is {most}{more}"))
     }
 
     /// Some jobs that go apart, and have fewer agents between them than they need.
     fn crowded_group(&self) -> Option<String> {
         let mut team_of = vec![&self.teams[0]; self.problem.jobs()];
         self.teams.iter().for_each(|team| team.jobs.iter().for_each(|&job| team_of[job] = team));
-        self.problem.rules().apart.iter().take_while(|_| self.has_time()).find_map(|(label, group)| {
- let mut jobs: Vec<_> = group.iter().copied().filter(|&job| team_of[job].must_have() > 0).collect();
+        self.problem.apart_sets().into_iter().take_while(|_| self.has_time()).find_map(|ApartSet { jobs: group, reason, rule }| {
+            let mut jobs: Vec<_> = group.iter().copied().filter(|&job| team_of[job].must_have() > 0).collect();
             jobs.sort_by_key(|&job| team_of[job].fitting);
             let (twins, mut leaders, mut count, mut need) = (self.problem.instance().twins(), BTreeSet::new(), 0, 0);
             let last = jobs.iter().position(|&job| {
@@ -193,7 +257,11 @@ impl Case<'_> {
             })?;
             let agents = (0..self.problem.agents()).filter(|&agent| leaders.contains(&twins.leader(agent)));
             let (jobs, agents) = (self.jobs(&jobs[..=last]), self.agents(&Vec::from_iter(agents)));
-            Some(format!("the group '{label}' is larger than its agents: {jobs} must go apart and need {need} agents, but only {count} can take them: {agents}"))
+            let (head, why) = match reason.strip_prefix("under ").filter(|_| rule == "apart") {
+                Some(label) => (format!("the group {label} is larger than its agents: "), String::new()),
+                None => (String::new(), format!(" {reason},")),
+            };
+            Some(format!("{head}{jobs} must go apart{why} and need {need} agents, but only {count} can take them: {agents}"))
         })
     }
 
@@ -211,9 +279,8 @@ impl Case<'_> {
     /// Agents that cannot reach their minimums: one alone, or the first of `order` together.
     fn unmet_minimum_in(&self, order: &[usize], resource: usize) -> Option<String> {
         let problem = self.problem;
-        let least = |agent: usize| {
-            problem.resource_minimum(agent, resource).filter(|_| problem.fixed_cost(agent).is_none())
-        };
+        let least =
+            |agent: usize| problem.resource_minimum(agent, resource).filter(|_| !problem.may_idle(agent));
         let order: Vec<_> = order.iter().copied().filter(|&agent| least(agent).is_some()).collect();
         let (twins, mut alone) = (problem.instance().twins(), vec![Decimal::default(); problem.agents()]);
         for team in self.teams.iter().filter(|_| !order.is_empty()) {
@@ -222,7 +289,7 @@ impl Case<'_> {
             }
             for agent in team.options.iter().map(|&agent| agent as usize) {
                 if Some(alone[agent]) < problem.resource_minimum(agent, resource) {
-                    alone[agent] = alone[agent].plus(usage(problem, &team.jobs, agent, resource)?);
+                    alone[agent] = alone[agent].plus(self.usage(&team.jobs, agent, resource)?);
                 }
             }
         }
@@ -270,7 +337,7 @@ impl Case<'_> {
     }
 
     fn shortage_of(&self, agents: &[usize], resource: usize) -> Option<String> {
-        let limits = agents.iter().map(|&agent| self.problem.resource_limit(agent, resource));
+        let limits = agents.iter().map(|&agent| self.problem.most_load(agent, resource));
         let room = sum(limits.collect::<Option<Vec<_>>>()?.into_iter());
         let may_be_confined = |team: &Team| team.fitting < agents.len() + team.must_have();
         let forced = |team: &Team, among: usize, usages: &[Decimal]| {
@@ -282,7 +349,8 @@ impl Case<'_> {
         let (verb, who, have) =
             if agents.len() == 1 { ("is", "it", "it has") } else { ("are", "they", "together they have") };
         Some(format!(
-            "{names} {verb} short of capacity by at least {lack}: what only {who} can take needs {need} or more, and {have} {room}"
+            "{names} {verb} short of capacity by at least {lack}: what only {who} can take needs {need} or more, and {have} {room}{}",
+            self.with_overtime(agents, resource)
         ))
     }
 
@@ -302,7 +370,7 @@ impl Case<'_> {
         let of_team = |team: &Team| {
             let (mut among, mut usages) = (0, Vec::new());
             for agent in team.options.iter().map(|&agent| agent as usize).filter(|&agent| counts[agent] > 0) {
-                let usage = usage(self.problem, &team.jobs, agent, resource)?;
+                let usage = self.usage(&team.jobs, agent, resource)?;
                 usages.extend(std::iter::repeat_n(usage, team.need.min(counts[agent])));
                 among += counts[agent];
             }
@@ -317,10 +385,15 @@ impl Case<'_> {
     }
 
     /// Without costs, the prices of the linear programme grow along limits that cannot hold together.
-    fn by_prices(&self) -> Option<String> {
-        let is_small = !self.problem.instance().is_vast();
-        let bare = (is_small && self.has_time())
-            .then(|| self.problem.instance().without_costs().without_fixed_costs())?;
+    fn by_prices(&mut self) -> Option<String> {
+        let instance =
+            Some(self.problem.instance()).filter(|instance| !instance.is_vast() && self.has_time())?;
+        // Coupling rows keep their numbers only if no pair is dropped.
+        let free = |_, pair: Pair, cell| {
+            (instance.is_coupled() || instance.fits(cell, pair.agent)).then_some(Pair { cost: 0, ..pair })
+        };
+        let bare = instance.rewritten(instance.terms(), free).ok()?.without_fixed_costs();
+        self.find_teams()?;
         if bare.has_job_without_agent() {
             return None;
         }
@@ -347,10 +420,20 @@ impl Case<'_> {
         let limits = [("capacities", &full), ("minimums", &empty)]
             .into_iter()
             .filter(|(_, agents)| !agents.is_empty());
-        let limits: Vec<_> =
+        let mut limits: Vec<_> =
             limits.map(|(kind, agents)| format!("the {kind} of {}", self.agents(agents))).collect();
-        let split = (lp.bound > 0.0 && lp.prices[bare.rows()..].iter().all(|&price| price == 0.0))
-            .then(|| format!("{} cannot all hold, even if jobs could be split", limits.join(", and ")));
-        self.unmet_minimum(&empty).or_else(|| self.shortage(&full)).or(split)
+        let (prices, sums) = (bare.coupling_prices(&lp.prices), self.problem.sums());
+        let mut rows = Vec::from_iter((0..prices.len()).filter(|&row| prices[row] != 0.0));
+        rows.sort_by(|&a, &b| prices[b].abs().total_cmp(&prices[a].abs()));
+        let name = |row| self.problem.coupling_in_words(&sums, row).unwrap_or_default();
+        limits.splice(..0, (!rows.is_empty()).then(|| format!("the limits on {}", list(&rows, name))));
+        let has_quotas = sums.iter().any(|sums| sums.is_own);
+        let groups = &lp.prices[bare.rows()..lp.prices.len() - prices.len()];
+        let split = (lp.bound > 0.0 && groups.iter().all(|&price| price == 0.0)).then(|| {
+            let quotas = if has_quotas { " with the quotas" } else { "" };
+            format!("{} cannot all hold{quotas}, even if jobs could be split", limits.join(", and "))
+        });
+        let simple = || self.unmet_minimum(&empty).or_else(|| self.shortage(&full));
+        (!self.problem.has_periods()).then(simple).flatten().or(split)
     }
 }

@@ -147,7 +147,7 @@ impl<'a> Incumbent<'a> {
 
     /// Keeps a solution if it is the best so far.
     pub fn offer(&mut self, solution: Option<Assignment>) {
-        let Some(solution) = solution else { return };
+        let Some(solution) = solution.map(|own| self.problem.tidied(own)) else { return };
         if solution.cost() > self.ceiling() {
             // It may still be the best that holds on the numbers as given.
             if self.is_best_unsound {
@@ -204,6 +204,7 @@ impl<'a> Incumbent<'a> {
                 (!self.is_infeasible()).then(|| problem.value(self.bound))
             },
             peaks: None,
+            worst: [None; 2],
             left_out: None,
             elapsed: self.budget.elapsed(),
             iterations: self.iterations,
@@ -272,6 +273,7 @@ impl<'a> Incumbent<'a> {
             allocation,
             totals: totals.unwrap_or_default(),
             peaks: None,
+            worst: [None; 2],
             peak_limit: None,
             left_out_at_penalty: 0,
             left_out: None,

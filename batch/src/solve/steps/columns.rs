@@ -161,8 +161,8 @@ impl Columns {
             };
             if model.is_small() {
                 self.share =
-                    if model.has_ties() || model.rows() <= FEW_ROWS { TIED_SHARE } else { PLAIN_SHARE };
-                self.rows = model.rows();
+                    if model.has_ties() || model.all_rows() <= FEW_ROWS { TIED_SHARE } else { PLAIN_SHARE };
+                self.rows = model.all_rows();
                 self.search = Some(Box::new(BranchAndPrice::new(
                     model,
                     |job| choices.prices[job],

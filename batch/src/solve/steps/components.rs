@@ -30,7 +30,7 @@ struct Split {
 }
 
 pub(crate) fn applies(instance: &Instance) -> bool {
-    !instance.is_connected(0..instance.jobs(), |job| instance.pairs(job).map(|pair| pair.agent))
+    !instance.is_connected()
 }
 
 pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> Option<()> {

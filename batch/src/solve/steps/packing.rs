@@ -8,6 +8,7 @@ use lagsur_instance::BinPacking;
 use lagsur_relax::packing::Totals;
 use lagsur_relax::{Meter, Schedule, Worker, side_by_side};
 
+use crate::solve::explain;
 use crate::solve::incumbent::{Incumbent, ticks_of_try};
 use crate::solve::pipeline::{Pipeline, Task};
 
@@ -37,18 +38,28 @@ pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> 
     incumbent.offer(packer.take_found().and_then(|agents| instance.check(agents)));
     incumbent.report_change();
     let kinds = (!incumbent.is_over()).then(|| Kinds::of(model)).flatten();
-    let is_whole = !model.has_minimums() && model.penalties.is_empty();
+    let is_whole = model.is_whole();
     let is_knapsacks = model.is_free() && !model.penalties.is_empty();
-    let is_alone = instance.is_vast()
-        || (instance.agents() >= FEWEST_AGENTS && (is_whole || (instance.is_shared() && !is_knapsacks)));
+    // The local search does nothing to meet the minimums of coupling rows.
+    let is_blind = instance.coupling_limits().iter().any(|limits| limits.least > 0);
+    let is_large = instance.is_shared() && !is_knapsacks && instance.use_limits().is_empty();
+    let is_alone =
+        !is_blind && (instance.is_vast() || (instance.agents() >= FEWEST_AGENTS && (is_whole || is_large)));
     let effort = if is_whole { EFFORT } else { 1.0 };
-    let ticks = if is_alone {
-        u64::MAX
-    } else {
-        ticks_of_try(instance.stored_pairs(), effort).min(incumbent.ticks_left() / 2)
+    let ticks = ticks_of_try(instance.stored_pairs(), effort).min(incumbent.ticks_left() / 2);
+    // Its bounds know nothing of coupling rows, so they could not show that those leave no solution.
+    if instance.is_coupled()
+        && incumbent.best().is_none()
+        && explain::has_simple_reason(incumbent.problem(), budget)
+    {
+        incumbent.close();
+    }
+    let goes_on = |incumbent: &Incumbent, spent: u64| {
+        let is_hopeful = incumbent.best().is_some() || !instance.is_coupled() || instance.is_vast();
+        !incumbent.is_over() && (spent < ticks || (is_alone && is_hopeful))
     };
     let (began, mut tree, mut schedule) = (budget.ticks(), None, Schedule::default());
-    while !incumbent.is_over() && budget.ticks() - began < ticks {
+    while goes_on(incumbent, budget.ticks() - began) {
         if let Some(kinds) = kinds
             .as_ref()
             .filter(|_| tree.is_none() && budget.ticks() - began > SPRINT_PER_ITEM * u64::from(model.items()))

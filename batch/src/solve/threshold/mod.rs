@@ -1,19 +1,37 @@
-//! First the least peak, and then the best objective at that peak.
+//! First the least of a largest thing, the peak or the worst pair, and then the best objective within that *threshold*.
 
 mod guide;
-mod probes;
+mod peak;
+mod worst;
 
 use std::borrow::Cow;
 
 use lagsur_instance::{Allocation, Problem};
 
-use self::probes::{Probes, is_large};
+use self::peak::{Probes, is_large};
+use self::worst::Worst;
 use super::count::Count;
 use super::incumbent::Observer;
 use super::priority::{self, Priority};
 use super::run::Run;
 use super::settings::Settings;
 use super::solution::{Progress, Solution, Status, relative_gap};
+
+/// The search for the least threshold.
+trait Threshold: Priority {
+    /// The solutions that are within the best threshold so far.
+    fn limited(&self) -> Problem;
+
+    /// The one that has set it.
+    fn allocation(&self) -> &Allocation;
+
+    /// Adds its own figures to those of a search within it.
+    fn complete<'p>(&self, progress: Progress<'p>) -> Progress<'p>;
+}
+
+pub(super) fn applies(problem: &Problem) -> bool {
+    problem.is_balanced() || problem.is_worst_first()
+}
 
 pub(super) fn solve(
     run: Run,
@@ -22,25 +40,15 @@ pub(super) fn solve(
     starts: &[&Allocation],
     observer: &mut Observer,
 ) -> Solution {
-    let mut probes = match begin(run, problem, count, starts) {
-        Ok(probes) => probes,
+    let mut aim = match begin(run, problem, count, starts) {
+        Ok(aim) => aim,
         Err(failed) => return *failed,
     };
-    let optimise = |probes: &Probes, run: Run, earlier: Option<&Allocation>, observer: &mut Observer| {
-        let (best, limited) = (&probes.best, probes.limited(problem, &probes.best.peak));
-        let peaks = Some((best.peak.to_f64(), best.bound.to_f64()));
-        // A solution that places more jobs may need a higher peak, of which this search says nothing.
-        let floor = (!count.is_proven()).then(|| problem.value(problem.instance().cheapest_total()));
-        let mut observer = |own: &Progress| {
-            observer(&Progress {
-                peaks,
-                bound: floor.or(own.bound),
-                iterations: probes.iterations + own.iterations,
-                ..*own
-            })
-        };
-        let starts: Vec<_> = starts.iter().copied().chain([&best.allocation]).chain(earlier).collect();
-        let solution = run.search(&limited, None, &starts, &mut observer);
+    // A solution that places more jobs may need a higher threshold, of which a search within this one says nothing.
+    let floor = (!count.is_proven()).then(|| problem.value(problem.instance().cheapest_total()));
+    let optimise = |run: Run, limited: Problem, more: &[&Allocation], observer: &mut Observer| {
+        let mut observer = |own: &Progress| observer(&Progress { bound: floor.or(own.bound), ..*own });
+        let solution = run.search(&limited, None, &[starts, more].concat(), &mut observer);
         let bound = floor.or(solution.bound);
         let status = if solution.status == Status::Optimal && solution.bound != bound {
             Status::Feasible
@@ -49,15 +57,27 @@ pub(super) fn solve(
         };
         Solution { status, bound, gap: relative_gap(solution.objective, bound), ..solution }
     };
-    priority::solve(&mut probes, run, optimise, observer)
+    let within = |aim: &(dyn Threshold + Sync + '_),
+                  run: Run,
+                  earlier: Option<&Allocation>,
+                  observer: &mut Observer| {
+        let starts = Vec::from_iter([aim.allocation()].into_iter().chain(earlier));
+        optimise(run, aim.limited(), &starts, &mut |own: &Progress| observer(&aim.complete(*own)))
+    };
+    priority::solve(
+        &mut *aim,
+        run,
+        |aim, run, earlier, observer| within(aim, run, earlier, observer),
+        observer,
+    )
 }
 
-/// The problem whose peak is the least that was found, if any solution was, and whether more time would lower it no further.
+/// The problem within the least threshold that was found, if any solution was, and whether more time would lower it no further.
 pub(super) fn narrow(run: Run, problem: &Problem, count: &Count) -> Option<(Problem, bool)> {
     let starts: Vec<_> = run.settings.start_of(problem).into_iter().chain(count.allocation()).collect();
-    let mut probes = begin(run, problem, count, &starts).ok()?;
-    probes.advance(run.portion(probes.share()), &mut |_: &Progress| {});
-    Some((probes.limited(problem, &probes.best.peak), probes.is_settled()))
+    let mut aim = begin(run, problem, count, &starts).ok()?;
+    aim.advance(run.portion(aim.share()), &mut |_: &Progress| {});
+    Some((aim.limited(), aim.is_settled()))
 }
 
 /// Finds any solution. The error is the result if there is none.
@@ -66,17 +86,29 @@ fn begin<'a>(
     problem: &'a Problem,
     count: &'a Count,
     starts: &[&Allocation],
-) -> Result<Probes<'a>, Box<Solution>> {
+) -> Result<Box<dyn Threshold + Sync + 'a>, Box<Solution>> {
     // Costs break ties, and so lead to a first solution sooner in a large instance.
-    let (bare, instance) = (problem.bare(), problem.instance());
+    let (bare, instance) = (problem.is_balanced().then(|| problem.bare()), problem.instance());
     let has_use_for_costs = is_large(instance) && !instance.is_shared() && !instance.has_fixed_costs();
-    let settings = &Settings { gap: f64::MAX, ..Settings::seeded(run.settings.seed) };
-    let narrowed = count.narrow(Cow::Borrowed(if has_use_for_costs { problem } else { &bare }));
-    let first = Run { settings, ..run }.search(&narrowed, None, starts, &mut |_: &Progress| {});
-    drop(narrowed);
+    let first =
+        any_solution(run, bare.as_ref().filter(|_| !has_use_for_costs).unwrap_or(problem), count, starts);
     let Some(allocation) = first.allocation else {
         let bound = first.bound.map(|_| problem.value(problem.instance().cheapest_total()));
         return Err(Box::new(Solution { bound, ..first }));
     };
-    Ok(Probes::new(problem, bare, count, run, allocation, starts))
+    Ok(match bare {
+        Some(bare) => Box::new(Probes::new(problem, bare, count, run, allocation, starts)),
+        None => Box::new(Worst::new(problem, count, run, allocation, starts)),
+    })
+}
+
+/// A search that ends at its first solution.
+fn any_solution(run: Run, problem: &Problem, count: &Count, starts: &[&Allocation]) -> Solution {
+    let settings = &Settings { gap: f64::MAX, ..Settings::seeded(run.settings.seed) };
+    Run { settings, ..run }.search(
+        &count.narrow(Cow::Borrowed(problem)),
+        None,
+        starts,
+        &mut |_: &Progress| {},
+    )
 }

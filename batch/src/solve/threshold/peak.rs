@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use lagsur_instance::{Allocation, BinPacking, Decimal, Gauges, Instance, Peak, Problem, Totals};
 
+use super::Threshold;
 use super::guide::Guide;
 use crate::solve::count::Count;
 use crate::solve::incumbent::{Incumbent, Observer};
@@ -37,12 +38,12 @@ pub(super) fn is_large(instance: &Instance) -> bool {
 }
 
 /// The best solution so far, and what is proven.
-pub(super) struct Best {
-    pub allocation: Allocation,
+struct Best {
+    allocation: Allocation,
     objective: Decimal,
-    pub peak: Peak,
+    peak: Peak,
     /// No solution has a lower peak.
-    pub bound: Peak,
+    bound: Peak,
 }
 
 pub(super) struct Probes<'a> {
@@ -52,17 +53,16 @@ pub(super) struct Probes<'a> {
     counted: &'a Count<'a>,
     run: Run<'a>,
     gauges: Gauges,
-    pub best: Best,
+    best: Best,
     /// There is none for a packing, where it would only hide that jobs cost the same everywhere.
     guide: Option<Guide>,
     /// The highest guess of the guide that has been tried.
     guessed: Peak,
-
     ticks: f64,
     count: u64,
     /// Whether more time could not help, since rounding hides the answer.
     is_blurred: bool,
-    pub iterations: u64,
+    iterations: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -109,7 +109,6 @@ impl<'a> Probes<'a> {
             gauges,
             guide: (!is_packing).then(Guide::default),
             guessed: Peak::default(),
-
             count: 0,
             is_blurred: false,
             iterations: 0,
@@ -121,7 +120,7 @@ impl<'a> Probes<'a> {
     }
 
     /// The solutions of `problem` that have at most this peak.
-    pub fn limited(&self, problem: &Problem, peak: &Peak) -> Problem {
+    fn within(&self, problem: &Problem, peak: &Peak) -> Problem {
         self.counted.narrow(Cow::Owned(self.gauges.limit(problem, peak))).into_owned()
     }
 
@@ -198,7 +197,7 @@ impl<'a> Probes<'a> {
 
     /// With `is_exact`, sets that fit only thanks to rounding are barred one by one.
     fn probe(&mut self, peak: &Peak, ticks: u64, is_exact: bool, observer: &mut Observer) -> Answer {
-        let limited = self.limited(&self.bare, peak);
+        let limited = self.within(&self.bare, peak);
         self.run
             .budget
             .charge(40 * self.bare.instance().stored_pairs() as u64 + 1000 * self.bare.agents() as u64);
@@ -285,17 +284,28 @@ impl<'a> Probes<'a> {
 
     fn report(&self, observer: &mut Observer) {
         let (problem, best) = (self.problem, &self.best);
-        observer(&Progress {
+        let agents = &problem.agents_of(&best.allocation);
+        observer(&self.complete(Progress::of_threshold(
             problem,
-            agents: Some(&problem.agents_of(&best.allocation)),
-            objective: Some(best.objective),
-            bound: Some(problem.value(problem.instance().cheapest_total())),
-            peaks: Some((best.peak.to_f64(), best.bound.to_f64())),
-            elapsed: self.run.budget.elapsed(),
-            iterations: self.iterations,
-            left_out: None,
-            t: None,
-        });
+            agents,
+            Some(best.objective),
+            self.run.budget,
+        )));
+    }
+}
+
+impl Threshold for Probes<'_> {
+    fn limited(&self) -> Problem {
+        self.within(self.problem, &self.best.peak)
+    }
+
+    fn allocation(&self) -> &Allocation {
+        &self.best.allocation
+    }
+
+    fn complete<'p>(&self, progress: Progress<'p>) -> Progress<'p> {
+        let peaks = Some((self.best.peak.to_f64(), self.best.bound.to_f64()));
+        Progress { peaks, iterations: self.iterations + progress.iterations, ..progress }
     }
 }
 

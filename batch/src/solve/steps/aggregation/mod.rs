@@ -43,7 +43,10 @@ struct Trials<'a, 'b> {
 
 pub(crate) fn applies(instance: &Instance) -> bool {
     let has_few_types = || 4 * AgentTypes::of(instance).count(instance.agents()) <= 3 * instance.agents();
-    instance.pair_count() <= MOST_PAIRS && !instance.has_several_places() && has_few_types()
+    instance.pair_count() <= MOST_PAIRS
+        && !instance.has_several_places()
+        && !instance.is_coupled()
+        && has_few_types()
 }
 
 /// Raises the bound by the merged instance, and offers a solution of it that can be packed.

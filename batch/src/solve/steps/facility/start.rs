@@ -53,6 +53,7 @@ pub(super) fn solve_sample(incumbent: &Incumbent, seed: u64) -> Option<Vec<u32>>
     let (mut rest, factor) = (Rest::all(whole), stride as i64);
     rest.limits
         .iter_mut()
+        .chain(&mut rest.coupling)
         .for_each(|own| *own = Limits { least: own.least / factor, most: own.most / factor });
     let jobs = Vec::from_iter(rest.jobs.iter().copied().step_by(stride));
     let (few, _) = rest.part(&jobs, (0..agents as u32).collect(), |_, _| true)?;
