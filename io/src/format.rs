@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use lagsur_instance::{Problem, Unassigned};
+use lagsur_instance::{Problem, Purpose, Unassigned};
 
 use crate::{Dialect, Error, json, lp, orlib, table};
 
@@ -47,6 +47,10 @@ impl Format {
 
     /// Why it cannot hold a problem, if it cannot.
     pub fn refusal(self, problem: &Problem) -> Option<&'static str> {
+        let rules = problem.rules();
+        let needs_flag = rules.moves.is_some()
+            || rules.max_agents.is_some()
+            || rules.tags.keys().any(|tag| tag.purpose != Purpose::AgentsApart);
         match (self, problem.unassigned()) {
             (_, Some(Unassigned::Fewest)) => Some(
                 "no format records that as many jobs as possible are placed; give that flag to `lagsur solve`",
@@ -54,13 +58,16 @@ impl Format {
             _ if problem.is_balanced() => {
                 Some("no format records --balance; give that flag to `lagsur solve`")
             }
+            _ if problem.is_worst_first() && self != Self::Json => {
+                Some("only .json records --worst-first; give that flag to `lagsur solve`")
+            }
             (Self::Lp, _) => None,
             (_, Some(_)) => Some(
                 "only .lp records that all jobs may be left out; give that flag to `lagsur solve`, or give --set unassigned_penalty=X",
             ),
-            _ if problem.rules().moves.is_some() => {
-                Some("only .lp records the cost of moves; give that flag to `lagsur solve`")
-            }
+            _ if needs_flag && self != Self::Json => Some(
+                "only .json and .lp record periods, quotas, groups, --apart-by, --max-agents and moves; write one of those",
+            ),
             (Self::Text, _) if problem.has_rules() => Some(
                 "OR-Library text cannot hold rules or further resources; write .csv, .xlsx, .json or .lp",
             ),

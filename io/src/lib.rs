@@ -31,4 +31,5 @@ pub use output::{Files, Identity, Output, Target, disk, resolved};
 pub use reader::Reader;
 pub use source::unpacked;
 pub use table::cells::{DecimalMark, delimiter_name, is_written_workbook, named_delimiter};
-pub use table::{Dialect, LayoutSummary, Points, as_text, from_text, write_sheet};
+pub use table::scheme::Scheme;
+pub use table::{Dialect, LayoutSummary, Points, Said, as_text, from_text, write_sheet};

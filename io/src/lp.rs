@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Write};
 
-use lagsur_instance::{Decimal, Problem, Sense, Unassigned};
+use lagsur_instance::{Amount, Decimal, Period, Problem, Sense, SumRow, Twins, Unassigned};
 
 use crate::table::value_name;
 
@@ -19,6 +19,8 @@ enum Variable {
     Empty(usize),
     /// An agent is used.
     Used(usize),
+    /// The overtime of an agent, in a resource and a period.
+    Over(usize, usize, usize),
 }
 
 type Term = (Decimal, Variable);
@@ -39,6 +41,14 @@ pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()>
     let penalties = jobs.clone().filter_map(|job| Some((penalty(job)?, Variable::Empty(job))));
     let costs =
         penalties.chain(rules.fixed_costs.iter().map(|(&agent, &cost)| (cost, Variable::Used(agent))));
+    let periods = problem.periods();
+    let limits = (0..problem.agents())
+        .flat_map(|agent| (0..problem.resources()).map(move |resource| (agent, resource)));
+    let overtimes = Vec::from_iter(limits.flat_map(|(agent, resource)| {
+        let terms = problem.overtime(agent, resource);
+        (0..periods.len()).filter_map(move |period| Some((terms?, Variable::Over(agent, resource, period))))
+    }));
+    let costs = costs.chain(overtimes.iter().map(|&(terms, variable)| (terms.cost, variable)));
     write_sum(writer, values.chain(costs.map(|(cost, variable)| (problem.cost_of(cost), variable))))?;
     writeln!(writer, "\nSubject To")?;
     for job in jobs.clone() {
@@ -55,10 +65,19 @@ pub(crate) fn write(problem: &Problem, writer: &mut dyn Write) -> io::Result<()>
     }
     let mut members = vec![Vec::new(); problem.agents()];
     pairs().for_each(|(job, agent, _)| members[agent].push(job as u32));
-    members.iter().enumerate().try_for_each(|(agent, jobs)| write_limits(problem, agent, jobs, writer))?;
+    members
+        .iter()
+        .enumerate()
+        .try_for_each(|(agent, jobs)| write_limits(problem, &periods, agent, jobs, writer))?;
     write_ties(problem, writer)?;
+    write_sums(problem, writer)?;
+    for (number, (limit, variable)) in
+        overtimes.iter().filter_map(|own| Some((own.0.limit?, own.1))).enumerate()
+    {
+        writeln!(writer, "{} {variable} <= {limit}", if number == 0 { "Bounds\n" } else { "" })?;
+    }
     writeln!(writer, "Binary")?;
-    let used = rules.fixed_costs.keys().map(|&agent| Variable::Used(agent));
+    let used = (0..problem.agents()).filter_map(|agent| use_of(problem, agent));
     pairs()
         .map(|(job, agent, _)| Variable::Pair(job, agent))
         .chain(used)
@@ -70,6 +89,9 @@ fn write_names(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
     writeln!(writer, "\\ xJ_A = 1 gives job J to agent A, both counted from 1")?;
     if problem.has_rules() || problem.unassigned().is_some() {
         writeln!(writer, "\\ uJ counts the places of job J that stay empty, and yA = 1 uses agent A")?;
+    }
+    if problem.rules().has_overtime() {
+        writeln!(writer, "\\ oA_R_P is the overtime of agent A in resource R and period P")?;
     }
     let resources: Vec<_> =
         (0..problem.resources()).map(|resource| problem.resource_name(resource).to_owned()).collect();
@@ -84,31 +106,37 @@ fn write_names(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-/// The rows of an agent that may do `jobs`. If it may stay idle, its limits are factors of its variable.
-fn write_limits(problem: &Problem, agent: usize, jobs: &[u32], writer: &mut dyn Write) -> io::Result<()> {
-    let (jobs, used) =
-        (jobs.iter().map(|&job| job as usize), problem.fixed_cost(agent).map(|_| Variable::Used(agent)));
-    for resource in 0..problem.resources() {
-        let most = if resource == 0 {
-            Some(problem.capacity(agent))
-        } else {
-            problem.resource_limit(agent, resource)
-        };
-        let suffix = if resource == 0 { String::new() } else { format!("_{}", resource + 1) };
-        for (name, sign, limit) in
-            [("agent", "<=", most), ("least", ">=", problem.resource_minimum(agent, resource))]
-        {
-            let Some(limit) = limit else { continue };
-            let load = jobs
-                .clone()
+/// The rows of an agent that may do `jobs`.
+fn write_limits(
+    problem: &Problem,
+    periods: &[Period],
+    agent: usize,
+    jobs: &[u32],
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    let (jobs, used) = (jobs.iter().map(|&job| job as usize), use_of(problem, agent));
+    for (number, period) in periods.iter().enumerate() {
+        for resource in 0..problem.resources() {
+            let most =
+                problem.resource_limit(agent, resource).or((resource == 0).then(|| problem.capacity(agent)));
+            let suffix = match (resource, periods.len()) {
+                (0, 1) => format!("{}", agent + 1),
+                (_, 1) => format!("{}_{}", agent + 1, resource + 1),
+                _ => format!("{}_{}_{}", agent + 1, resource + 1, number + 1),
+            };
+            let own = jobs.clone().filter(|&job| period.has(job));
+            let load = own
                 .filter_map(|job| Some((problem.usage(job, agent, resource)?, Variable::Pair(job, agent))));
-            let (terms, side) =
-                (load.chain(used.map(|used| (limit.negated(), used))), used.map_or(limit, |_| 0.into()));
-            write_row(
+            let over = problem
+                .overtime(agent, resource)
+                .map(|_| ((-1).into(), Variable::Over(agent, resource, number)));
+            write_limit(writer, format_args!("agent{suffix}"), load.clone().chain(over), ("<=", most), used)?;
+            write_limit(
                 writer,
-                format_args!("{name}{}{suffix}", agent + 1),
-                terms,
-                format_args!("{sign} {side}"),
+                format_args!("least{suffix}"),
+                load,
+                (">=", problem.resource_minimum(agent, resource)),
+                used,
             )?;
         }
     }
@@ -144,7 +172,7 @@ fn write_ties(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
             write_row(writer, format_args!("together{number}_{}", agent + 1), terms, format_args!("= 0"))?;
         }
     }
-    for (number, jobs) in (1..).zip(rules.apart.values()) {
+    for (number, jobs) in (1..).zip(problem.apart_sets().into_iter().map(|set| set.jobs)) {
         for agent in 0..problem.agents() {
             let members: Vec<_> = jobs.iter().filter_map(|&job| pair(job, agent)).collect();
             if members.len() > 1 {
@@ -158,6 +186,57 @@ fn write_ties(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Quotas, the limits of groups and the like, and those on the agents in use.
+fn write_sums(problem: &Problem, writer: &mut dyn Write) -> io::Result<()> {
+    let mut number = 0;
+    for sums in problem.sums() {
+        sums.each_row(
+            problem,
+            &Twins::default(),
+            |SumRow { cell: (class, pool), limits: [least, most], terms }| {
+                number += 1;
+                writeln!(
+                    writer,
+                    "\\ sum {number}: {}",
+                    (sums.name)(class, pool).replace(char::is_control, " ")
+                )?;
+                let sum = terms.iter().map(|&(job, agent, weight)| (weight, Variable::Pair(job, agent)));
+                let used = use_of(problem, pool).filter(|_| sums.is_own);
+                write_limit(writer, format_args!("sum{number}"), sum.clone(), ("<=", most), None)?;
+                write_limit(writer, format_args!("leastsum{number}"), sum, (">=", least), used)
+            },
+        )?;
+    }
+    for (number, limit) in (1..).zip(problem.agent_limits()) {
+        let used = ones(limit.agents.into_iter().map(Variable::Used));
+        write_row(writer, format_args!("used{number}"), used, format_args!("<= {}", limit.most))?;
+    }
+    Ok(())
+}
+
+/// The variable of an agent that may stay idle.
+fn use_of(problem: &Problem, agent: usize) -> Option<Variable> {
+    problem.may_idle(agent).then_some(Variable::Used(agent))
+}
+
+/// A row if there is a limit. With `used`, the limit is a factor of that variable.
+fn write_limit(
+    writer: &mut dyn Write,
+    name: fmt::Arguments,
+    terms: impl Iterator<Item = Term>,
+    (sign, limit): (&str, Option<Decimal>),
+    used: Option<Variable>,
+) -> io::Result<()> {
+    let Some(limit) = limit else { return Ok(()) };
+    let side = used.map_or(limit, |_| 0.into());
+    write_row(
+        writer,
+        name,
+        terms.chain(used.map(|used| (limit.negated(), used))),
+        format_args!("{sign} {side}"),
+    )
 }
 
 fn ones(variables: impl Iterator<Item = Variable>) -> impl Iterator<Item = Term> {
@@ -193,6 +272,9 @@ impl fmt::Display for Variable {
             Self::Pair(job, agent) => write!(formatter, "x{}_{}", job + 1, agent + 1),
             Self::Empty(job) => write!(formatter, "u{}", job + 1),
             Self::Used(agent) => write!(formatter, "y{}", agent + 1),
+            Self::Over(agent, resource, period) => {
+                write!(formatter, "o{}_{}_{}", agent + 1, resource + 1, period + 1)
+            }
         }
     }
 }
@@ -255,6 +337,12 @@ pub fn lp_doubts(problem: &Problem) -> Vec<String> {
             {
                 limit.into_iter().for_each(|limit| check(limit, false, &|| of_agent(what)));
             }
+        }
+    }
+    for (amount, numbers) in problem.rules().amounts.iter().filter(|own| own.0.resource().is_some()) {
+        for (&agent, &number) in numbers {
+            let is_cost = matches!(amount, Amount::OvertimeCost { .. });
+            check(number, is_cost, &|| format!("the {} of {}", amount.header(), problem.the_agent(agent)));
         }
     }
     doubts.into_values().collect()

@@ -114,7 +114,11 @@ pub fn ensure_room_under(
     columns: usize,
     lists: usize,
 ) -> Result<(), String> {
-    ensure_room(problem, columns * growth(problem, &problem.twins_under(rules)), lists)
+    ensure_room(
+        problem,
+        (columns + rules.further_columns()) * growth(problem, &problem.twins_under(rules)),
+        lists,
+    )
 }
 
 /// How many times as many cells a problem takes with these twins.

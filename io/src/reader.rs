@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use lagsur_instance::{Decimal, Moves, Problem, Rules, Sense, Unassigned};
+use lagsur_instance::{Decimal, Moves, Problem, Purpose, Rules, Sense, Side, Unassigned};
 
 use crate::kind::Kind;
 use crate::solution::{self, Strictness};
@@ -30,8 +30,14 @@ pub struct Reader {
     delimiter: Option<char>,
     sense: Option<Sense>,
     unassigned: Option<Unassigned>,
-    /// The solution to stay close to, and the price of a move.
-    moves: Option<(PathBuf, Decimal)>,
+    /// The solution to stay close to, the price of a move, and the most moves.
+    start: Option<PathBuf>,
+    move_cost: Option<Decimal>,
+    max_moves: Option<usize>,
+    /// Headers of labels, with what they are for.
+    tags: Vec<(Purpose, String)>,
+    max_agents: Option<usize>,
+    is_worst_first: bool,
     decimal_mark: Option<DecimalMark>,
     decoding: Decoding,
     /// What stands in for the files at some paths.
@@ -74,8 +80,9 @@ impl Reader {
     ///
     /// The roles are `job`, `agent`, `cost`, `profit`, `weight`, `capacity`, `allowed`, `forbidden`, `x`, `y`,
     /// `lat`, `lon`, `choice1`, `choice2` and so on, `ignore`, and the rules: `minimum`, `max_jobs`, `min_jobs`,
-    /// `NAME_capacity`, `NAME_minimum`, `fixed_cost`, `agents_needed`, `unassigned_penalty`, `pinned_to`, `together`
-    /// and `apart`. Any other is an error when a file is read.
+    /// `NAME_capacity`, `NAME_minimum`, `fixed_cost`, `agents_needed`, `unassigned_penalty`, `pinned_to`, `together`,
+    /// `apart`, `agents_apart`, `starts_at`, `ends_at`, `overtime_cost`, `overtime_limit`, and the limits of a
+    /// [`group`](Self::group) or of a [`quota`](Self::quota). Any other is an error when a file is read.
     pub fn column(mut self, role: impl Into<String>, header: impl Into<String>) -> Self {
         self.columns.push((role.into(), header.into()));
         self
@@ -90,6 +97,43 @@ impl Reader {
     pub fn set(mut self, role: impl Into<String>, value: impl ToString) -> Self {
         self.constants.push((role.into(), value.to_string()));
         self
+    }
+
+    /// Makes the agents' limits hold separately for each value of this column of the jobs, such as the week.
+    pub fn per(self, header: impl Into<String>) -> Self {
+        self.tag(Purpose::Per, header.into())
+    }
+
+    /// Makes the other side's `max_VALUE` and `min_VALUE` count the jobs or agents that have a value in this column.
+    /// `max_HEADER` and `min_HEADER` hold for every value.
+    pub fn quota(self, header: impl Into<String>) -> Self {
+        self.tag(Purpose::Quota(Side::Jobs), header.into())
+    }
+
+    /// Makes jobs that go apart differ in this column of the agents, such as the rack.
+    pub fn apart_by(self, header: impl Into<String>) -> Self {
+        self.tag(Purpose::ApartBy, header.into())
+    }
+
+    /// Makes agents with the same value in this column share the limits `HEADER_capacity`, `HEADER_minimum`,
+    /// `HEADER_max_jobs`, `HEADER_min_jobs`, `HEADER_NAME_capacity`, `HEADER_NAME_minimum` and `HEADER_max_agents`.
+    pub fn group(self, header: impl Into<String>) -> Self {
+        self.tag(Purpose::Group, header.into())
+    }
+
+    fn tag(mut self, purpose: Purpose, header: String) -> Self {
+        self.tags.push((purpose, header));
+        self
+    }
+
+    /// Lets [at most so many agents](Problem::with_max_agents) have jobs.
+    pub fn max_agents(self, count: usize) -> Self {
+        Self { max_agents: Some(count), ..self }
+    }
+
+    /// Puts the [worst pair first](Problem::with_worst_first).
+    pub fn worst_first(self) -> Self {
+        Self { is_worst_first: true, ..self }
     }
 
     /// Names the sheet with the pairs.
@@ -142,7 +186,12 @@ impl Reader {
 
     /// Makes each job cost so much more on an agent that it does not have in the solution at `start`.
     pub fn move_cost(self, start: impl Into<PathBuf>, cost: Decimal) -> Self {
-        Self { moves: Some((start.into(), cost)), ..self }
+        Self { start: Some(start.into()), move_cost: Some(cost), ..self }
+    }
+
+    /// Allows at most so many pairs that the solution at `start` does not have.
+    pub fn max_moves(self, start: impl Into<PathBuf>, count: usize) -> Self {
+        Self { start: Some(start.into()), max_moves: Some(count), ..self }
     }
 
     /// Says how to read `1,234` and `1.234` in a table whose other numbers do not show it.
@@ -229,6 +278,10 @@ impl Reader {
     /// Applies the settings that concern numbers to a problem that does not come from tables.
     #[doc(hidden)]
     pub fn adapt(&self, problem: Problem) -> Result<Problem, Error> {
+        if let Some((purpose, _)) = self.tags.first() {
+            let flag = format!("--{}", purpose.key().replace('_', "-"));
+            return Err(Error::new(flag, "this names a column, so it needs tables"));
+        }
         self.finish(table::amend(problem, &self.flags()?, &self.notation())?, None)
     }
 
@@ -243,12 +296,23 @@ impl Reader {
             let resource = layout.and_then(|layout| layout.resource_under(name)).unwrap_or(name);
             problem = problem.with_peak_of(resource).map_err(|error| Error::new("--peak-of", error))?;
         }
-        let Some((path, cost)) = &self.moves else { return Ok(problem) };
-        let start = solution::read(path, &problem, Strictness::Lenient, self)?;
-        let rules =
-            Rules { moves: Some(Moves { start, cost: *cost, most: None }), ..problem.rules().clone() };
-        ensure_room_under(&problem, &rules, 2, 0).map_err(|message| Error::new("--move-cost", message))?;
-        problem.with_rules(rules).map_err(|error| Error::new("--move-cost", error))
+        let problem = if self.is_worst_first { problem.with_worst_first() } else { problem };
+        if self.start.is_none() && self.max_agents.is_none() {
+            return Ok(problem);
+        }
+        let mut rules =
+            Rules { max_agents: self.max_agents.or(problem.rules().max_agents), ..problem.rules().clone() };
+        if let Some(path) = &self.start {
+            let (start, old) =
+                (solution::read(path, &problem, Strictness::Lenient, self)?, rules.moves.unwrap_or_default());
+            rules.moves = Some(Moves {
+                start,
+                cost: self.move_cost.unwrap_or(old.cost),
+                most: self.max_moves.or(old.most),
+            });
+        }
+        ensure_room_under(&problem, &rules, 2, 0).map_err(|message| Error::new("the flags", message))?;
+        problem.with_rules(rules).map_err(|error| Error::new("the flags", error))
     }
 
     fn read_source(&self, mut source: Source) -> Result<(Vec<Problem>, Option<LayoutSummary>), Error> {
@@ -301,7 +365,10 @@ impl Reader {
     }
 
     pub(crate) fn flags(&self) -> Result<Flags, Error> {
-        let flags = Flags::parse(&self.columns, &self.constants)?;
+        let mut flags = Flags::parse(&self.columns, &self.constants)?;
+        flags.columns.extend(
+            self.tags.iter().map(|(purpose, header)| (table::Role::Tag(*purpose), header.trim().to_owned())),
+        );
         Ok(Flags {
             sheet: self.sheet.clone(),
             is_per_unit: self.is_per_unit,

@@ -34,8 +34,8 @@ pub use instance::twins::Twins;
 pub use instance::{Instance, Pair, gcd};
 pub use lists::Lists;
 pub use problem::{
-    AgentLimit, Allocation, Amount, ApartSet, Element, Entry, Frame, Gauges, Labels, Matrix, Measure, Moves,
-    Overtime, PairList, Peak, Period, Problem, ProblemBuilder, Purpose, Resource, Rules, Sense, Shared, Side,
-    SumRow, Sums, Tag, Totals, Unassigned, Usage, Wide, WidePair,
+    AgentLimit, AgentLoad, Allocation, Amount, ApartSet, Element, Entry, Frame, Gauges, GroupLoad, Labels,
+    Matrix, Measure, Moves, Overtime, PairList, Peak, Period, Problem, ProblemBuilder, Purpose, Resource,
+    Rules, Sense, Shared, Side, SumRow, Sums, Tag, Totals, Unassigned, Usage, Wide, WidePair,
 };
 pub use words::{counted, is_unprintable, printable};

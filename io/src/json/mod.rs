@@ -1,12 +1,13 @@
 //! Problems as JSON: lagsur's own list of pairs, or matrices under `cost`, `req` and `cap`.
 
 mod rules;
+mod tags;
 mod write;
 
 use std::fmt;
 
 use lagsur_instance::{Decimal, Problem, Sense};
-use serde::de::{self, IgnoredAny, MapAccess, Visitor};
+use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
@@ -19,8 +20,12 @@ use crate::source::Source;
 use crate::table::cells::{self, Notation, Row, Sheet};
 use crate::table::{self, Role};
 
-/// The latest version, which has rules. A problem without any is written as version 1.
-const VERSION: u32 = 2;
+/// The latest version. A problem is written as the earliest that holds its rules.
+const VERSION: u32 = 3;
+
+/// The keys of a document that no column of labels can have.
+const OWN_KEYS: &str = "format version sense agents jobs pairs agent_names job_names further_resources weight_name \
+                        start move_cost max_moves max_agents worst_first";
 
 /// A decimal as a JSON number with all its digits, which a detour through `f64` could change.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +38,7 @@ struct Cell(cells::Number);
 pub(crate) struct Ordinal(pub usize);
 
 /// A name, which may be written as a number.
+#[derive(Clone)]
 pub(crate) struct Name(pub String);
 
 /// The keys of both layouts.
@@ -45,11 +51,10 @@ struct Document {
     pairs: Option<Vec<PairRow>>,
     agent_names: Option<Vec<Name>>,
     job_names: Option<Vec<Name>>,
-    tables: Vec<(String, Role, Box<RawValue>)>,
     resources: Vec<Name>,
     weight_name: Option<Name>,
-    /// Keys of rules that hold for all jobs or agents, or have a list with a value for each.
-    rules: Vec<(String, Box<RawValue>)>,
+    /// Matrices, rules and whatever else.
+    others: Vec<(String, Box<RawValue>)>,
 }
 
 pub(crate) fn error(file: &str, cause: &serde_json::Error) -> Error {
@@ -58,7 +63,7 @@ pub(crate) fn error(file: &str, cause: &serde_json::Error) -> Error {
 
 pub(crate) fn read(source: &mut Source, notation: &Notation) -> Result<Problem, Error> {
     let (text, file) = (source.text()?, source.name());
-    let mut document: Document = serde_json::from_str(&text)
+    let document: Document = serde_json::from_str(&text)
         .or_else(|_| serde_json::from_str(&quote_non_finite(&text)))
         .map_err(|cause| error(file, &cause))?;
     match document.version.filter(|&version| version > VERSION && document.pairs.is_some()) {
@@ -67,10 +72,9 @@ pub(crate) fn read(source: &mut Source, notation: &Notation) -> Result<Problem, 
             format_args!("this is version {version} of the format, which needs a newer lagsur"),
         )),
         None if document.pairs.is_some() => document.into_pairs(file),
-        None => {
-            let rules = std::mem::take(&mut document.rules);
-            rules::impose_lists(document.into_matrices(file, notation)?, &rules, file)
-        }
+        None => document
+            .read_matrices(file, notation)
+            .and_then(|problem| document.impose_rules(problem, [&[], &[]], file)),
     }
 }
 
@@ -99,6 +103,11 @@ fn parse<'a, T: Deserialize<'a>>(file: &str, key: &str, value: Option<&'a RawVal
 }
 
 impl Document {
+    fn other(&self, key: &str) -> Option<&RawValue> {
+        let found = self.others.iter().find(|own| own.0.trim().eq_ignore_ascii_case(key));
+        found.map(|own| &*own.1).filter(|value| value.get() != "null")
+    }
+
     fn into_pairs(self, file: &str) -> Result<Problem, Error> {
         let agents = parse::<Vec<Entries>>(file, "agents", self.agents.as_deref())?;
         let jobs = parse::<Vec<Entries>>(file, "jobs", self.jobs.as_deref())?;
@@ -123,11 +132,14 @@ impl Document {
         self.impose_rules(problem, [&jobs, &agents], file)
     }
 
-    fn into_matrices(self, file: &str, notation: &Notation) -> Result<Problem, Error> {
+    fn read_matrices(&self, file: &str, notation: &Notation) -> Result<Problem, Error> {
         let table = |roles: &[Role], usual: &str| {
-            let mut found = self.tables.iter().filter(|(_, role, _)| roles.contains(role));
+            let lists = self.others.iter().filter(|own| own.1.get().starts_with('['));
+            let mut found = lists.filter_map(|(key, value)| {
+                Some((key, Role::of(key).filter(|role| roles.contains(role))?, value))
+            });
             match (found.next(), found.next()) {
-                (Some((key, role, value)), None) => Ok((*role, grid(file, key, value)?)),
+                (Some((key, role, value)), None) => Ok((role, grid(file, key, value)?)),
                 (Some(first), Some(second)) => Err(Error::new(
                     file,
                     format_args!("both \"{}\" and \"{}\" are given; keep one", first.0, second.0),
@@ -142,14 +154,14 @@ impl Document {
         };
         let (role, values) = table(&[Role::Cost, Role::Profit, Role::Value], "cost")?;
         let (weights, capacities) = (table(&[Role::Weight], "req")?.1, table(&[Role::Capacity], "cap")?.1);
-        let names = |key: &str, names: Option<Vec<Name>>, other_key: &str, other: Option<Box<RawValue>>| {
-            let other = || Some((other_key, serde_json::from_str::<Vec<Name>>(other?.get()).ok()?));
-            let (key, names) = names.map(|names| (key, names)).or_else(other)?;
+        let names = |key: &str, names: &Option<Vec<Name>>, other_key: &str, other: &Option<Box<RawValue>>| {
+            let other = || Some((other_key, serde_json::from_str::<Vec<Name>>(other.as_ref()?.get()).ok()?));
+            let (key, names) = names.clone().map(|names| (key, names)).or_else(other)?;
             let cells = names.iter().map(|name| table::as_text(&name.0)).collect();
             Some(Sheet::of_rows(&within(file, key), None, vec![Row { at: 1, cells, kinds: Vec::new() }]))
         };
-        let agents = names("agent_names", self.agent_names, "agents", self.agents);
-        let jobs = names("job_names", self.job_names, "jobs", self.jobs);
+        let agents = names("agent_names", &self.agent_names, "agents", &self.agents);
+        let jobs = names("job_names", &self.job_names, "jobs", &self.jobs);
         let (matrices, sense) = ([values, weights, capacities], self.sense.or(role.sense()));
         table::read_matrices(&matrices, [agents.as_ref(), jobs.as_ref()], sense, notation)
     }
@@ -246,36 +258,31 @@ impl<'de> Visitor<'de> for Document {
         let mut seen = std::collections::HashSet::new();
         while let Some(key) = map.next_key::<String>()? {
             let plain = key.trim().to_lowercase();
-            match (plain.as_str(), Role::of(&key)) {
+            match plain.as_str() {
                 _ if !seen.insert(plain.clone()) => {
                     return Err(de::Error::custom(format_args!("the key {} is given twice", quote(&key))));
                 }
-                ("version", _) => {
+                "version" => {
                     self.version = map
                         .next_value::<serde_json::Value>()?
                         .as_u64()
                         .map(|version| version.min(1 << 30) as u32)
                 }
-                ("sense", _) => {
+                "sense" => {
                     self.sense = Some(match map.next_value::<String>()?.trim().to_lowercase().as_str() {
                         "min" | "minimise" | "minimize" => Sense::Minimise,
                         "max" | "maximise" | "maximize" => Sense::Maximise,
                         _ => return Err(de::Error::custom("the sense must be \"min\" or \"max\"")),
                     });
                 }
-                ("agents", _) => self.agents = Some(map.next_value()?),
-                ("jobs", _) => self.jobs = Some(map.next_value()?),
-                ("pairs", _) => self.pairs = Some(map.next_value()?),
-                ("agent_names", _) => self.agent_names = Some(map.next_value()?),
-                ("job_names", _) => self.job_names = Some(map.next_value()?),
-                ("further_resources", _) => self.resources = map.next_value()?,
-                ("weight_name", _) => self.weight_name = map.next_value()?,
-                (_, None) if rules::is_rule_key(&key) => self.rules.push((key, map.next_value()?)),
-                (_, Some(role)) => {
-                    let value: Box<RawValue> = map.next_value()?;
-                    self.tables.extend(value.get().starts_with('[').then_some((key, role, value)));
-                }
-                _ => drop(map.next_value::<IgnoredAny>()?),
+                "agents" => self.agents = Some(map.next_value()?),
+                "jobs" => self.jobs = Some(map.next_value()?),
+                "pairs" => self.pairs = Some(map.next_value()?),
+                "agent_names" => self.agent_names = Some(map.next_value()?),
+                "job_names" => self.job_names = Some(map.next_value()?),
+                "further_resources" => self.resources = map.next_value()?,
+                "weight_name" => self.weight_name = map.next_value()?,
+                _ => self.others.push((key, map.next_value()?)),
             }
         }
         Ok(self)

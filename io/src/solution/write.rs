@@ -1,6 +1,6 @@
 use std::io::{self, Write};
 
-use lagsur_instance::{Allocation, Decimal, Problem, Resource};
+use lagsur_instance::{AgentLoad, Allocation, Decimal, Problem, Purpose, Resource};
 
 use crate::Format;
 use crate::table::{Field, Table, resource_names, value_name, write_csv, write_workbook};
@@ -117,6 +117,7 @@ enum Figure {
     Load,
     Capacity,
     Minimum,
+    Overtime,
 }
 
 impl Loads<'_> {
@@ -133,11 +134,16 @@ impl Loads<'_> {
                 let header = if resource > 0 { Resource::header(&name, true) } else { "minimum".to_owned() };
                 columns.push((header, resource, Figure::Minimum));
             }
+            if (0..self.0.agents()).any(|agent| self.0.overtime(agent, resource).is_some()) {
+                let header = if resource > 0 { format!("{name}_overtime") } else { "overtime".to_owned() };
+                columns.push((header, resource, Figure::Overtime));
+            }
         }
         columns
     }
 }
 
+/// An agent has a row for each period.
 impl Table for Loads<'_> {
     fn title(&self) -> &'static str {
         "loads"
@@ -146,46 +152,44 @@ impl Table for Loads<'_> {
     fn header(&self) -> Vec<String> {
         let plain = ["agent", "count", "load", "capacity", value_name(self.0)].map(str::to_owned);
         let fixed = (!self.0.rules().fixed_costs.is_empty()).then(|| "fixed_cost".to_owned());
+        let period = self.0.rules().tags_for(Purpose::Per).map(|(tag, _)| tag.header.clone());
         plain
             .into_iter()
             .chain(self.further_columns().into_iter().map(|column| column.0))
             .chain(fixed)
+            .chain(period)
             .collect()
     }
 
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()> {
-        let (&Self(problem, allocation), further) = (self, self.further_columns());
-        let mut totals = vec![
-            (0_u64, Decimal::default(), vec![Decimal::default(); problem.resources()]);
-            problem.agents()
-        ];
-        for (job, agent, (value, weight)) in
-            allocation.pairs().filter_map(|(job, agent)| Some((job, agent, problem.pair(job, agent)?)))
-        {
-            let (count, total, loads) = &mut totals[agent];
-            (*count, *total) = (*count + 1, total.plus(value));
-            loads.iter_mut().enumerate().for_each(|(resource, load)| {
-                *load = load.plus(problem.usage_beside(job, agent, resource, weight))
-            });
-        }
-        totals.into_iter().enumerate().try_for_each(|(agent, (count, total, loads))| {
-            let fixed = problem.fixed_cost(agent).filter(|_| count > 0);
-            let [count, load, total] = [count.into(), loads[0], total].map(Field::Number);
-            let mut fields = vec![
-                Field::Name(problem.agent_name(agent)),
-                count,
-                load,
-                Field::capacity(problem, agent, 0),
-                total,
-            ];
-            fields.extend(further.iter().map(|&(_, resource, figure)| match figure {
-                Figure::Load => Field::Number(loads[resource]),
-                Figure::Capacity => Field::capacity(problem, agent, resource),
-                Figure::Minimum => Field::optional(problem.resource_minimum(agent, resource)),
-            }));
-            fields.extend(fixed.map(Field::Number));
-            write(&fields)
-        })
+        let (&Self(problem, allocation), further, mut paid) = (self, self.further_columns(), None);
+        problem.agent_loads(allocation).into_iter().try_for_each(
+            |AgentLoad { agent, period, jobs, loads, is_idle }| {
+                let values = jobs.iter().filter_map(|&job| Some(problem.pair(job, agent)?.0));
+                let total = values.fold(Decimal::default(), Decimal::plus);
+                let [count, load, total] = [(jobs.len() as u64).into(), loads[0], total].map(Field::Number);
+                let mut fields = vec![
+                    Field::Name(problem.agent_name(agent)),
+                    count,
+                    load,
+                    Field::capacity(problem, agent, 0),
+                    total,
+                ];
+                fields.extend(further.iter().map(|&(_, resource, figure)| match figure {
+                    Figure::Load => Field::Number(loads[resource]),
+                    Figure::Capacity => Field::capacity(problem, agent, resource),
+                    Figure::Minimum => Field::optional(problem.resource_minimum(agent, resource)),
+                    Figure::Overtime => {
+                        Field::optional(problem.overtime_at(agent, resource, loads[resource]))
+                    }
+                }));
+                let fixed =
+                    problem.fixed_cost(agent).filter(|_| !is_idle && paid.replace(agent) != Some(agent));
+                fields.extend((!problem.rules().fixed_costs.is_empty()).then(|| Field::optional(fixed)));
+                fields.extend(period.map(|label| Field::Name(label.into())));
+                write(&fields)
+            },
+        )
     }
 }
 

@@ -1,8 +1,8 @@
-use lagsur_instance::Sense;
+use lagsur_instance::{Purpose, Sense};
 
 use super::names::plain;
-use super::rule_words;
 use super::vocabulary::Role;
+use super::{rule_words, scheme};
 use crate::Error;
 
 /// What the user has said about the layout. It overrides what the tables suggest.
@@ -14,6 +14,8 @@ pub(crate) struct Flags {
     pub constants: Vec<(Role, String)>,
     /// The further resources that those name, by their numbers in the roles.
     pub resources: Vec<String>,
+    /// How the roles of limits were typed. They may turn out to be those of a group, of a quota or of overtime.
+    pub spellings: Vec<(Role, String)>,
     /// The sheet with the pairs.
     pub sheet: Option<String>,
     pub is_per_unit: bool,
@@ -45,19 +47,29 @@ impl Flags {
 
     /// The role of a limit on a resource, which is added if it is new.
     fn limit(&mut self, name: &str) -> Option<Role> {
-        let (resource, is_minimum) = rule_words::limit(name)?;
+        let own = scheme::is_own_name(name).then(|| (rule_words::resource_key(name), false));
+        let (resource, is_minimum) = rule_words::limit(name).or(own)?;
         let known = self.resources.iter().position(|known| *known == resource);
         self.resources.extend(known.is_none().then_some(resource));
         let number = known.unwrap_or(self.resources.len() - 1) as u16;
-        Some(if is_minimum { Role::Least(number) } else { Role::Most(number) })
+        let role = if is_minimum { Role::Least(number) } else { Role::Most(number) };
+        self.spellings.push((role, name.to_owned()));
+        Some(role)
+    }
+
+    /// The name that the user has typed for the role of a limit.
+    pub fn spelling(&self, role: Role) -> Option<&str> {
+        self.spellings.iter().rfind(|own| own.0 == role).map(|own| own.1.as_str())
     }
 
     /// A flag of `columns` as it would be typed.
     pub fn typed(&self, role: Role, header: &str) -> String {
         let name = |number: u16| self.resources[usize::from(number)].replace(' ', "_");
-        match role {
-            Role::Most(number) => flag("resource", &name(number), header),
-            Role::Least(number) => flag("column", &(name(number) + "_minimum"), header),
+        match (role, self.spelling(role)) {
+            (Role::Most(number), Some(typed)) if typed.ends_with("_capacity") => {
+                flag("resource", &name(number), header)
+            }
+            (_, Some(typed)) => flag("column", typed, header),
             _ => column_flag(role, header),
         }
     }
@@ -84,7 +96,15 @@ impl Flags {
 
 /// The flag that gives a header a role, as it would be typed.
 pub(crate) fn column_flag(role: Role, header: &str) -> String {
-    flag("column", &role.to_string().replace(' ', ""), header)
+    match role {
+        Role::Tag(purpose) if purpose != Purpose::AgentsApart => tag_flag(purpose.key(), header),
+        _ => flag("column", &role.to_string().replace(' ', ""), header),
+    }
+}
+
+/// A flag that takes just a header, such as `--per`.
+pub(crate) fn tag_flag(key: &str, header: &str) -> String {
+    format!("--{} {}", key.replace('_', "-"), shell_word(header))
 }
 
 /// The flag for a resource whose weights and capacities stand under the same header.
@@ -92,13 +112,17 @@ pub(crate) fn resource_flag(header: &str) -> String {
     flag("resource", &rule_words::resource_key(header).replace(' ', "_"), header)
 }
 
-fn flag(flag: &str, name: &str, header: &str) -> String {
-    let header = header.replace(char::is_control, " ");
-    if header.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c)) {
-        format!("--{flag} {name}={header}")
-    } else if header.contains(['"', '$', '`', '!', '\\']) {
-        format!("--{flag} '{name}={}'", header.replace('\'', "'\\''"))
+pub(crate) fn flag(flag: &str, name: &str, header: &str) -> String {
+    format!("--{flag} {}", shell_word(&format!("{name}={header}")))
+}
+
+fn shell_word(text: &str) -> String {
+    let text = text.replace(char::is_control, " ");
+    if text.chars().all(|c| c.is_alphanumeric() || "_-.=".contains(c)) {
+        text
+    } else if text.contains(['"', '$', '`', '!', '\\']) {
+        format!("'{}'", text.replace('\'', "'\\''"))
     } else {
-        format!("--{flag} \"{name}={header}\"")
+        format!("\"{text}\"")
     }
 }

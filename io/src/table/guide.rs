@@ -1,10 +1,12 @@
 //! What headers and cells seem to say, under the user's flags.
 
+use lagsur_instance::Purpose;
+
 use super::cells::{Notation, is_missing};
 use super::flags::Flags;
 use super::layout::Content;
-use super::rule_words;
 use super::vocabulary::{self, Claim, Role};
+use super::{rule_words, scheme};
 
 /// What guides a reading, beside the cells.
 #[derive(Clone, Copy)]
@@ -32,6 +34,20 @@ impl Guide<'_> {
 
     pub fn claim(&self, header: &str, role: Role) -> Option<Claim> {
         self.claims(header).into_iter().find(|(other, _)| *other == role).map(|(_, claim)| claim)
+    }
+
+    /// Whether a header names overtime, or a limit of a group or of a quota that a flag has asked for.
+    pub fn is_further(&self, header: &str) -> bool {
+        let is_named_after = |(role, tag): &(Role, String)| {
+            rule_words::limit(header).is_some_and(|(name, _)| match role {
+                Role::Tag(Purpose::Group) => name.starts_with(&rule_words::resource_key(tag)),
+                Role::Tag(Purpose::Quota(_)) => {
+                    header.starts_with(['m', 'M']) && self.claim(header, Role::Capacity) < Some(Claim::Hint)
+                }
+                _ => false,
+            })
+        };
+        scheme::is_own_name(header) || self.flags.columns.iter().any(is_named_after)
     }
 
     /// What most of these cells hold.

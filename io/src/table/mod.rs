@@ -20,6 +20,7 @@ mod names;
 mod points;
 mod propose;
 pub(crate) mod rule_words;
+pub(crate) mod scheme;
 mod units;
 mod vocabulary;
 mod write;
@@ -29,7 +30,8 @@ use lagsur_instance::{Problem, Sense};
 
 use self::cells::{Notation, Sheet};
 pub(crate) use self::flags::Flags;
-pub(crate) use self::follow::{Said, amend, name};
+pub use self::follow::Said;
+pub(crate) use self::follow::{amend, name};
 pub use self::guards::{as_text, from_text};
 use self::guide::Guide;
 pub use self::layout::LayoutSummary;

@@ -138,6 +138,11 @@ pub(crate) fn plain(name: &str) -> String {
         .to_lowercase()
 }
 
+/// The labels in a cell, which has bars between them.
+pub(crate) fn labels_in(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split('|').map(str::trim).filter(|part| !super::cells::is_missing(part))
+}
+
 /// The lone letters and the numbers of a name. Names that differ in these are numbered, not misspelt.
 fn marks(name: &str) -> Vec<String> {
     let letters = name.split(|c: char| !c.is_alphabetic()).filter(|word| word.chars().count() == 1);

@@ -1,9 +1,11 @@
 //! The headers of rules. They are few and exact, since a rule that was not meant makes another problem.
 
+use lagsur_instance::Purpose;
+
 use super::vocabulary::{Role, of_word, without_unit, words};
 
 /// Each rule with its name, whom it is said of, and its other headers without their spaces.
-pub(super) const RULES: [(Role, &str, Role, &str); 9] = [
+pub(super) const RULES: [(Role, &str, Role, &str); 12] = [
     (Role::Minimum, "minimum", Role::Agent, "minload minimumload mincapacity minimumcapacity"),
     (Role::MaxJobs, "max_jobs", Role::Agent, ""),
     (Role::MinJobs, "min_jobs", Role::Agent, ""),
@@ -13,6 +15,9 @@ pub(super) const RULES: [(Role, &str, Role, &str); 9] = [
     (Role::Pin, "pinned_to", Role::Job, "pinto"),
     (Role::Together, "together", Role::Job, "keeptogether togethergroup"),
     (Role::Apart, "apart", Role::Job, "keepapart apartgroup"),
+    (Role::StartsAt, "starts_at", Role::Job, ""),
+    (Role::EndsAt, "ends_at", Role::Job, ""),
+    (Role::Tag(Purpose::AgentsApart), "agents_apart", Role::Agent, ""),
 ];
 
 /// The words before and after the name of a resource that make it a capacity, and a minimum.

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::error::quote;
 use crate::table::cells::{Style, millis};
 use crate::table::layout::{Layout, Table, Unit, Units};
-use crate::table::vocabulary::{Role, has_any, without_unit, words};
+use crate::table::vocabulary::{self, Role, has_any, without_unit, words};
 
 /// A unit: the words for it, what it measures, and its size. A size of 0 is a matter of custom, as a working day is.
 type Measure = (&'static str, Kind, u64);
@@ -57,28 +57,32 @@ struct Amounts {
 
 pub(super) fn reconcile(layout: &Layout, guide: Guide) -> Result<Units, Error> {
     let of = |role| amounts(layout, role, guide);
-    let further = (0..layout.resources.len() as u16)
-        .map(|number| [Role::Usage, Role::Most, Role::Least].map(|role| role(number)));
     let mut rules = Vec::new();
-    for [usage, most, least] in [[Role::Weight, Role::Capacity, Role::Minimum]].into_iter().chain(further) {
-        let (weights, capacities, mut minimums, is_given) =
-            (of(usage), of(most), of(least), layout.gives(usage));
+    for roles in layout.roles_by_resource() {
+        let (usage, most) = (roles[0], roles[1]);
+        let (weights, capacities, is_given) = (of(usage), of(most), layout.gives(usage));
         let [mut weight, capacity] = compare(layout, &weights, &capacities, !is_given)?;
-        if layout.gives(least) {
-            // A bare minimum is in the unit of the capacities.
-            minimums.measure =
-                minimums.measure.or(capacities.measure.filter(|_| capacities.style == Style::Plain));
-            let [beside_minimum, minimum] = compare(layout, &weights, &minimums, !is_given)?;
-            if !layout.gives(most) {
-                weight = beside_minimum;
-            } else if beside_minimum.factor != weight.factor {
-                let message = format!(
-                    "{} and {} are in different units; write both in one",
-                    minimums.name, capacities.name
-                );
-                return Err(Error::new(layout.place(), message));
+        let mut first = layout.gives(most).then(|| capacities.name.clone());
+        for &role in roles[2..].iter().filter(|&&role| layout.gives(role)) {
+            let mut limits = of(role);
+            if let Role::Amount(.., vocabulary::Kind::Price) = role {
+                ensure_one_unit(layout, role, [&weights, &capacities])?;
+                continue;
             }
-            rules.push((least, minimum));
+            // A bare limit is in the unit of the capacities.
+            limits.measure =
+                limits.measure.or(capacities.measure.filter(|_| capacities.style == Style::Plain));
+            let [beside_limit, limit] = compare(layout, &weights, &limits, !is_given)?;
+            match &first {
+                None => (weight, first) = (beside_limit, Some(limits.name)),
+                Some(other) if beside_limit.factor != weight.factor => {
+                    let message =
+                        format!("{} and {other} are in different units; write both in one", limits.name);
+                    return Err(Error::new(layout.place(), message));
+                }
+                Some(_) => {}
+            }
+            rules.push((role, limit));
         }
         rules.extend([(usage, weight), (most, capacity)]);
     }
@@ -89,6 +93,22 @@ pub(super) fn reconcile(layout: &Layout, guide: Guide) -> Result<Units, Error> {
         capacity: main(Role::Capacity),
         rules,
     })
+}
+
+/// A price is for one unit, so the weights, the capacities and its own header must agree on which that is.
+fn ensure_one_unit(layout: &Layout, price: Role, loads: [&Amounts; 2]) -> Result<(), Error> {
+    let header = layout.label_of(price).unwrap_or_default().to_lowercase().replace('/', " per ");
+    let priced = header.split_once("per ").and_then(|(_, unit)| measure_in(&format!("({unit})")));
+    let measures = Vec::from_iter(loads.iter().filter_map(|own| own.measure).chain(priced));
+    if loads.iter().all(|own| own.style == Style::Plain) && measures.iter().all(|own| own.0 == measures[0].0)
+    {
+        return Ok(());
+    }
+    let (price, [weights, capacities]) = (layout.name_of(price), loads.map(|own| &own.name));
+    let message = format!(
+        "{price} is a price for one unit, so write {weights} and {capacities} as plain numbers in that unit"
+    );
+    Err(Error::new(layout.place(), message))
 }
 
 fn unit(amounts: &Amounts) -> Unit {
@@ -180,7 +200,8 @@ fn amounts(layout: &Layout, role: Role, guide: Guide) -> Amounts {
     } else if cells.iter().any(|cell| cell.ends_with('%')) {
         (Style::Percent, Some(WHOLE))
     } else {
-        let is_minimum = matches!(role, Role::Minimum | Role::Least(_));
+        let is_minimum =
+            matches!(role, Role::Minimum | Role::Least(_) | Role::Amount(.., vocabulary::Kind::Minimum));
         let label = if is_minimum { without_min(label) } else { label.to_owned() };
         (Style::Plain, measure_in(&label).or_else(|| measure_in(title?)))
     };

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use lagsur_instance::Sense;
+use lagsur_instance::{Amount, Purpose, Sense, Side};
 
 use super::rule_words::{self, RULES};
 
@@ -39,7 +39,21 @@ pub(crate) enum Role {
     Pin,
     Together,
     Apart,
+    StartsAt,
+    EndsAt,
+    /// A further column of labels.
+    Tag(Purpose),
+    /// The further column of numbers with this number in a layout, and whom it is said of.
+    Amount(u16, Side, Kind),
     Ignore,
+}
+
+/// What a further column of numbers holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Price,
+    Limit,
+    Minimum,
 }
 
 /// How strongly a header speaks for a role.
@@ -151,6 +165,20 @@ impl Role {
         MENTIONED[..5].iter().copied().find(|role| roles.contains(role))
     }
 
+    /// The job or the agent.
+    pub fn of_side(side: Side) -> Self {
+        if side == Side::Jobs { Self::Job } else { Self::Agent }
+    }
+
+    pub fn of_amount(number: usize, amount: &Amount) -> Self {
+        let kind = match amount {
+            Amount::OvertimeCost { .. } => Kind::Price,
+            _ if amount.is_upper_limit() => Kind::Limit,
+            _ => Kind::Minimum,
+        };
+        Self::Amount(number as u16, amount.side(), kind)
+    }
+
     pub fn is_key(self) -> bool {
         matches!(self, Self::Job | Self::Agent)
     }
@@ -184,14 +212,23 @@ impl Role {
         self.owner().is_some()
     }
 
-    /// Whether it is a rule whose cells are names.
+    /// Whether it is a rule whose cells are names or times.
     pub fn is_label(self) -> bool {
-        matches!(self, Self::Pin | Self::Together | Self::Apart)
+        self.is_repeatable() || self.is_time()
+    }
+
+    /// Whether several columns of one table may have it.
+    pub fn is_repeatable(self) -> bool {
+        matches!(self, Self::Pin | Self::Together | Self::Apart | Self::Tag(_))
+    }
+
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::StartsAt | Self::EndsAt)
     }
 
     /// Whether its cells are an agent's limits, where `inf` is none.
     pub fn is_upper_limit(self) -> bool {
-        matches!(self, Self::Capacity | Self::Most(_) | Self::MaxJobs)
+        matches!(self, Self::Capacity | Self::Most(_) | Self::MaxJobs | Self::Amount(.., Kind::Limit))
     }
 
     /// Whether a rule is said of a job or of an agent.
@@ -199,6 +236,8 @@ impl Role {
         match self {
             Self::Usage(_) => Some(Self::Job),
             Self::Most(_) | Self::Least(_) => Some(Self::Agent),
+            Self::Tag(purpose) => Some(Self::of_side(purpose.side())),
+            Self::Amount(_, side, _) => Some(Self::of_side(side)),
             _ => RULES.iter().find(|entry| entry.0 == self).map(|entry| entry.2),
         }
     }
@@ -223,7 +262,10 @@ impl fmt::Display for Role {
             Self::Choice(rank) => write!(formatter, "choice {rank}"),
             Self::Usage(_) => Self::Weight.fmt(formatter),
             Self::Most(_) => Self::Capacity.fmt(formatter),
-            Self::Least(_) => Self::Minimum.fmt(formatter),
+            Self::Least(_) | Self::Amount(.., Kind::Minimum) => Self::Minimum.fmt(formatter),
+            Self::Amount(.., Kind::Limit) => formatter.write_str("limit"),
+            Self::Amount(.., Kind::Price) => formatter.write_str("overtime_cost"),
+            Self::Tag(purpose) => formatter.write_str(purpose.key()),
             _ => formatter.write_str(names().find(|entry| entry.0 == *self).map_or("", |entry| entry.1)),
         }
     }
@@ -242,7 +284,7 @@ impl FromStr for Role {
             names().find(|entry| entry.1.eq_ignore_ascii_case(&text.trim().replace(['-', ' '], "_")));
         proper.map(|entry| entry.0).or_else(|| choice(&words(text))).ok_or_else(|| {
             let roles = names().map(|entry| entry.1).collect::<Vec<_>>().join(", ");
-            format!("there is no role '{text}'; the roles are {roles}, NAME_capacity and NAME_minimum, and choice1, choice2 and so on")
+            format!("there is no role '{text}'; the roles are {roles}, overtime_cost, overtime_limit, NAME_capacity, NAME_minimum, NAME_max_jobs, NAME_max_agents, max_VALUE, min_VALUE, and choice1, choice2 and so on")
         })
     }
 }
@@ -369,7 +411,7 @@ fn is_among(word: &str, known: &str) -> bool {
     known.split(' ').any(|known| word == known || word.strip_suffix('s') == Some(known))
 }
 
-pub(super) fn without_unit(header: &str) -> &str {
+pub(crate) fn without_unit(header: &str) -> &str {
     header.split(['(', '[']).next().unwrap_or_default()
 }
 

@@ -1,9 +1,9 @@
 //! A problem as one long table, with a column for each rule that it has.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::io;
 
-use lagsur_instance::{Decimal, Problem, Resource};
+use lagsur_instance::{Amount, Decimal, Labels, Problem, Purpose, Resource, Side};
 
 use super::cells::{is_missing, truth};
 use super::guards::is_fragile;
@@ -25,6 +25,7 @@ pub(crate) fn resource_names(problem: &Problem) -> Vec<String> {
         let name = problem.resource_name(resource);
         let is_free = vocabulary::claim(name).is_none_or(|claim| claim.0 == Role::Weight)
             && !vocabulary::is_rule(name)
+            && !super::scheme::is_own_name(name)
             && rule_words::limit(name).is_none()
             && name.starts_with(char::is_alphabetic)
             && name.chars().all(|c| c.is_alphanumeric() || "_ -".contains(c))
@@ -41,20 +42,23 @@ pub(crate) fn resource_names(problem: &Problem) -> Vec<String> {
     (0..problem.resources()).map(name).collect()
 }
 
-/// Each job's cell of labels. They are numbered if a reader would not take them as they are.
-fn label_cells(problem: &Problem, groups: &BTreeMap<String, BTreeSet<usize>>) -> Vec<String> {
-    let jobs: HashSet<_> = (0..problem.jobs()).map(|job| problem.job_name(job)).collect();
+/// The cell of labels of each job or agent. They are numbered if a reader would not take them as they are.
+fn label_cells(problem: &Problem, side: Side, groups: &Labels) -> Vec<String> {
+    let count = if side == Side::Jobs { problem.jobs() } else { problem.agents() };
+    let name =
+        |member| if side == Side::Jobs { problem.job_name(member) } else { problem.agent_name(member) };
+    let names: HashSet<_> = (0..count).map(name).collect();
     let mut seen = HashSet::new();
     let is_sound = |label: &String| {
         let is_word =
             !label.contains('|') && !is_fragile(label) && !is_missing(label) && truth(label) != Some(false);
-        is_word && !jobs.contains(label.as_str()) && seen.insert(plain(label))
+        is_word && !names.contains(label.as_str()) && seen.insert(plain(label))
     };
-    let (are_sound, mut cells) = (groups.keys().all(is_sound), vec![String::new(); problem.jobs()]);
-    for (number, (label, jobs)) in (1..).zip(groups) {
-        for &job in jobs {
-            let mark = if cells[job].is_empty() { "" } else { "|" };
-            cells[job] +=
+    let (are_sound, mut cells) = (groups.keys().all(is_sound), vec![String::new(); count]);
+    for (number, (label, members)) in (1..).zip(groups) {
+        for &member in members {
+            let mark = if cells[member].is_empty() { "" } else { "|" };
+            cells[member] +=
                 &if are_sound { format!("{mark}{label}") } else { format!("{mark}group #{number}") };
         }
     }
@@ -109,8 +113,27 @@ impl<'a> Pairs<'a> {
             .into_iter()
             .filter(|rule| !rule.1.is_empty())
         {
-            let cells = label_cells(problem, groups);
+            let cells = label_cells(problem, Side::Jobs, groups);
             add(true, &role, Box::new(move |job, _, _| Field::text(cells[job].clone())));
+        }
+        // Only a job that needs several agents can have two that are apart.
+        for (tag, labels) in rules.tags_for(Purpose::AgentsApart).filter(|_| !rules.needs.is_empty()) {
+            let cells = label_cells(problem, Side::Agents, labels);
+            add(true, &tag.purpose.key(), Box::new(move |_, agent, _| Field::text(cells[agent].clone())));
+        }
+        for (amount, numbers) in &rules.amounts {
+            let (mut named, is_time) = (amount.clone(), matches!(amount, Amount::StartsAt | Amount::EndsAt));
+            if let Some(name) = named.resource_mut()
+                && let Some(own) = rules.resources.iter().position(|own| own.name == *name)
+            {
+                *name = resource_names(problem).swap_remove(own + 1);
+            }
+            let cell = move |job, agent, _| {
+                let number = numbers.get(if is_time { &job } else { &agent });
+                let text = number.filter(|_| is_time).and_then(|time| rules.time_texts.get(time));
+                text.map_or(Field::optional(number.copied()), |text| Field::text(text.clone()))
+            };
+            add(true, &named.header(), Box::new(cell));
         }
         columns
     }

@@ -117,5 +117,5 @@ fn json_of_version_1_is_read_and_a_later_version_is_refused() {
         "jobs": ["Audit", "Budget", "Payroll"],
         "pairs": [[1, 1, 1200.5, 4], [1, 2, 1350, 5], [2, 1, 900, 3], [2, 2, 787.25, 2.5], [3, 2, 600, 2]]}"#;
     assert_eq!(read("t.json", json), Ok(crate::clean().with_sense(Sense::Maximise)));
-    assert_says(read("t.json", json.replace("\"version\": 1", "\"version\": 3")), &["newer lagsur"]);
+    assert_says(read("t.json", json.replace("\"version\": 1", "\"version\": 4")), &["newer lagsur"]);
 }

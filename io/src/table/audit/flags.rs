@@ -1,8 +1,11 @@
 //! Has every flag been applied? One that cannot apply is refused. One that merely matches nothing is not.
 
-use super::Guide;
+use lagsur_instance::Purpose;
+
+use super::{Guide, is_flagged};
 use crate::Error;
 use crate::error::quote;
+use crate::table::flags::tag_flag;
 use crate::table::layout::{Layout, Table};
 use crate::table::names::plain;
 use crate::table::vocabulary::Role;
@@ -10,8 +13,8 @@ use crate::table::vocabulary::Role;
 pub(super) fn refuse(layout: &Layout, guide: Guide) -> Result<(), Error> {
     let (flags, fail) = (guide.flags, |message: String| Err(Error::new(layout.place(), message)));
     for (role, header) in &flags.columns {
-        let is_overruled =
-            !role.is_label() && (flags.header_of(*role) != Some(header) || flags.constant(*role).is_some());
+        let is_overruled = !role.is_repeatable()
+            && (flags.header_of(*role) != Some(header) || flags.constant(*role).is_some());
         let is_in_list =
             layout.lists().flat_map(|list| &list.columns).any(|column| plain(column.label) == plain(header));
         // In a matrix, a flag for a key may only say that a line is one of the jobs or agents.
@@ -24,6 +27,21 @@ pub(super) fn refuse(layout: &Layout, guide: Guide) -> Result<(), Error> {
                 "{flag} cannot be followed: the table with {header} is not one that can hold it{whose}"
             ));
         }
+    }
+    // Agents that go apart matter only to a job that needs several.
+    let of_agents = layout
+        .lists()
+        .flat_map(|list| &list.columns)
+        .find(|column| column.roles.contains(&Role::Tag(Purpose::AgentsApart)) && !layout.gives(Role::Need));
+    if let Some(column) = of_agents {
+        let (name, by) = (quote(column.label), tag_flag("apart_by", column.label));
+        let message = format!(
+            "{name} keeps agents apart within one job, but no job needs several; if jobs that go apart are to differ in it, give {by}"
+        );
+        if is_flagged(column) {
+            return fail(message);
+        }
+        guide.warn(format_args!("{}: {message}", layout.place()));
     }
     let has_cells = matches!(&layout.pairs, Some(Table::Matrix(matrix)) if matrix.role.is_some());
     if guide.notation.has_placeholders() && !has_cells && !layout.has(Role::Value) {
@@ -51,7 +69,11 @@ pub(super) fn refuse(layout: &Layout, guide: Guide) -> Result<(), Error> {
 fn obeys(table: &Table, role: Role, header: &str) -> bool {
     let is_it = |label: &str| plain(label) == plain(header);
     // Resources are numbered anew in a layout, and the first is the weight.
-    let is_like = |own: Role| own.is_like(role) || own.to_string() == role.to_string();
+    let is_like = |own: Role| match (own, role) {
+        (Role::Amount(..), Role::Most(_) | Role::Least(_))
+        | (Role::Tag(Purpose::AgentsApart), Role::Apart) => true,
+        _ => own.is_like(role) || own.to_string() == role.to_string(),
+    };
     let in_line = match table {
         Table::List(list) => {
             list.columns.iter().any(|column| is_it(column.label) && column.roles.iter().copied().any(is_like))

@@ -6,10 +6,10 @@ use lagsur_instance::Sense;
 use super::{Guide, is_flagged};
 use crate::Error;
 use crate::error::quote;
-use crate::table::flags::column_flag;
+use crate::table::flags::{column_flag, flag, tag_flag};
 use crate::table::layout::{Column, Content, Layout, List, Table};
 use crate::table::units::names_a_unit;
-use crate::table::vocabulary::{self, Role, has_any, without_unit, words};
+use crate::table::vocabulary::{self, Kind, Role, has_any, without_unit, words};
 
 /// The words in brackets for numbers that are counted in thousands or more.
 const SCALES: [(&str, &str); 3] = [
@@ -26,16 +26,25 @@ pub(super) fn refuse(layout: &Layout, _: Guide) -> Result<(), Error> {
             return Err(Error::new(layout.place(), format_args!("{message}; write both in one unit")));
         }
     }
-    layout.lists().filter(|list| list.key == Some(Role::Agent)).try_for_each(refuse_limit_of_group)
+    layout
+        .lists()
+        .filter(|list| list.key == Some(Role::Agent))
+        .try_for_each(|list| refuse_limit_of_group(layout, list))
 }
 
 /// `Supervisor max` beside a column `Supervisor` is a limit on several agents together.
-fn refuse_limit_of_group(list: &List) -> Result<(), Error> {
+fn refuse_limit_of_group(layout: &Layout, list: &List) -> Result<(), Error> {
     let is_limit = |column: &&Column| {
-        !is_flagged(column) && column.roles.iter().any(|role| role.is_number() && !role.is_value())
+        !is_flagged(column)
+            && column
+                .roles
+                .iter()
+                .any(|role| role.is_number() && !role.is_value() && !matches!(role, Role::Amount(..)))
     };
     let is_group = |column: &&Column| {
-        column.roles.is_empty() && column.content == Content::Text && !list.is_unique(column)
+        column.roles.iter().all(|role| matches!(role, Role::Tag(_)))
+            && column.content == Content::Text
+            && !list.is_unique(column)
     };
     for limit in list.columns.iter().filter(is_limit) {
         let is_named_in_it = |group: &&Column| {
@@ -51,9 +60,12 @@ fn refuse_limit_of_group(list: &List) -> Result<(), Error> {
                 column_flag(role, limit.label)
             };
             if group.claim(Role::Ignore).is_none() {
+                let stem = without_unit(group.label).trim().replace(' ', "_");
+                let shared = flag("column", &format!("{stem}_{}", layout.name_of(role)), limit.label);
                 let message = format!(
-                    "{name} seems to hold for all agents of one {} together, but would be taken for each agent; give {keep} if that is meant, or {} to do without it",
+                    "{name} seems to hold for all agents of one {} together, but would be taken for each agent; give {} {shared} if they share it, {keep} if each has it, or {} to do without it",
                     quote(group.label),
+                    tag_flag("group", group.label),
                     column_flag(Role::Ignore, limit.label)
                 );
                 return Err(list.error(limit, message));
@@ -139,14 +151,19 @@ fn warn_of_profits(layout: &Layout, pairs: &Table, guide: Guide) {
 
 /// The headers of numbers that are compared or added.
 fn compared_headers<'l>(layout: &'l Layout) -> impl Iterator<Item = [&'l str; 2]> {
-    let further = (0..layout.resources.len() as u16)
-        .map(|number| [Role::Usage, Role::Most, Role::Least].map(|role| role(number)));
-    let groups =
-        [[Role::Value, Role::FixedCost, Role::Penalty], [Role::Weight, Role::Capacity, Role::Minimum]];
-    let pairs = groups
-        .into_iter()
-        .chain(further)
-        .flat_map(|[first, second, third]| [[first, second], [first, third], [second, third]]);
+    let is_price = |role: &Role| matches!(role, Role::Amount(.., Kind::Price));
+    let prices = layout.further().map(|own| own.0).filter(is_price);
+    let values = [Role::Value, Role::FixedCost, Role::Penalty].into_iter().chain(prices).collect();
+    let loads = layout
+        .roles_by_resource()
+        .map(move |roles| Vec::from_iter(roles.into_iter().filter(|role| !is_price(role))));
+    let pairs = [values].into_iter().chain(loads).flat_map(|roles: Vec<Role>| {
+        Vec::from_iter(
+            (0..roles.len())
+                .flat_map(|one| (one + 1..roles.len()).map(move |other| [one, other]))
+                .map(|two| two.map(|own| roles[own])),
+        )
+    });
     let mut seen = HashSet::default();
     pairs
         .filter_map(|[one, other]| Some([layout.label_of(one)?, layout.label_of(other)?]))

@@ -6,10 +6,10 @@ use super::Guide;
 use super::roles::shared_headers;
 use crate::error::quote;
 use crate::table::cells::{is_missing, truth};
-use crate::table::flags::{column_flag, resource_flag};
+use crate::table::flags::{column_flag, flag, resource_flag, tag_flag};
 use crate::table::layout::{Column, Content, Layout, List, MOST_LISTED, Matrix, Table};
 use crate::table::names::plain;
-use crate::table::vocabulary::{self, Role, is_label, is_note, is_rule, is_total};
+use crate::table::vocabulary::{self, Role, has_any, is_label, is_note, is_rule, is_total, words};
 
 const MAY_BE_A_RULE: &str = "if it holds a rule, the solution may break it";
 
@@ -53,6 +53,9 @@ fn doubt(layout: &Layout, table: &Table, list: &List, column: &Column) -> Option
     let is_rule = is_rule(label) || column.claim(Role::Allowed).max(column.claim(Role::Forbidden)).is_some();
     let cells: Vec<_> = list.cells(column).filter(|cell| !is_missing(cell)).collect();
     let may_be_a_rule = || Some(MAY_BE_A_RULE.to_owned());
+    if let Some(advice) = hinted_rule(label, key).filter(|_| column.content != Content::Nothing) {
+        return Some(advice);
+    }
     match column.content {
         Content::Nothing => None,
         Content::Numbers if is_label(label) && !is_rule => None,
@@ -80,15 +83,39 @@ fn doubt(layout: &Layout, table: &Table, list: &List, column: &Column) -> Option
         Content::Text => {
             let has_groups = (2..cells.len()).contains(&cells.iter().collect::<HashSet<_>>().len());
             let advice = format!(
-                "jobs share its labels; if those must stay together or apart, give {} or {}",
+                "jobs share its labels; if those must stay together or apart, give {} or {}; if limits hold for each, give {} or {}",
                 flag(Role::Together),
-                flag(Role::Apart)
+                flag(Role::Apart),
+                tag_flag("per", label),
+                tag_flag("quota", label)
+            );
+            let [group, apart_by, quota] = ["group", "apart_by", "quota"].map(|key| tag_flag(key, label));
+            let of_agents = format!(
+                "agents share its labels; if those share limits, give {group}; if jobs that go apart must differ in it, {apart_by}; if jobs have quotas on it, {quota}"
             );
             let is_telling = has_groups && !is_note(label) && !is_label(label);
-            key.filter(|_| is_telling).map(|key| {
-                if key == Role::Job { advice } else { format!("agents share its labels; {MAY_BE_A_RULE}") }
-            })
+            key.filter(|_| is_telling).map(|key| if key == Role::Job { advice } else { of_agents })
         }
+    }
+}
+
+/// The flag for a column whose header has a word of some rule. `key` is whom its table lists, unless it lists pairs.
+fn hinted_rule(label: &str, key: Option<Role>) -> Option<String> {
+    let (words, is_of) = (words(label), |owner| key.is_none_or(|key| key == owner));
+    let says = |known, owner| has_any(&words, known) && is_of(owner);
+    if says("overtime", Role::Agent) {
+        let [cost, limit] = ["overtime_cost", "overtime_limit"].map(|role| flag("column", role, label));
+        Some(format!(
+            "if it is the price of a unit above the capacity, give {cost}; if it is the most such units, {limit}"
+        ))
+    } else if says("start begin end finish", Role::Job) {
+        let role = if has_any(&words, "start begin") { Role::StartsAt } else { Role::EndsAt };
+        Some(format!("if jobs that overlap in time need different agents, give {}", column_flag(role, label)))
+    } else {
+        let is_period = says("day weekday date week month period", Role::Job) && words.len() == 1;
+        is_period.then(|| {
+            format!("if the agents' limits hold for each of its values, give {}", tag_flag("per", label))
+        })
     }
 }
 

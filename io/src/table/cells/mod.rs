@@ -7,6 +7,7 @@ mod notation;
 mod numbers;
 mod row;
 mod sheet;
+pub(crate) mod times;
 mod workbook;
 
 pub(crate) use self::delimiter::{Delimiter, can_delimit, looks_like_table};

@@ -9,8 +9,9 @@ use super::terms::{Source, Terms, constant};
 use crate::table::cells::{Notation, Number, Style};
 use crate::table::flags::Flags;
 use crate::table::rule_words::resource_key;
+use crate::table::scheme::Scheme;
 use crate::table::vocabulary::Role;
-use crate::{Error, ensure_room};
+use crate::{Error, ensure_room, ensure_room_under};
 
 /// Pairs that are enough to show a placeholder.
 const SAMPLE_PAIRS: usize = 20_000;
@@ -38,12 +39,14 @@ pub(crate) fn amend(problem: Problem, flags: &Flags, notation: &Notation) -> Res
         }
     }
     let rules = amended_rules(&problem, flags, notation)?;
+    ensure_room_under(&problem, &rules, 2, 1).map_err(|message| Error::new("the flags", message))?;
     let amended = frame.with_pairs(&pairs, problem.sense()).and_then(|problem| problem.with_rules(rules));
     amended.map_err(|error| Error::new("the flags", error))
 }
 
 fn amended_rules(problem: &Problem, flags: &Flags, notation: &Notation) -> Result<Rules, Error> {
     let mut said = Said::new(problem.rules().clone(), &[]);
+    let scheme = Scheme::of(problem.rules());
     for (flagged, text) in flags.constants.iter().filter(|(role, _)| role.is_rule()) {
         let resource = |number: u16| {
             let name = &flags.resources[usize::from(number)];
@@ -53,10 +56,12 @@ fn amended_rules(problem: &Problem, flags: &Flags, notation: &Notation) -> Resul
                 Error::new("--set", format_args!("the problem has no further resource '{name}'"))
             })
         };
-        let role = match *flagged {
-            Role::Most(number) => Role::Most(resource(number)?),
-            Role::Least(number) => Role::Least(resource(number)?),
-            role => role,
+        let further = flags.spelling(*flagged).map_or(Ok(None), |name| scheme.find(name, |_| true));
+        let role = match (further.map_err(|message| Error::new("--set", message))?, *flagged) {
+            (Some(amount), _) => said.role_of(amount),
+            (_, Role::Most(number)) => Role::Most(resource(number)?),
+            (_, Role::Least(number)) => Role::Least(resource(number)?),
+            (_, role) => role,
         };
         let number = constant(role, text, Style::Plain, notation)?;
         for member in 0..if role.owner() == Some(Role::Job) { problem.jobs() } else { problem.agents() } {

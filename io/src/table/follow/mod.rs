@@ -3,6 +3,7 @@
 mod amend;
 mod choices;
 mod distances;
+mod labels;
 mod long;
 mod matrix;
 mod members;
@@ -19,7 +20,7 @@ pub(crate) use self::amend::amend;
 use self::amend::warn_of_placeholders;
 pub(crate) use self::members::name;
 use self::roster::Roster;
-pub(crate) use self::said::Said;
+pub use self::said::Said;
 use super::cells::Notation;
 use super::layout::{Layout, Table};
 use crate::Error;

@@ -4,7 +4,7 @@ mod list;
 mod matrix;
 mod summary;
 
-use lagsur_instance::{Resource, Sense};
+use lagsur_instance::{Amount, Resource, Sense};
 
 pub(crate) use self::list::{Column, Content, List, MOST_LISTED};
 pub(crate) use self::matrix::{Lines, Matrix};
@@ -24,6 +24,8 @@ pub(crate) struct Layout<'a> {
     /// The name of the weight where it has one among several resources, and those of the further resources.
     pub weight_name: Option<String>,
     pub resources: Vec<String>,
+    /// The further columns of numbers.
+    pub amounts: Vec<Amount>,
     pub units: Units,
     pub sense: Sense,
     /// Whether the values are for each unit of weight.
@@ -102,8 +104,27 @@ impl<'a> Layout<'a> {
             Role::Usage(number) => resource(number).clone(),
             Role::Most(number) => Resource::header(resource(number), false),
             Role::Least(number) => Resource::header(resource(number), true),
+            Role::Amount(number, ..) => self.amounts[usize::from(number)].header(),
             _ => role.to_string(),
         }
+    }
+
+    /// The roles of the further columns of numbers, with what each holds.
+    pub fn further(&self) -> impl Iterator<Item = (Role, &Amount)> {
+        self.amounts.iter().enumerate().map(|(number, amount)| (Role::of_amount(number, amount), amount))
+    }
+
+    /// For each resource the roles of its weights, its capacities and its minimums, then those of any further columns about it.
+    pub fn roles_by_resource(&self) -> impl Iterator<Item = Vec<Role>> {
+        let further = (0..).zip(&self.resources).map(|(number, name)| {
+            (name.as_str(), [Role::Usage, Role::Most, Role::Least].map(|role| role(number)))
+        });
+        [("", [Role::Weight, Role::Capacity, Role::Minimum])].into_iter().chain(further).map(
+            |(name, roles)| {
+                let about = self.further().filter(|own| own.1.resource() == Some(name));
+                roles.into_iter().chain(about.map(|own| own.0)).collect()
+            },
+        )
     }
 
     /// The roles of the coordinates from which the costs come.

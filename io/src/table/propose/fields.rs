@@ -1,9 +1,15 @@
 //! The columns of lists and the spare lines of matrices, seen alike: where a rule may stand.
 
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
+
 use super::Guide;
 use super::side::{Origin, Side};
 use crate::Error;
+use crate::table::guards::from_text;
 use crate::table::layout::{Content, Table};
+use crate::table::names::labels_in;
 use crate::table::vocabulary::{Claim, Role};
 
 /// The pairs and the tables beside them, without hidden sheets.
@@ -104,6 +110,47 @@ impl<'t, 'a> Tables<'t, 'a> {
     /// The label of the numbers that have a role already.
     pub fn label_of(&self, role: Role) -> Option<String> {
         self.tables.iter().find_map(|table| table.label_of(role)).map(str::to_owned)
+    }
+
+    /// Whether a field has one value for each job, or for each agent, as far as the first rows show.
+    pub fn is_fixed_by(&self, field: &Field, key: Role) -> bool {
+        let pairs = self.tables[field.table].as_list().filter(|list| list.row_key().is_none());
+        let is_fixed =
+            pairs.and_then(|list| Some((list, list.index_of(key)?))).is_none_or(|(list, names)| {
+                let (mut seen, cell) = (HashMap::default(), field.index);
+                let mut rows = list.sample().filter(|row| !row.cell(cell).is_empty());
+                rows.all(|row| *seen.entry(row.cell(names)).or_insert(row.cell(cell)) == row.cell(cell))
+            });
+        field.is_of(key) && is_fixed
+    }
+
+    /// All labels in a field's cells.
+    pub fn labels(&self, field: &Field) -> Result<BTreeSet<String>, Error> {
+        let mut labels = BTreeSet::new();
+        let mut add = |cell: &str| labels.extend(labels_in(from_text(cell)).map(str::to_owned));
+        match &*self.tables[field.table] {
+            Table::List(list) => list.each_row(|row| {
+                add(row.cell(field.index));
+                Ok(())
+            })?,
+            Table::Matrix(matrix) => {
+                let key = if field.is_of(Role::Job) { Role::Job } else { Role::Agent };
+                matrix
+                    .lines(key)
+                    .members
+                    .iter()
+                    .for_each(|&member| add(matrix.cell(key, member, field.index)));
+            }
+        }
+        Ok(labels)
+    }
+
+    /// Keeps a column from any role, as if the user had said so.
+    pub fn ignore(&mut self, field: &Field) {
+        if let Table::List(list) = &mut *self.tables[field.table] {
+            let own = list.columns.iter_mut().filter(|column| column.index == field.index);
+            own.for_each(|column| column.claims = vec![(Role::Ignore, Claim::Flag)]);
+        }
     }
 
     pub fn assign(&mut self, field: &Field, role: Role) {

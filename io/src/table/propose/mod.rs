@@ -5,6 +5,7 @@
 
 mod balance;
 mod fields;
+mod further;
 mod keys;
 mod lists;
 mod margins;
@@ -54,14 +55,18 @@ pub(super) fn propose<'a>(
         Some(Table::List(list)) => pairs::settle(list, &mut sides, guide)?,
         None => keys::settle_alone(&mut sides, guide)?,
     }
-    let mut resources = resources::find(&mut fields::Tables::of(&mut pairs, &mut sides), guide)?;
+    let mut further = further::find(&mut fields::Tables::of(&mut pairs, &mut sides), guide)?;
+    let mut resources =
+        resources::find(&mut fields::Tables::of(&mut pairs, &mut sides), &further.flagged, guide)?;
     balance::find_times(pairs.as_mut(), &sides, guide)?;
     let sense = sources::choose(pairs.as_mut(), &mut sides, guide)?;
     rules::assign(&mut fields::Tables::of(&mut pairs, &mut sides), &mut resources, guide)?;
+    further.settle(&mut fields::Tables::of(&mut pairs, &mut sides), &mut resources, guide)?;
     let mut layout = Layout {
         pairs,
         sides: side::in_use(sides),
-        constants: [constants(flags), resources.constants].concat(),
+        constants: [constants(flags), resources.constants, further.constants].concat(),
+        amounts: further.amounts,
         weight_name: resources.weight_name,
         resources: resources.names,
         units: Units::default(),
@@ -102,6 +107,7 @@ pub(super) fn propose_bare<'a>(
         constants: constants(flags),
         weight_name: None,
         resources: Vec::new(),
+        amounts: Vec::new(),
         units: Units::default(),
         sense: flags.sense.unwrap_or_default(),
         is_per_unit: flags.is_per_unit,

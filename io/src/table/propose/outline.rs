@@ -148,7 +148,9 @@ fn is_only_rule(label: &str, guide: Guide) -> bool {
     };
     let is_name = label.eq_ignore_ascii_case("min") || !guide.flags.roles_of(label).is_empty();
     let is_known_rule = guide.claims(label).iter().any(|claim| claim.0.is_rule());
-    is_known_rule || (is_rule(label) && !is_name && vocabulary::words(label).iter().all(is_known))
+    is_known_rule
+        || guide.is_further(label)
+        || (is_rule(label) && !is_name && vocabulary::words(label).iter().all(is_known))
 }
 
 /// Sets aside the lines of further resources: all that have both a line of weights and one of limits, but for the first

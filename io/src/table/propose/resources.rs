@@ -4,6 +4,7 @@
 
 use super::Guide;
 use super::fields::{Field, Tables};
+use super::further::lost_limit;
 use crate::Error;
 use crate::error::quote;
 use crate::table::cells::Sheet;
@@ -59,9 +60,10 @@ pub(in crate::table) fn limited_names<'a>(
     names
 }
 
-pub(super) fn find(tables: &mut Tables, guide: Guide) -> Result<Resources, Error> {
+/// `taken` are the roles of flags that have named something else.
+pub(super) fn find(tables: &mut Tables, taken: &[Role], guide: Guide) -> Result<Resources, Error> {
     let fields: Vec<_> = tables.fields(guide).into_iter().filter(|field| field.roles.is_empty()).collect();
-    let mut all = gather(tables, &fields, guide)?;
+    let mut all = gather(tables, &fields, taken, guide)?;
     let is_taken = |field: &Field| {
         let is_limit = |limit: &Limit| matches!(limit, Limit::Field(own) if own.is(field));
         all.iter().any(|resource| resource.usage.is(field) || resource.limits.iter().flatten().any(is_limit))
@@ -121,7 +123,7 @@ fn name_of(usage: &Field) -> String {
 }
 
 /// The resources, in the order of their columns.
-fn gather(tables: &Tables, fields: &[Field], guide: Guide) -> Result<Vec<Resource>, Error> {
+fn gather(tables: &Tables, fields: &[Field], taken: &[Role], guide: Guide) -> Result<Vec<Resource>, Error> {
     let mut all = Vec::<Resource>::new();
     let is_usable = |field: &&Field| {
         let is_barred = |&(role, claim): &(Role, Claim)| {
@@ -137,7 +139,9 @@ fn gather(tables: &Tables, fields: &[Field], guide: Guide) -> Result<Vec<Resourc
         let flagged =
             guide.flags.resources.iter().position(|known| *known == name).map(|number| number as u16);
         let limit = |is_minimum: bool| {
-            let role = flagged.map(if is_minimum { Role::Least } else { Role::Most });
+            let role = flagged
+                .map(if is_minimum { Role::Least } else { Role::Most })
+                .filter(|role| !taken.contains(role));
             let constant = role
                 .and_then(|role| guide.flags.constant(role))
                 .map(|(_, text)| Limit::Constant(text.to_owned()));
@@ -165,16 +169,16 @@ fn gather(tables: &Tables, fields: &[Field], guide: Guide) -> Result<Vec<Resourc
         }
         all.push(Resource { usage: usage.clone(), limits });
     }
-    let is_missing =
-        |name: &&String| all.iter().all(|resource| resource_key(&resource.usage.label) != **name);
-    let missing = guide.flags.resources.iter().find(is_missing);
-    missing.map_or(Ok(all), |name| {
-        let message = format!(
-            "a flag sets limits on {}, but neither the pairs nor the jobs have such a column of numbers",
-            quote(name)
-        );
-        Err(Error::new("the flags", message))
-    })
+    for (number, name) in (0..).zip(&guide.flags.resources) {
+        let mut open =
+            [Role::Most(number), Role::Least(number)].into_iter().filter(|role| !taken.contains(role));
+        if let Some(spelling) = open.find_map(|role| guide.flags.spelling(role))
+            && all.iter().all(|resource| resource_key(&resource.usage.label) != *name)
+        {
+            return Err(Error::new("the flags", lost_limit(spelling, name)));
+        }
+    }
+    Ok(all)
 }
 
 impl Resources {

@@ -17,10 +17,13 @@ pub(super) fn assign(tables: &mut Tables, resources: &mut Resources, guide: Guid
     for (role, owner) in RULES.iter().map(|entry| (entry.0, entry.2)) {
         let claim = |field: &Field| {
             let is_minimum = role == Role::Minimum && is_minimum_of(field, &weight, &capacity, &fields);
-            field.claim(role).or(is_minimum.then_some(Claim::Synonym))
+            // Among the agents alone, `apart` is theirs.
+            let apart =
+                field.claim(Role::Apart).filter(|_| matches!(role, Role::Tag(_)) && !field.is_of(Role::Job));
+            field.claim(role).or(apart).or(is_minimum.then_some(Claim::Synonym))
         };
         let is_free = |field: &&Field| {
-            field.is_of(owner) && (field.roles.is_empty() || field.claim(role) == Some(Claim::Flag))
+            field.is_of(owner) && (field.roles.is_empty() || claim(field) == Some(Claim::Flag))
         };
         let mut offers: Vec<_> =
             fields.iter().filter(is_free).filter(|field| claim(field).is_some()).collect();
@@ -31,7 +34,7 @@ pub(super) fn assign(tables: &mut Tables, resources: &mut Resources, guide: Guid
         for (index, field) in offers.iter().enumerate().filter(|_| guide.flags.constant(role).is_none()) {
             if let Some(rival) = offers[..index]
                 .iter()
-                .find(|other| other.is_beside(field) && !other.is_empty && !role.is_label())
+                .find(|other| other.is_beside(field) && !other.is_empty && !role.is_repeatable())
             {
                 let (one, other) = (quote(&rival.label), quote(&field.label));
                 let advice = format!(

@@ -20,6 +20,16 @@ pub(super) struct Layer<'a> {
 }
 
 impl Rules {
+    /// About how many more numbers each pair has in the form, for periods, quotas and rows across agents.
+    pub fn further_columns(&self) -> usize {
+        /// A term of a coupling row, with what it takes while it is built.
+        const TERM: usize = 10;
+        let periods = self.tags_for(Purpose::Per).next().map_or(1, |(_, labels)| labels.len().max(1));
+        let rows = self.tags.keys().filter(|tag| tag.purpose != Purpose::Per).count()
+            + self.moves.iter().filter_map(|moves| moves.most).count();
+        (periods - 1) * (1 + self.resources.len()) + TERM * rows
+    }
+
     /// Whether some quota of the jobs has too many values for layers.
     pub(super) fn has_wide_quota(&self) -> bool {
         let periods = self.tags_for(Purpose::Per).next().map_or(1, |(_, labels)| labels.len());

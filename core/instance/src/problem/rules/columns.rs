@@ -146,8 +146,25 @@ impl Amount {
         matches!(self, Self::Quota { .. } | Self::Group { shared: Shared::Jobs | Shared::Agents, .. })
     }
 
+    /// The column of labels that it limits.
+    pub fn tag(&self) -> Option<&Tag> {
+        match self {
+            Self::Quota { tag, .. } | Self::Group { tag, .. } => Some(tag),
+            _ => None,
+        }
+    }
+
     /// The resource in whose unit it is, or for a unit of which it is a price.
     pub fn resource(&self) -> Option<&str> {
+        match self {
+            Self::OvertimeCost { resource } | Self::OvertimeLimit { resource } => Some(resource),
+            Self::Group { shared: Shared::Load(resource), .. } => Some(resource),
+            _ => None,
+        }
+    }
+
+    /// See [`Self::resource`].
+    pub fn resource_mut(&mut self) -> Option<&mut String> {
         match self {
             Self::OvertimeCost { resource } | Self::OvertimeLimit { resource } => Some(resource),
             Self::Group { shared: Shared::Load(resource), .. } => Some(resource),

@@ -51,6 +51,11 @@ pub(super) const RULES: [&dyn Rule; 14] = [
     &moves::MoveRule,
 ];
 
+/// The sums that groups of agents share.
+pub(super) fn group_sums(problem: &Problem) -> Vec<Sums<'_>> {
+    groups::Groups.sums(problem)
+}
+
 type Verdict = Result<(), InstanceError>;
 
 pub(super) trait Rule {

@@ -41,6 +41,12 @@ impl Problem {
         self.resource_limit(agent, resource).and(cost).map(|cost| Overtime { cost, limit })
     }
 
+    /// By how much a load passes the capacity of an agent that may work overtime.
+    pub fn overtime_at(&self, agent: usize, resource: usize, load: Decimal) -> Option<Decimal> {
+        let capacity = self.overtime(agent, resource).and(self.resource_limit(agent, resource))?;
+        Some(load.plus(capacity.negated()).max(Decimal::default()))
+    }
+
     /// An agent's capacity in a resource with all its overtime, or `None` if that has no limit.
     pub fn most_load(&self, agent: usize, resource: usize) -> Option<Decimal> {
         let capacity = self.resource_limit(agent, resource)?;
@@ -61,11 +67,11 @@ impl Rule for OvertimeRule {
             let [cost, limit] = rules.overtime_columns(resource);
             for (&agent, &most) in rules.amounts.get(&limit).into_iter().flatten() {
                 if most > Decimal::default() && rules.get(&cost, agent).is_none() {
-                    let (name, limit, price) = (problem.the_agent(agent), limit.header(), cost.header());
+                    let (name, header, price) = (problem.the_agent(agent), limit.header(), cost.header());
                     return of_cell(
-                        &cost,
+                        &limit,
                         agent,
-                        format!("{name} has an {limit}, but no {price}; write 0 if it is free"),
+                        format!("{name} has an {header}, but no {price}; write 0 if it is free"),
                     );
                 }
             }

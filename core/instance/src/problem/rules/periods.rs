@@ -11,6 +11,8 @@ pub(super) struct Per;
 #[derive(Clone, Debug, Default)]
 pub struct Period<'a> {
     jobs: Option<&'a BTreeSet<usize>>,
+    /// Its value in that column.
+    pub label: Option<&'a str>,
     /// What follows the words for a load: ` in week '2'`, or nothing.
     pub words: String,
 }
@@ -40,7 +42,11 @@ impl Problem {
         };
         labels
             .iter()
-            .map(|(label, jobs)| Period { jobs: Some(jobs), words: format!(" in {}", tag.the(label)) })
+            .map(|(label, jobs)| Period {
+                jobs: Some(jobs),
+                label: Some(label),
+                words: format!(" in {}", tag.the(label)),
+            })
             .collect()
     }
 }

@@ -105,12 +105,17 @@ impl Sums<'_> {
         pools.filter(move |&pool| (self.limits)(class, pool)[0].is_some())
     }
 
-    pub(in crate::problem) fn judge(&self, problem: &Problem, allocation: &Allocation, tally: &mut Tally) {
-        let pools_of = self.pools.transposed();
+    /// The sums in a solution by class and pool: all that have a pair, and those with a minimum on a pool that `is_held`.
+    pub(in crate::problem) fn totals(
+        &self,
+        problem: &Problem,
+        allocation: &Allocation,
+        is_held: impl Fn(&usize) -> bool,
+    ) -> Vec<((usize, usize), Decimal)> {
+        let (pools_of, mut totals) = (self.pools.transposed(), Vec::new());
         for (class, jobs) in self.classes.iter().enumerate() {
-            let is_held = |&pool: &usize| !self.is_own || tally.is_used[pool] || !problem.may_idle(pool);
             let mut sums: BTreeMap<_, _> =
-                self.pools_with_minimum(class).filter(is_held).map(|pool| (pool, Sum::default())).collect();
+                self.pools_with_minimum(class).filter(&is_held).map(|pool| (pool, Sum::default())).collect();
             for job in jobs.iter().map(|&job| job as usize) {
                 for agent in allocation.agents_of(job) {
                     for &pool in pools_of.get(agent) {
@@ -118,16 +123,22 @@ impl Sums<'_> {
                     }
                 }
             }
-            for (pool, sum) in sums {
-                let (sum, [least, most]) = (sum.total(), (self.limits)(class, pool));
-                let over = most.filter(|&most| sum > most).map(|most| ("at most", most));
-                if let Some((side, limit)) =
-                    over.or(least.filter(|&least| sum < least).map(|least| ("at least", least)))
-                {
-                    tally
-                        .faults
-                        .push(format!("{} is {sum}, but must be {side} {limit}", (self.name)(class, pool)));
-                }
+            totals.extend(sums.into_iter().map(|(pool, sum)| ((class, pool), sum.total())));
+        }
+        totals
+    }
+
+    pub(in crate::problem) fn judge(&self, problem: &Problem, allocation: &Allocation, tally: &mut Tally) {
+        let is_held = |&pool: &usize| !self.is_own || tally.is_used[pool] || !problem.may_idle(pool);
+        for ((class, pool), sum) in self.totals(problem, allocation, is_held) {
+            let [least, most] = (self.limits)(class, pool);
+            let over = most.filter(|&most| sum > most).map(|most| ("at most", most));
+            if let Some((side, limit)) =
+                over.or(least.filter(|&least| sum < least).map(|least| ("at least", least)))
+            {
+                tally
+                    .faults
+                    .push(format!("{} is {sum}, but must be {side} {limit}", (self.name)(class, pool)));
             }
         }
     }
