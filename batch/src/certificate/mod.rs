@@ -17,6 +17,8 @@ pub fn refusal(problem: &Problem) -> Option<String> {
     let only_penalties = Rules { penalties: problem.rules().penalties.clone(), ..Rules::default() };
     if problem.is_balanced() {
         Some("certificates do not cover --balance".to_owned())
+    } else if problem.is_worst_first() {
+        Some("certificates do not cover --worst-first".to_owned())
     } else if *problem.rules() != only_penalties || problem.instance().constraints().is_some() {
         let rules = problem.rules_in_words().into_iter().filter(|rule| !rule.ends_with("with a penalty"));
         let rules = rules.collect::<Vec<_>>().join(", ");

@@ -48,7 +48,8 @@ pub struct ReadingArgs {
     capacities: Option<PathBuf>,
     /// This header has this role: job, agent, cost, profit, weight, capacity, allowed, forbidden, x, y, lat, lon,
     /// choice1, choice2, …, ignore, or a rule: minimum, max_jobs, min_jobs, NAME_capacity, NAME_minimum, fixed_cost,
-    /// agents_needed, unassigned_penalty, pinned_to, together, apart. May be repeated
+    /// agents_needed, unassigned_penalty, pinned_to, together, apart, agents_apart, starts_at, ends_at, overtime_cost,
+    /// overtime_limit, or a limit of --group or --quota. May be repeated
     #[arg(long, value_name = "ROLE=HEADER", value_parser = |text: &str| setting(text, Reader::column))]
     column: Vec<(String, String)>,
     /// The column NAME is a resource, whose capacities stand under HEADER. May be repeated
@@ -78,12 +79,35 @@ pub struct ReadingArgs {
     /// Balance, with only this resource in the peak: weight, jobs, or the name of a further one. May be repeated
     #[arg(long, value_name = "RESOURCE")]
     peak_of: Vec<String>,
+    /// First the least highest cost of a pair, or the greatest lowest profit. Then optimise
+    #[arg(long, conflicts_with_all = ["balance", "peak_of"])]
+    worst_first: bool,
+    /// The agents' limits hold separately for each value of this column of the jobs, such as the week
+    #[arg(long, value_name = "HEADER")]
+    per: Option<String>,
+    /// The other side's max_VALUE and min_VALUE count the jobs or agents with that value in this column. max_HEADER and
+    /// min_HEADER hold for every value. May be repeated
+    #[arg(long, value_name = "HEADER")]
+    quota: Vec<String>,
+    /// Jobs that go apart differ in this column of the agents, such as the rack. May be repeated
+    #[arg(long, value_name = "HEADER")]
+    apart_by: Vec<String>,
+    /// Agents with the same value in this column share HEADER_capacity, HEADER_minimum, HEADER_max_jobs,
+    /// HEADER_NAME_capacity and HEADER_max_agents. May be repeated
+    #[arg(long, value_name = "HEADER")]
+    group: Vec<String>,
+    /// At most P agents have jobs
+    #[arg(long, value_name = "P")]
+    max_agents: Option<usize>,
     /// Begin from this solution, and repair it if it no longer fits
     #[arg(long, value_name = "FILE")]
     pub start: Option<PathBuf>,
     /// With --start: each job costs this much more on an agent that it does not have there
     #[arg(long, value_name = "X", value_parser = price, allow_negative_numbers = true)]
     move_cost: Option<Decimal>,
+    /// With --start: at most N pairs that it does not have
+    #[arg(long, value_name = "N")]
+    max_moves: Option<usize>,
     /// The character between the cells of text tables, or comma, semicolon, tab, bar or space [default: a guess]
     #[arg(long, value_name = "CHARACTER", value_parser = lagsur_io::named_delimiter)]
     delimiter: Option<char>,
@@ -199,6 +223,13 @@ impl ReadingArgs {
             columns: self.column.iter().cloned().chain(resource_columns(&self.resource)).collect(),
             start: self.start.clone(),
             move_cost: self.move_cost,
+            max_moves: self.max_moves,
+            max_agents: self.max_agents,
+            is_worst_first: self.worst_first,
+            per: self.per.clone(),
+            quotas: self.quota.clone(),
+            apart_by: self.apart_by.clone(),
+            groups: self.group.clone(),
             constants: self.set.clone(),
             sheet: self.sheet.clone(),
             placeholders: self.forbid.clone(),
@@ -279,14 +310,12 @@ impl InputArgs {
     }
 }
 
-/// Refuses a cost of moves without a solution to move from.
+/// Refuses terms for moves without a solution to move from.
 pub fn ensure_start(reading: &Reading) -> Result<(), Usage> {
-    let is_lost = reading.move_cost.is_some() && reading.start.is_none();
-    if is_lost {
-        Err(Usage("--move-cost needs --start, the solution that moves count from".to_owned()))
-    } else {
-        Ok(())
-    }
+    let flag = reading.move_cost.map(|_| "--move-cost").or(reading.max_moves.map(|_| "--max-moves"));
+    flag.filter(|_| reading.start.is_none()).map_or(Ok(()), |flag| {
+        Err(Usage(format!("{flag} needs --start, the solution that moves count from")))
+    })
 }
 
 impl DialectArgs {

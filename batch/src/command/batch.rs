@@ -138,8 +138,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         warn("interrupted; the same command continues");
         return Ok(Exit::Interrupted);
     } else if let Some(target) = batch.summary.clone() {
-        let mut summariser =
-            Summariser::new(target, dialect, batch.is_marked(), batch.is_balanced(), &reference)?;
+        let mut summariser = Summariser::new(target, dialect, batch.is_marked(), batch.lead(), &reference)?;
         results::read(&site.output, |row| summariser.add(&row))?;
         show(&summariser.finish()?, &site.output, &args.reference, !args.json)?;
     }

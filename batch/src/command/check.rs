@@ -42,6 +42,8 @@ struct Checked<'a> {
     moves: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     peak: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    worst: Option<Exact>,
     violations: &'a [String],
 }
 
@@ -59,6 +61,7 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
     let peak =
         totals.filter(|_| problem.is_balanced()).map(|totals| Gauges::of(problem).peak(&totals).to_f64());
     let feasible = violations.is_empty();
+    let worst = (feasible && problem.is_worst_first()).then(|| problem.worst_of(&allocation)).flatten();
     let is_short = |job| {
         problem.leaving(job).is_none() && allocation.agents_of(job).count() < problem.agents_needed(job)
     };
@@ -75,6 +78,7 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
                     objective: objective.map(Exact),
                     moves,
                     peak,
+                    worst: worst.map(Exact),
                     violations: &violations,
                 },
                 out,
@@ -83,6 +87,7 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
         summary::heading(named, out)?;
         writeln!(out, "  status     {status}")?;
         peak.iter().try_for_each(|&peak| writeln!(out, "  peak       {}", record::peak(problem, peak)))?;
+        worst.iter().try_for_each(|worst| writeln!(out, "  worst pair {worst}"))?;
         if let Some(objective) = objective {
             writeln!(out, "  objective  {objective}")?;
         }

@@ -44,7 +44,8 @@ impl RunLine {
             progress.objective().map(|value| value.to_string()),
             progress.bound().map(|bound| bound.to_string()),
         );
-        let peak = progress.peak().map(|peak| format!("peak {peak:.6}  ")).unwrap_or_default();
+        let peak = progress.peak().map(|peak| format!("peak {peak:.6}  "));
+        let peak = peak.or(progress.worst().map(|worst| format!("worst {worst}  "))).unwrap_or_default();
         line.set_message(format!(
             "{peak}value {}  bound {}  gap {}",
             text(value),

@@ -99,7 +99,7 @@ pub fn merge(args: &MergeArgs) -> anyhow::Result<Exit> {
     merged.write(target, format)?;
     if let Some(target) = summary_target {
         let mut summariser =
-            Summariser::new(target, merged.dialect, merged.is_marked(), merged.is_balanced(), &reference)?;
+            Summariser::new(target, merged.dialect, merged.is_marked(), merged.lead(), &reference)?;
         merged.rows().try_for_each(|row| summariser.add(row))?;
         show(&summariser.finish()?, &args.output, &args.reference, true)?;
     }

@@ -107,7 +107,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let solver = solver.cancel_on(Arc::clone(&cancel));
     let mut exit = Exit::Done;
     for named in &mut all {
-        if let Some(doubt) = named.problem.doubt_of_balance() {
+        if let Some(doubt) = named.problem.doubt_of_balance().or_else(|| named.problem.doubt_of_worst()) {
             warn_of(named, doubt);
         }
         let line = RunLine::new(&named.name);

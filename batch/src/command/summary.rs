@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::certificate::Certified;
-use crate::results::record::{aim, figures, time};
+use crate::results::record::{aim, figures, group_in_words, time};
 use crate::{Allocation, Decimal, Method, Named, Problem, Solution, Status, Stop};
-use lagsur_instance::{Resource, counted, printable};
+use lagsur_instance::{AgentLoad, Purpose, Resource, counted, printable};
 
 /// Agents beyond this many are left to the solution file.
 const MOST_AGENTS: usize = 40;
@@ -64,7 +64,9 @@ pub fn write(
         .chain(figures(&named.problem, method, solution))
         .chain(certified.map(|certified| ("certified", certified_in_words(certified))))
         .try_for_each(|(label, text)| writeln!(out, "  {label:<10} {}", printable(&text)))?;
-    solution.allocation().map_or(Ok(()), |allocation| loads(&named.problem, solution, allocation, out))
+    solution.allocation().map_or(Ok(()), |allocation| {
+        loads(&named.problem, allocation, out).and_then(|()| groups(&named.problem, allocation, out))
+    })
 }
 
 fn certified_in_words(Certified { claim, seconds, .. }: &Certified) -> String {
@@ -72,26 +74,26 @@ fn certified_in_words(Certified { claim, seconds, .. }: &Certified) -> String {
 }
 
 /// Each agent's loads against its limits, and the jobs that are left out.
-fn loads(
-    problem: &Problem,
-    solution: &Solution,
-    allocation: &Allocation,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let mut members = vec![Vec::new(); problem.agents()];
-    allocation.pairs().for_each(|(job, agent)| members[agent].push(job));
-    let (idle, used): (Vec<_>, Vec<_>) = (0..problem.agents())
-        .partition(|&agent| members[agent].is_empty() && problem.fixed_cost(agent).is_some());
-    let shown = &used[..used.len().min(MOST_AGENTS)];
+fn loads(problem: &Problem, allocation: &Allocation, out: &mut dyn Write) -> io::Result<()> {
+    let (mut idle, used): (Vec<_>, Vec<_>) =
+        problem.agent_loads(allocation).into_iter().partition(|row| row.is_idle);
+    idle.dedup_by_key(|row| row.agent);
+    let (shown, idle) =
+        (&used[..used.len().min(MOST_AGENTS)], Vec::from_iter(idle.iter().map(|row| row.agent)));
     let mut columns = vec![(
         "agent".to_owned(),
-        shown.iter().map(|&agent| printable(&problem.agent_name(agent))).collect(),
+        shown.iter().map(|row| printable(&problem.agent_name(row.agent))).collect(),
     )];
-    (0..problem.resources())
-        .for_each(|resource| columns.extend(resource_columns(problem, solution, resource, shown)));
-    let jobs = |&agent: &usize| match problem.job_names() {
-        Some(_) => list(&members[agent], |job| problem.job_name(job)),
-        None => members[agent].len().to_string(),
+    for (tag, _) in problem.rules().tags_for(Purpose::Per) {
+        columns.push((
+            printable(&tag.header),
+            shown.iter().filter_map(|row| row.period.map(printable)).collect(),
+        ));
+    }
+    (0..problem.resources()).for_each(|resource| columns.extend(resource_columns(problem, resource, shown)));
+    let jobs = |row: &AgentLoad| match problem.job_names() {
+        Some(_) => list(&row.jobs, |job| problem.job_name(job)),
+        None => row.jobs.len().to_string(),
     };
     columns.push(("jobs".to_owned(), shown.iter().map(jobs).collect()));
     let header: Vec<_> = columns.iter().map(|column| column.0.as_str()).collect();
@@ -102,7 +104,7 @@ fn loads(
         writeln!(
             out,
             "  and {}; -o solution.xlsx lists all",
-            counted(used.len() - shown.len(), "more agent")
+            counted(used.len() - shown.len(), if problem.has_periods() { "more row" } else { "more agent" })
         )?;
     }
     if !idle.is_empty() {
@@ -119,24 +121,32 @@ fn loads(
     Ok(())
 }
 
+/// The limits that groups of agents share.
+fn groups(problem: &Problem, allocation: &Allocation, out: &mut dyn Write) -> io::Result<()> {
+    let all = problem.group_loads(allocation);
+    for (number, group) in all.iter().take(MOST_AGENTS).enumerate() {
+        writeln!(out, "{}  {}", if number == 0 { "\n" } else { "" }, printable(&group_in_words(group)))?;
+    }
+    all.len()
+        .checked_sub(MOST_AGENTS)
+        .filter(|&more| more > 0)
+        .map_or(Ok(()), |more| writeln!(out, "  and {more} more"))
+}
+
 /// The headers and cells for one resource of some agents.
-fn resource_columns(
-    problem: &Problem,
-    solution: &Solution,
-    resource: usize,
-    agents: &[usize],
-) -> Vec<(String, Vec<String>)> {
-    let (loads, name) = (solution.resource_loads(resource), problem.resource_name(resource));
-    let column = |header: &str, cell: &dyn Fn(usize) -> String| {
-        (printable(header), agents.iter().map(|&agent| cell(agent)).collect())
+fn resource_columns(problem: &Problem, resource: usize, rows: &[AgentLoad]) -> Vec<(String, Vec<String>)> {
+    let name = problem.resource_name(resource);
+    let column = |header: &str, cell: &dyn Fn(&AgentLoad) -> String| {
+        (printable(header), rows.iter().map(cell).collect())
     };
-    let (least, most) =
-        (|agent| problem.resource_minimum(agent, resource), |agent| problem.resource_limit(agent, resource));
+    let least = |row: &AgentLoad| problem.resource_minimum(row.agent, resource);
+    let most = |row: &AgentLoad| problem.resource_limit(row.agent, resource);
+    let over = |row: &AgentLoad| problem.overtime_at(row.agent, resource, row.loads[resource]);
     let text =
         |number: Option<Decimal>, none: &str| number.map_or(none.to_owned(), |number| number.to_string());
-    let used = |agent| {
-        let room = most(agent).map(Decimal::to_f64).filter(|&room| room > 0.0);
-        room.map(|room| format!("{:.0} %", 100.0 * loads[agent].to_f64() / room)).unwrap_or_default()
+    let used = |row: &AgentLoad| {
+        let room = most(row).map(Decimal::to_f64).filter(|&room| room > 0.0);
+        room.map(|room| format!("{:.0} %", 100.0 * row.loads[resource].to_f64() / room)).unwrap_or_default()
     };
     let is_alone = problem.resources() == 1;
     let header = if is_alone {
@@ -146,11 +156,14 @@ fn resource_columns(
     } else {
         name
     };
-    let mut columns = vec![column(header, &|agent| loads[agent].to_string())];
-    if agents.iter().any(|&agent| least(agent).is_some()) {
-        columns.push(column(if is_alone { "minimum" } else { "min" }, &|agent| text(least(agent), "")));
+    let mut columns = vec![column(header, &|row| row.loads[resource].to_string())];
+    if rows.iter().any(|row| least(row).is_some()) {
+        columns.push(column(if is_alone { "minimum" } else { "min" }, &|row| text(least(row), "")));
     }
-    columns.push(column(if is_alone { "capacity" } else { "max" }, &|agent| text(most(agent), "inf")));
+    columns.push(column(if is_alone { "capacity" } else { "max" }, &|row| text(most(row), "inf")));
+    columns.extend(
+        rows.iter().any(|row| over(row).is_some()).then(|| column("overtime", &|row| text(over(row), ""))),
+    );
     columns.extend((problem.resources() <= MOST_RESOURCES_WITH_SHARES).then(|| column("used", &used)));
     columns
 }

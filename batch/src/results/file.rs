@@ -7,7 +7,7 @@ use lagsur_io::{Dialect, Error, Identity, Output, Target, disk};
 
 use super::lines::{header, line};
 use super::lock::Lock;
-use super::row::{Row, columns};
+use super::row::{Lead, Row, columns};
 use super::scan::{Scan, scan};
 
 /// A results file that no other process writes, and that has not been touched yet.
@@ -16,7 +16,7 @@ pub struct Locked {
     /// For a file that has no header yet.
     dialect: Dialect,
     is_marked: bool,
-    is_balanced: bool,
+    lead: Lead,
     _lock: Lock,
 }
 
@@ -29,11 +29,11 @@ pub struct ResultsFile {
 }
 
 impl Locked {
-    pub fn new(target: Target, dialect: Dialect, is_marked: bool, is_balanced: bool) -> Result<Self, Error> {
+    pub fn new(target: Target, dialect: Dialect, is_marked: bool, lead: Lead) -> Result<Self, Error> {
         let path = target
             .path()
             .ok_or_else(|| Error::new(target.name().display(), "results must go to a plain file"))?;
-        Ok(Self { _lock: Lock::take(path, target.name())?, target, dialect, is_marked, is_balanced })
+        Ok(Self { _lock: Lock::take(path, target.name())?, target, dialect, is_marked, lead })
     }
 
     fn scan(&self, visit: impl FnMut(Row) -> Result<(), Error>) -> Result<Scan, Error> {
@@ -49,7 +49,7 @@ impl Locked {
         let (dialect, mut output) =
             (old.dialect.unwrap_or(self.dialect), Output::create(self.target.clone())?);
         output.write_with(|out| {
-            out.write_all(&header(&columns(self.is_balanced), dialect, old.is_marked || self.is_marked))
+            out.write_all(&header(&columns(self.lead), dialect, old.is_marked || self.is_marked))
         })?;
         self.scan(|row| {
             change(row).map_or(Ok(()), |row| {
@@ -73,7 +73,7 @@ impl Locked {
         let mut results = ResultsFile { file, locked: self, length: scan.sound_bytes, is_synced: false };
         results.cut_back().map_err(|error| results.failure(&error))?;
         if scan.dialect.is_none() {
-            results.append_bytes(&header(&columns(results.locked.is_balanced), dialect, is_marked))?;
+            results.append_bytes(&header(&columns(results.locked.lead), dialect, is_marked))?;
         } else if scan.lacks_line_break {
             results.append_bytes(b"\n")?;
         }

@@ -8,7 +8,7 @@ use lagsur_io::{Dialect, Error, Format, Output, Target};
 
 use super::lines::{header, line};
 use super::lock::Lock;
-use super::row::{Row, TEXT_COLUMNS, columns};
+use super::row::{Lead, Row, TEXT_COLUMNS, columns};
 use super::scan::{is_results, is_summary, read};
 
 /// Shards beyond this many are counted instead of named.
@@ -57,8 +57,8 @@ impl Merged {
         self.rows().any(|row| !row.setting.input.is_ascii())
     }
 
-    pub fn is_balanced(&self) -> bool {
-        self.rows().any(|row| row.setting.is_balanced)
+    pub fn lead(&self) -> Lead {
+        self.rows().next().map(|row| row.setting.lead).unwrap_or_default()
     }
 
     /// Which runs are lacking, if any are.
@@ -74,15 +74,9 @@ impl Merged {
         Output::write(target, |out| {
             if format == Format::Xlsx {
                 let rows: Vec<_> = self.rows().map(Row::shown_cells).collect();
-                return lagsur_io::write_sheet(
-                    "results",
-                    &columns(self.is_balanced()),
-                    &TEXT_COLUMNS,
-                    &rows,
-                    out,
-                );
+                return lagsur_io::write_sheet("results", &columns(self.lead()), &TEXT_COLUMNS, &rows, out);
             }
-            out.write_all(&header(&columns(self.is_balanced()), self.dialect, self.is_marked()))?;
+            out.write_all(&header(&columns(self.lead()), self.dialect, self.is_marked()))?;
             self.rows().try_for_each(|row| out.write_all(&line(row.cells(self.dialect), self.dialect)))
         })
     }

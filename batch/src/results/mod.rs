@@ -12,6 +12,6 @@ mod summary;
 
 pub use file::{Locked, ResultsFile};
 pub use merge::Merged;
-pub use row::{Outcome, Row, Setting};
+pub use row::{Lead, Outcome, Row, Setting};
 pub use scan::{head, is_results, is_summary, read};
 pub use summary::{Group, Grouper, Summariser, Summary, claim_summary, summary_path};

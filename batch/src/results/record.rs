@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use lagsur_instance::{Resource, counted};
+use lagsur_instance::{GroupLoad, Resource, counted};
 use lagsur_io::{Dialect, Exact, Format, LayoutSummary};
 use serde::Serialize;
 
@@ -57,6 +57,8 @@ pub struct Solved<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     peak_resource: Option<&'a str>,
     #[serde(flatten)]
+    worst: Option<Worst>,
+    #[serde(flatten)]
     counts: Option<Counts>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<String>,
@@ -81,6 +83,13 @@ pub struct Peaks {
     pub peak_bound: Option<f64>,
 }
 
+/// What `--worst-first` adds to a result.
+#[derive(Serialize)]
+pub struct Worst {
+    pub worst: Option<Exact>,
+    pub worst_bound: Option<Exact>,
+}
+
 /// What `--allow-unassigned` adds to a result.
 #[derive(Serialize)]
 struct Counts {
@@ -89,8 +98,10 @@ struct Counts {
 }
 
 impl Peaks {
+    /// A batch keeps the worst pair in the place of the peak.
     pub fn of(solution: &Solution) -> Self {
-        Self { peak: solution.peak(), peak_bound: solution.peak_bound() }
+        let [worst, bound] = [solution.worst(), solution.worst_bound()].map(|own| own.map(Decimal::to_f64));
+        Self { peak: solution.peak().or(worst), peak_bound: solution.peak_bound().or(bound) }
     }
 }
 
@@ -111,6 +122,10 @@ impl<'a> Solved<'a> {
             peaks: named.problem.is_balanced().then(|| Peaks::of(solution)),
             peak_agent: solution.peak_limit().map(|(agent, _)| agent + 1),
             peak_resource: solution.peak_limit().map(|(_, resource)| named.problem.resource_name(resource)),
+            worst: (named.problem.is_worst_first()).then(|| Worst {
+                worst: solution.worst().map(Exact),
+                worst_bound: solution.worst_bound().map(Exact),
+            }),
             counts: (named.problem.unassigned() == Some(Unassigned::Fewest))
                 .then(|| Counts { left_out: solution.left_out(), left_out_bound: solution.left_out_bound() }),
             explanation: solution.explanation().map(str::to_owned),
@@ -249,13 +264,27 @@ pub fn figures(problem: &Problem, method: Method, solution: &Solution) -> Vec<(&
             format!("{count}{whose}, but {bound} may be possible")
         }
     });
+    let overtimes = solution.allocation().map(|allocation| problem.overtimes(allocation)).unwrap_or_default();
+    let overtime = |&(resource, units, cost): &(usize, Decimal, Decimal)| {
+        let name = (problem.resources() > 1).then(|| format!(" {}", problem.resource_name(resource)));
+        format!("{units}{} at a cost of {cost}", name.unwrap_or_default())
+    };
+    let worst = solution.worst().map(|worst| match solution.worst_bound().filter(|&bound| bound != worst) {
+        Some(bound) => format!("{worst}, but {bound} may be possible"),
+        None => format!("{worst}, the best possible"),
+    });
     let figures = [
         ("left out", left_out),
         ("peak", solution.peak().map(|own| peak(problem, own) + &setter(problem, solution))),
         ("peak bound", solution.peak_bound().map(|own| peak(problem, own))),
+        ("worst pair", worst),
         ("objective", solution.objective().map(|objective| objective.to_string())),
         ("bound", solution.bound().map(|bound| bound.to_string())),
         ("gap", solution.gap().map(percent)),
+        (
+            "overtime",
+            (!overtimes.is_empty()).then(|| Vec::from_iter(overtimes.iter().map(overtime)).join(", ")),
+        ),
         ("moves", solution.moves().map(|moves| moves.to_string())),
         ("time", Some(format!("{} ({method}, {iterations})", time(solution.elapsed().as_secs_f64())))),
     ];
@@ -267,5 +296,17 @@ pub fn aim(problem: &Problem) -> String {
     let sense = if problem.sense() == Sense::Minimise { "minimise" } else { "maximise" };
     let [agents, jobs] =
         [(problem.agents(), "agent"), (problem.jobs(), "job")].map(|(count, noun)| counted(count, noun));
-    format!("{agents}, {jobs}, {}{sense}", if problem.is_balanced() { "balance, then " } else { "" })
+    let firsts =
+        [(problem.is_balanced(), "balance, then "), (problem.is_worst_first(), "the worst pair, then ")];
+    format!(
+        "{agents}, {jobs}, {}{sense}",
+        String::from_iter(firsts.iter().filter(|own| own.0).map(|own| own.1))
+    )
+}
+
+/// Such as "the load of rack 'r1' is 7 of 8".
+pub fn group_in_words(GroupLoad { name, load, limits: [least, most] }: &GroupLoad) -> String {
+    let (most, least) =
+        (most.map(|most| format!(" of {most}")), least.map(|least| format!(", with a minimum of {least}")));
+    format!("{name} is {load}{}{}", most.unwrap_or_default(), least.unwrap_or_default())
 }

@@ -6,7 +6,7 @@ use lagsur_io::{Dialect, as_text, from_text};
 use serde::Serialize;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::record::Peaks;
+use super::record::{Peaks, Worst};
 
 /// One run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,7 +39,36 @@ pub struct Setting {
     pub input: String,
     /// The further flags that `lagsur solve` needs to repeat the run, without their dashes.
     pub flags: String,
-    pub is_balanced: bool,
+    pub lead: Lead,
+}
+
+/// What goes before the objective, and has two more columns.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Lead {
+    /// Format 1.
+    #[default]
+    Objective,
+    /// Format 2.
+    Peak,
+    /// Format 3.
+    Worst,
+}
+
+impl Lead {
+    pub(super) const ALL: [Self; 3] = [Self::Objective, Self::Peak, Self::Worst];
+
+    fn columns(self) -> &'static [&'static str] {
+        match self {
+            Self::Objective => &[],
+            Self::Peak => &["peak", "peak_bound"],
+            Self::Worst => &["worst", "worst_bound"],
+        }
+    }
+
+    /// In a summary, `worst` is the worst objective.
+    pub(super) fn summary_columns(self) -> &'static [&'static str] {
+        if self == Self::Worst { &["worst_pair", "worst_pair_bound"] } else { self.columns() }
+    }
 }
 
 /// What a run found.
@@ -97,12 +126,9 @@ const COLUMNS: [&str; 31] = [
     "check",
 ];
 
-/// What format 2 adds. Only balanced runs have it.
-pub(super) const PEAK_COLUMNS: [&str; 2] = ["peak", "peak_bound"];
-
-pub(super) fn columns(is_balanced: bool) -> Vec<&'static str> {
+pub(super) fn columns(lead: Lead) -> Vec<&'static str> {
     let (first, check) = COLUMNS.split_at(COLUMNS.len() - 1);
-    [first, if is_balanced { &PEAK_COLUMNS } else { &[] }, check].concat()
+    [first, lead.columns(), check].concat()
 }
 
 /// The columns that are text even where they look like numbers.
@@ -172,7 +198,7 @@ impl Row {
             self.shard.replace('/', " of "),
             self.plan.clone(),
         ];
-        if setting.is_balanced {
+        if setting.lead != Lead::Objective {
             cells.extend(
                 [outcome.peaks.peak, outcome.peaks.peak_bound].map(|peak| number_cell(peak, dialect)),
             );
@@ -195,8 +221,8 @@ impl Row {
 
     /// `None` unless the cells are exactly as they were written.
     pub(super) fn from_cells(cells: &StringRecord) -> Option<Self> {
-        let (is_balanced, last) = (cells.len() > COLUMNS.len(), COLUMNS.len() - 1);
-        let count = last + if is_balanced { 2 } else { 0 };
+        let (has_lead, last) = (cells.len() > COLUMNS.len(), COLUMNS.len() - 1);
+        let count = last + if has_lead { 2 } else { 0 };
         if cells.len() != count + 1 || cells[count] != check(cells.iter().take(count)) {
             return None;
         }
@@ -217,7 +243,11 @@ impl Row {
             restarts: number(cell("restarts"))?,
             input: text("input"),
             flags: text("flags"),
-            is_balanced,
+            lead: match (has_lead, cell("flags").split(' ').any(|flag| flag == "worst-first")) {
+                (false, _) => Lead::Objective,
+                (true, false) => Lead::Peak,
+                (true, true) => Lead::Worst,
+            },
         };
         let outcome = Outcome {
             status: text("status"),
@@ -225,7 +255,7 @@ impl Row {
             objective: number(cell("objective")),
             bound: number(cell("bound")),
             gap: number(cell("gap")),
-            peaks: if is_balanced {
+            peaks: if has_lead {
                 Peaks { peak: number(&cells[last]), peak_bound: number(&cells[last + 1]) }
             } else {
                 Peaks::default()
@@ -274,6 +304,8 @@ impl Row {
             work: Option<u64>,
             #[serde(flatten)]
             peaks: Option<Peaks>,
+            #[serde(flatten)]
+            worst: Option<Worst>,
             #[serde(skip_serializing_if = "str::is_empty")]
             error: &'a str,
         }
@@ -282,6 +314,8 @@ impl Row {
             ref status, ref stop, objective, bound, gap, seconds, iterations, work, ref error, ..
         } = self.outcome;
         let (objective, bound) = (objective.map(lagsur_io::Exact), bound.map(lagsur_io::Exact));
+        let [worst, worst_bound] = [self.outcome.peaks.peak, self.outcome.peaks.peak_bound]
+            .map(|number| Decimal::try_from(number?).ok().map(lagsur_io::Exact));
         Json {
             instance,
             sense,
@@ -297,7 +331,8 @@ impl Row {
             seconds,
             iterations,
             work,
-            peaks: self.setting.is_balanced.then_some(self.outcome.peaks),
+            peaks: (self.setting.lead == Lead::Peak).then_some(self.outcome.peaks),
+            worst: (self.setting.lead == Lead::Worst).then_some(Worst { worst, worst_bound }),
             error,
         }
     }

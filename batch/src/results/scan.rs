@@ -8,7 +8,7 @@ use csv::StringRecord;
 use lagsur_io::{Dialect, Error};
 
 use super::lines::{BYTE_ORDER_MARK, header};
-use super::row::{Row, columns};
+use super::row::{Lead, Row, columns};
 
 /// No row is this long, so a foreign file without line breaks is not read whole.
 const LONGEST_LINE: usize = 1 << 20;
@@ -73,7 +73,7 @@ impl Piece {
         let forms =
             DIALECTS.into_iter().flat_map(|dialect| [false, true].map(|is_marked| (dialect, is_marked)));
         let mut headers = forms.flat_map(|(dialect, is_marked)| {
-            [false, true].map(|format| header(&columns(format), dialect, is_marked))
+            Lead::ALL.map(|lead| header(&columns(lead), dialect, is_marked))
         });
         headers.any(|header| header.starts_with(&self.bytes))
     }
@@ -108,7 +108,7 @@ pub(super) fn scan(
             scan.is_marked = piece.bytes.starts_with(BYTE_ORDER_MARK);
             match dialects()
                 .filter_map(parse)
-                .find(|(_, cells)| *cells == columns(false) || *cells == columns(true))
+                .find(|(_, cells)| Lead::ALL.into_iter().any(|lead| *cells == columns(lead)))
             {
                 Some((dialect, _)) => scan.dialect = Some(dialect),
                 None if piece.starts_header() => continue,

@@ -9,7 +9,7 @@ use lagsur_io::{Dialect, Error, Files, Output, Target};
 
 use super::lines::{header, line};
 use super::record::Peaks;
-use super::row::{PEAK_COLUMNS, Row, Setting, number_cell, text_cell};
+use super::row::{Lead, Row, Setting, number_cell, text_cell};
 use super::scan::{head, is_results, is_summary};
 
 const COLUMNS: [&str; 23] = [
@@ -55,7 +55,7 @@ pub struct Group {
     /// The best of the runs' bounds.
     pub bound: Option<Decimal>,
     pub reference: Option<Decimal>,
-    /// The least peak and the best bound on it. The objectives are of the runs that have that peak.
+    /// The best peak or worst pair, and the best bound on it. The objectives are of the runs that have that peak.
     pub peaks: Peaks,
     counted: u64,
     is_infeasible: bool,
@@ -80,9 +80,11 @@ impl Group {
         self.seconds += outcome.seconds.unwrap_or(0.0);
         self.bound = self.bound.into_iter().chain(outcome.bound).reduce(worse);
         self.solved += u64::from(outcome.objective.is_some());
-        self.peaks.peak_bound =
-            self.peaks.peak_bound.into_iter().chain(outcome.peaks.peak_bound).reduce(f64::max);
-        if outcome.peaks.peak.is_some_and(|peak| self.peaks.peak.is_none_or(|least| peak < least)) {
+        let sign = if self.setting.lead == Lead::Worst && sense == Sense::Maximise { -1.0 } else { 1.0 };
+        let bounds = self.peaks.peak_bound.into_iter().chain(outcome.peaks.peak_bound);
+        self.peaks.peak_bound = bounds.reduce(|one, other| sign * f64::max(sign * one, sign * other));
+        if outcome.peaks.peak.is_some_and(|peak| self.peaks.peak.is_none_or(|best| sign * peak < sign * best))
+        {
             (self.peaks.peak, self.counted, self.best, self.worst) = (outcome.peaks.peak, 0, None, None);
             (self.total, self.mean, self.squares) = Default::default();
         }
@@ -155,7 +157,8 @@ impl Group {
 
     /// The status for people to read, with the peak if there is one.
     pub fn status_in_words(&self) -> String {
-        let peak = self.peaks.peak.map(|peak| format!(", peak {}", (1e6 * peak).round() / 1e6));
+        let name = if self.setting.lead == Lead::Worst { "worst pair" } else { "peak" };
+        let peak = self.peaks.peak.map(|peak| format!(", {name} {}", (1e6 * peak).round() / 1e6));
         self.status().to_owned() + &peak.unwrap_or_default()
     }
 
@@ -189,7 +192,10 @@ impl Group {
         );
         cells.extend([self.status().to_owned(), text_cell(&setting.input)]);
         cells.extend(
-            [self.peaks.peak, self.peaks.peak_bound].map(real).into_iter().filter(|_| setting.is_balanced),
+            [self.peaks.peak, self.peaks.peak_bound]
+                .map(real)
+                .into_iter()
+                .filter(|_| setting.lead != Lead::Objective),
         );
         cells
     }
@@ -295,11 +301,11 @@ impl<'a> Summariser<'a> {
         target: Target,
         dialect: Dialect,
         is_marked: bool,
-        is_balanced: bool,
+        lead: Lead,
         reference: &'a Reference,
     ) -> Result<Self, Error> {
         let mut output = Output::create(target)?;
-        let columns = [&COLUMNS[..], if is_balanced { &PEAK_COLUMNS } else { &[] }].concat();
+        let columns = [&COLUMNS[..], lead.summary_columns()].concat();
         output.write_with(|out| out.write_all(&header(&columns, dialect, is_marked)))?;
         Ok(Self { grouper: Grouper::new(reference), output, dialect, summary: Summary::default() })
     }

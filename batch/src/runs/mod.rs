@@ -35,7 +35,7 @@ use self::schedule::{Done, Schedule};
 pub use self::shard::Shard;
 pub use self::site::Site;
 pub use self::slurm::shard_of_task;
-use crate::results::{self, Locked, Row};
+use crate::results::{self, Lead, Locked, Row};
 
 /// Rows reach the operating system at once, and the disk itself within this time.
 const SYNC_PERIOD: Duration = Duration::from_secs(1);
@@ -155,9 +155,9 @@ impl<'a> Batch<'a> {
         !self.schedule.is_ascii()
     }
 
-    /// Whether its results have a peak.
-    pub fn is_balanced(&self) -> bool {
-        self.plan.reading.is_balanced
+    /// What goes before the objective in its results.
+    pub fn lead(&self) -> Lead {
+        self.plan.reading.lead()
     }
 
     fn empty_tally(&self) -> Tally {
@@ -175,7 +175,7 @@ impl<'a> Batch<'a> {
     fn lock_output(&self) -> Result<Locked, Error> {
         let target =
             self.target.clone().ok_or_else(|| Error::new("-o", "a batch needs a file for its results"))?;
-        let locked = Locked::new(target, self.site.dialect, self.is_marked(), self.is_balanced())?;
+        let locked = Locked::new(target, self.site.dialect, self.is_marked(), self.lead())?;
         if self.site.retries_errors && self.site.output.is_file() {
             self.take_stock()?;
             locked.rewrite(|row| self.after_retry(row))?;

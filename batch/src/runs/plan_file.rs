@@ -62,6 +62,17 @@ struct Keys {
     balance: bool,
     #[serde(alias = "peak-of")]
     peak_of: Option<Several<String>>,
+    #[serde(default, alias = "worst-first")]
+    worst_first: bool,
+    #[serde(alias = "max-agents")]
+    max_agents: Option<usize>,
+    #[serde(alias = "max-moves")]
+    max_moves: Option<usize>,
+    per: Option<String>,
+    quota: Option<Several<String>>,
+    #[serde(alias = "apart-by")]
+    apart_by: Option<Several<String>>,
+    group: Option<Several<String>>,
     delimiter: Option<String>,
     #[serde(alias = "decimal-mark")]
     decimal_mark: Option<String>,
@@ -181,6 +192,13 @@ impl PlanFile {
             is_per_unit: keys.per_unit,
             is_balanced: keys.balance || keys.peak_of.is_some(),
             peak_of: list(keys.peak_of),
+            is_worst_first: keys.worst_first,
+            max_agents: keys.max_agents,
+            max_moves: keys.max_moves,
+            per: keys.per,
+            quotas: list(keys.quota),
+            apart_by: list(keys.apart_by),
+            groups: list(keys.group),
             delimiter: keys.delimiter.as_deref().map(lagsur_io::named_delimiter).transpose()?,
             decimal_mark: match keys.decimal_mark.as_deref() {
                 None => None,

@@ -4,6 +4,8 @@ use lagsur_instance::{Allocation, Decimal, Problem, Sense, Unassigned};
 use lagsur_io::solution::{self, Strictness};
 use lagsur_io::{DecimalMark, Error, Reader, delimiter_name};
 
+use crate::results::Lead;
+
 /// What the flags, or the keys of a plan, say about the meaning of an input.
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
@@ -23,9 +25,17 @@ pub struct Reading {
     pub is_balanced: bool,
     pub peak_of: Vec<String>,
     pub delimiter: Option<char>,
-    /// The solution that each solve begins from, and the price of each move from it.
+    pub is_worst_first: bool,
+    pub max_agents: Option<usize>,
+    /// Headers of labels.
+    pub per: Option<String>,
+    pub quotas: Vec<String>,
+    pub apart_by: Vec<String>,
+    pub groups: Vec<String>,
+    /// The solution that each solve begins from, the price of each move from it, and the most moves.
     pub start: Option<PathBuf>,
     pub move_cost: Option<Decimal>,
+    pub max_moves: Option<usize>,
     pub decimal_mark: Option<DecimalMark>,
     pub encoding: Option<String>,
 }
@@ -50,15 +60,26 @@ impl Reading {
             .iter()
             .zip(self.move_cost)
             .fold(reader, |reader, (start, cost)| reader.move_cost(start, cost));
+        let reader = self
+            .start
+            .iter()
+            .zip(self.max_moves)
+            .fold(reader, |reader, (start, most)| reader.max_moves(start, most));
+        let reader = if self.is_worst_first { reader.worst_first() } else { reader };
+        let reader = self.max_agents.into_iter().fold(reader, Reader::max_agents);
+        let reader = self.per.iter().fold(reader, Reader::per);
+        let reader = self.quotas.iter().fold(reader, Reader::quota);
+        let reader = self.apart_by.iter().fold(reader, Reader::apart_by);
+        let reader = self.groups.iter().fold(reader, Reader::group);
         let reader = self.peak_of.iter().fold(reader, Reader::peak_of);
         let reader = self.delimiter.into_iter().fold(reader, Reader::delimiter);
         let reader = self.decimal_mark.into_iter().fold(reader, Reader::decimal_mark);
         self.encoding.iter().fold(reader, Reader::encoding)
     }
 
-    /// The solution to begin from, unless the problem has it for the cost of its moves.
+    /// The solution to begin from, unless the problem has it to count its moves from.
     pub fn read_start(&self, problem: &Problem, reader: &Reader) -> Result<Option<Allocation>, Error> {
-        let path = self.start.as_ref().filter(|_| self.move_cost.is_none());
+        let path = self.start.as_ref().filter(|_| self.move_cost.is_none() && self.max_moves.is_none());
         path.map(|path| solution::read(path, problem, Strictness::Lenient, reader)).transpose()
     }
 
@@ -68,6 +89,7 @@ impl Reading {
             others.retain(|(role, _)| role == "ignore" || own.iter().all(|own| own.0 != *role));
             [others, own].concat()
         };
+        let either = |own: Vec<String>, others| if own.is_empty() { others } else { own };
         Self {
             sense: self.sense.or(other.sense),
             unassigned: self.unassigned.or(other.unassigned),
@@ -78,10 +100,17 @@ impl Reading {
             columns: join(self.columns, other.columns),
             constants: join(self.constants, other.constants),
             sheet: self.sheet.or(other.sheet),
-            placeholders: if self.placeholders.is_empty() { other.placeholders } else { self.placeholders },
+            placeholders: either(self.placeholders, other.placeholders),
             is_per_unit: self.is_per_unit || other.is_per_unit,
             is_balanced: self.is_balanced || other.is_balanced,
-            peak_of: if self.peak_of.is_empty() { other.peak_of } else { self.peak_of },
+            peak_of: either(self.peak_of, other.peak_of),
+            is_worst_first: self.is_worst_first || other.is_worst_first,
+            max_agents: self.max_agents.or(other.max_agents),
+            max_moves: self.max_moves.or(other.max_moves),
+            per: self.per.or(other.per),
+            quotas: either(self.quotas, other.quotas),
+            apart_by: either(self.apart_by, other.apart_by),
+            groups: either(self.groups, other.groups),
             delimiter: self.delimiter.or(other.delimiter),
             start: self.start.or(other.start),
             move_cost: self.move_cost.or(other.move_cost),
@@ -140,7 +169,29 @@ impl Reading {
         flags.extend(
             self.delimiter.map(|delimiter| format!("delimiter={}", word(&delimiter_name(delimiter)))),
         );
+        let tags = [
+            ("per", self.per.as_slice()),
+            ("quota", &self.quotas),
+            ("apart-by", &self.apart_by),
+            ("group", &self.groups),
+        ];
+        flags.extend(
+            tags.iter()
+                .flat_map(|(flag, headers)| headers.iter().map(move |own| format!("{flag}={}", word(own)))),
+        );
+        flags.extend(self.max_agents.map(|most| format!("max-agents={most}")));
+        flags.extend(self.max_moves.map(|most| format!("max-moves={most}")));
+        flags.extend(self.is_worst_first.then(|| "worst-first".to_owned()));
         flags
+    }
+
+    /// What goes before the objective.
+    pub fn lead(&self) -> Lead {
+        match (self.is_worst_first, self.is_balanced) {
+            (true, _) => Lead::Worst,
+            (_, true) => Lead::Peak,
+            _ => Lead::Objective,
+        }
     }
 }
 

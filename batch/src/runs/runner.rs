@@ -62,9 +62,9 @@ impl Runner<'_> {
         let index = if let Input::File(_) = input { task.instance as usize } else { 0 };
         let named = problems.as_ref().map(|problems| &problems[index]);
         let mut row = self.blank_row(entry, task, input, named.ok());
-        let named = named
-            .map_err(String::clone)
-            .and_then(|named| task.method.refusal(&named.problem).map_or(Ok(named), Err));
+        let named = named.map_err(String::clone).and_then(|named| {
+            task.method.refusal(&named.problem).or_else(|| self.lacks_columns(named)).map_or(Ok(named), Err)
+        });
         row.outcome = match named.and_then(|named| guarded(|| self.solve(task, named))) {
             Ok(solved) => match solved? {
                 Some(outcome) => outcome,
@@ -73,6 +73,11 @@ impl Runner<'_> {
             Err(error) => Outcome { status: "error".to_owned(), error, ..Outcome::default() },
         };
         Ok(Some(row))
+    }
+
+    fn lacks_columns(&self, named: &Named) -> Option<String> {
+        (named.problem.is_worst_first() && !self.plan.reading.is_worst_first)
+            .then(|| "this instance puts the worst pair first, so its batch needs --worst-first".to_owned())
     }
 
     fn blank_row(&self, entry: &Entry, task: &Task, input: &Input, named: Option<&Named>) -> Row {
@@ -88,7 +93,7 @@ impl Runner<'_> {
             restarts: if entry.source.count.is_ok() { plan.restarts } else { 1 },
             input: if let Input::Tables(_) = input { String::new() } else { input.to_string() },
             flags: plan.flags(|path| path.display().to_string()),
-            is_balanced: plan.reading.is_balanced,
+            lead: plan.reading.lead(),
         };
         Row {
             setting,
@@ -120,15 +125,19 @@ impl Runner<'_> {
             .fold(task.limit.apply(solver), Solver::start_from)
             .cancel_on(Arc::clone(self.cancel));
 
-        let score =
-            |objective: Option<Decimal>, peak: Option<f64>| objective.map(|objective| (objective, peak));
+        let score = |objective: Option<Decimal>, peak: Option<f64>, worst: Option<Decimal>| {
+            objective.map(|objective| (objective, peak, worst))
+        };
         let mut trace = self.site.traces.as_ref().map(|_| Trace::default());
         let (mut best, mut saved, mut next_save) =
             ((None, None), None, Duration::from_secs_f64(SHORTEST_SECONDS));
         let solution = solver.solve_with(problem, |progress| {
             trace.iter_mut().for_each(|trace| trace.add(&named.name, progress));
-            if score(progress.objective(), progress.peak()) != best.0 {
-                best = (score(progress.objective(), progress.peak()), Some(progress.elapsed().as_secs_f64()));
+            if score(progress.objective(), progress.peak(), progress.worst()) != best.0 {
+                best = (
+                    score(progress.objective(), progress.peak(), progress.worst()),
+                    Some(progress.elapsed().as_secs_f64()),
+                );
             }
             if is_saved
                 && best.0 != saved
@@ -141,7 +150,7 @@ impl Runner<'_> {
                 next_save = progress.elapsed() + (SAVING_RATIO * began.elapsed()).max(Duration::from_secs(1));
             }
         });
-        let last = score(solution.objective(), solution.peak());
+        let last = score(solution.objective(), solution.peak(), solution.worst());
         // A run that was cut short may still have ended in a proof, but not by the path that a work limit promises.
         if solution.stop() == Stop::Interrupted || (!is_saved && self.cancel.load(Relaxed)) {
             let assignment = solution.allocation().filter(|_| is_saved && last != saved);

@@ -255,6 +255,11 @@ impl<'a> Progress<'a> {
         self.peaks.map(|peaks| peaks.0)
     }
 
+    /// Where the worst pair goes first, that of the best solution so far.
+    pub fn worst(&self) -> Option<Decimal> {
+        self.worst[0]
+    }
+
     /// The best assignment so far, as in [`Solution::assignment`].
     pub fn assignment(&self) -> Option<Vec<Option<usize>>> {
         self.allocation().map(|allocation| allocation.assignment().to_vec())

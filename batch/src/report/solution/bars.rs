@@ -1,6 +1,6 @@
 //! Each agent's jobs, stacked against its limits in each resource.
 
-use lagsur_instance::{Resource, counted};
+use lagsur_instance::{AgentLoad, Resource, counted};
 
 use super::{View, colour, list, text};
 use crate::Decimal;
@@ -22,7 +22,7 @@ struct Column {
 
 pub(super) fn section(view: &View) -> String {
     let problem = view.problem;
-    let used = Vec::from_iter((0..problem.agents()).filter(|&agent| !view.is_idle(agent)));
+    let used = Vec::from_iter(view.rows.iter().filter(|row| !row.is_idle));
     let shown = &used[..used.len().min(view.detail / DETAIL_PER_AGENT)];
     let most_pieces = view.detail / DETAIL_PER_PIECE / (shown.len() * problem.resources()).max(1);
     let columns = Vec::from_iter((0..problem.resources()).map(|resource| Column {
@@ -38,11 +38,10 @@ pub(super) fn section(view: &View) -> String {
         };
         format!("<th class=\"load\">{name}</th><th style=\"width:{}%\"></th>", 80 / columns.len())
     };
-    let row = |&agent: &usize| {
-        let (jobs, cells) = (
-            &view.members[agent],
-            columns.iter().map(|column| column.cells(view, agent)).collect::<String>(),
-        );
+    let row = |&row: &&AgentLoad| {
+        let (agent, jobs) = (row.agent, &row.jobs);
+        let cells = columns.iter().map(|column| column.cells(view, row)).collect::<String>();
+        let period = row.period.map(|label| format!(", <bdi>{}</bdi>", text(label))).unwrap_or_default();
         let names = list(
             jobs.iter().map(|&job| view.job(job)),
             view.detail * jobs.len() / problem.instance().places().max(problem.jobs()) + 1,
@@ -50,7 +49,7 @@ pub(super) fn section(view: &View) -> String {
         let key = format!("<span class=\"key\" style=\"background:{}\"></span>", colour(agent));
         let summary = counted(jobs.len(), "job");
         format!(
-            "<tr><td>{key}<bdi>{}</bdi></td>{cells}<td><details><summary>{summary}</summary>{names}</details></td></tr>\n",
+            "<tr><td>{key}<bdi>{}</bdi>{period}</td>{cells}<td><details><summary>{summary}</summary>{names}</details></td></tr>\n",
             view.agent(agent)
         )
     };
@@ -59,7 +58,7 @@ pub(super) fn section(view: &View) -> String {
     let more = (shown.len() < used.len()).then(|| {
         format!(
             "<p>And {}. A solution as .xlsx lists all.</p>",
-            counted(used.len() - shown.len(), "more agent")
+            counted(used.len() - shown.len(), if problem.has_periods() { "more row" } else { "more agent" })
         )
     });
     format!(
@@ -77,6 +76,8 @@ fn legend(view: &View) -> String {
     let sentences = [
         (true, "Each piece is a job, or a darker one for several."),
         (problem.has_capacities(), "A black line is a capacity."),
+        (problem.rules().has_overtime(), "What passes it is overtime."),
+        (problem.has_periods(), "An agent has a row for each period."),
         (has_minimum, "A dotted line is a minimum."),
         (problem.rules().moves.is_some(), "Orange jobs have moved."),
     ];
@@ -84,11 +85,10 @@ fn legend(view: &View) -> String {
 }
 
 /// All bars of a resource have one scale. A capacity far above every load would squeeze them, and is left off it.
-fn full_load(view: &View, resource: usize, agents: &[usize]) -> f64 {
-    let loads = view.solution.resource_loads(resource);
-    let largest = agents.iter().map(|&agent| loads[agent].to_f64()).fold(f64::MIN_POSITIVE, f64::max);
+fn full_load(view: &View, resource: usize, rows: &[&AgentLoad]) -> f64 {
+    let largest = rows.iter().map(|row| row.loads[resource].to_f64()).fold(f64::MIN_POSITIVE, f64::max);
     let limits =
-        agents.iter().filter_map(|&agent| view.problem.resource_limit(agent, resource)).map(Decimal::to_f64);
+        rows.iter().filter_map(|row| view.problem.resource_limit(row.agent, resource)).map(Decimal::to_f64);
     limits.filter(|&limit| limit <= 4.0 * largest).fold(largest, f64::max)
 }
 
@@ -97,8 +97,8 @@ impl Column {
         100.0 * load.to_f64() / self.full
     }
 
-    fn cells(&self, view: &View, agent: usize) -> String {
-        let (problem, load) = (view.problem, view.solution.resource_loads(self.resource)[agent]);
+    fn cells(&self, view: &View, row: &AgentLoad) -> String {
+        let (problem, agent, load) = (view.problem, row.agent, row.loads[self.resource]);
         let (least, most) =
             (problem.resource_minimum(agent, self.resource), problem.resource_limit(agent, self.resource));
         let mark = |tag: &str, label: &str, limit: Option<Decimal>| {
@@ -113,7 +113,7 @@ impl Column {
                 .unwrap_or_default()
         };
         let (pieces, of) =
-            (self.pieces(view, agent), most.map(|most| format!(" of {most}")).unwrap_or_default());
+            (self.pieces(view, row), most.map(|most| format!(" of {most}")).unwrap_or_default());
         let (capacity, minimum) = (mark("b", "capacity", most), mark("u", "minimum", least));
         format!(
             "<td class=\"load\">{load}{of}</td><td class=\"track\"><div class=\"bar\">{capacity}{pieces}{minimum}</div></td>"
@@ -121,9 +121,9 @@ impl Column {
     }
 
     /// The heaviest jobs first.
-    fn pieces(&self, view: &View, agent: usize) -> String {
+    fn pieces(&self, view: &View, &AgentLoad { agent, ref jobs, .. }: &AgentLoad) -> String {
         let usage = |&job: &usize| (view.problem.usage(job, agent, self.resource).unwrap_or_default(), job);
-        let mut jobs = Vec::from_iter(view.members[agent].iter().map(usage));
+        let mut jobs = Vec::from_iter(jobs.iter().map(usage));
         jobs.sort_by_key(|&(weight, _)| std::cmp::Reverse(weight));
         let (wide, narrow) =
             jobs.split_at(jobs.partition_point(|job| self.percent(job.0) >= NARROWEST).min(self.most_pieces));

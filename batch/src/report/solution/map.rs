@@ -42,7 +42,9 @@ pub(super) fn section(view: &View, points: &Points) -> Option<String> {
     let (width, height) =
         (((right - left) * scale + 2.0 * MARGIN) as i64, ((top - bottom) * scale + 2.0 * MARGIN) as i64);
     let (mut paths, mut marks) = (String::new(), [String::new(), String::new()]);
-    for (agent, jobs) in view.members.iter().enumerate().take(view.detail / 16) {
+    let mut members = vec![Vec::new(); points.agents.len()];
+    view.allocation.pairs().for_each(|(job, agent)| members[agent].push(job));
+    for (agent, jobs) in members.iter().enumerate().take(view.detail / 16) {
         let (colour, home) = (colour(agent), place(&points.agents[agent]));
         if let Some((x, y)) = home {
             let (fill, name) = (if view.is_idle(agent) { "#fff" } else { &colour }, view.agent(agent));

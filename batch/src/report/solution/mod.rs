@@ -5,10 +5,10 @@ mod map;
 
 use std::borrow::Cow;
 
-use lagsur_instance::printable;
+use lagsur_instance::{AgentLoad, printable};
 
 use super::{document, escape};
-use crate::results::record::{aim, figures};
+use crate::results::record::{aim, figures, group_in_words};
 use crate::{Allocation, Method, Named, Problem, Solution};
 
 /// A page must be small enough to mail. Until it is, it shows less of each list.
@@ -25,18 +25,15 @@ const LONGEST_NAME: usize = 80;
 /// A solution, and how much of it is shown.
 struct View<'a> {
     problem: &'a Problem,
-    solution: &'a Solution,
     allocation: &'a Allocation,
-    /// The jobs of each agent.
-    members: &'a [Vec<usize>],
+    rows: &'a [AgentLoad<'a>],
     detail: usize,
 }
 
 /// The page, if there is an assignment.
 pub fn page(named: &Named, method: Method, solution: &Solution) -> Option<String> {
     let (problem, allocation) = (&named.problem, solution.allocation()?);
-    let mut members = vec![Vec::new(); problem.agents()];
-    allocation.pairs().for_each(|(job, agent)| members[agent].push(job));
+    let rows = problem.agent_loads(allocation);
     let status = ("status", format!("{} ({})", solution.status(), solution.stop()));
     let figures = [status].into_iter().chain(figures(problem, method, solution));
     let figures: String = figures
@@ -44,11 +41,12 @@ pub fn page(named: &Named, method: Method, solution: &Solution) -> Option<String
         .collect();
     let title = text(&named.name);
     let page = |detail| {
-        let view = View { problem, solution, allocation, members: &members, detail };
+        let view = View { problem, allocation, rows: &rows, detail };
         let sections = [
             format!("<h1>{title}</h1>\n<p>{}</p>\n<dl>{figures}</dl>", aim(problem)),
             warnings(&named.warnings),
             bars::section(&view),
+            view.groups(),
             view.exceptions(),
             named
                 .layout
@@ -116,7 +114,15 @@ impl View<'_> {
     }
 
     fn is_idle(&self, agent: usize) -> bool {
-        self.members[agent].is_empty() && self.problem.fixed_cost(agent).is_some()
+        self.rows[agent * (self.rows.len() / self.problem.agents())].is_idle
+    }
+
+    /// The limits that groups of agents share.
+    fn groups(&self) -> String {
+        let all = self.problem.group_loads(self.allocation);
+        let item = |group| format!("<li>{}</li>", escape(&printable(&group_in_words(group))));
+        let items: String = all.iter().take(self.detail / 64).map(item).collect();
+        if items.is_empty() { items } else { format!("<h2>Groups ({})</h2>\n<ul>{items}</ul>", all.len()) }
     }
 
     fn is_moved(&self, job: usize, agent: usize) -> bool {

@@ -13,6 +13,8 @@ struct Reach {
     /// The pools that it has a pair on, and what it must bring to all pools with a limit together.
     pools: Vec<usize>,
     total: Decimal,
+    /// The most that it can bring to all pools together.
+    supply: Decimal,
 }
 
 pub(super) fn simple_reason(problem: &Problem, has_time: &dyn Fn() -> bool) -> Option<String> {
@@ -31,8 +33,13 @@ fn sum<'a>(numbers: impl Iterator<Item = &'a Decimal>) -> Decimal {
 impl Reach {
     fn of(problem: &Problem, sums: &Sums, pools_of: &Lists, class: usize) -> Self {
         let zeros = vec![Decimal::default(); sums.pools.len()];
-        let mut reach =
-            Self { least: zeros.clone(), most: zeros, pools: Vec::new(), total: Decimal::default() };
+        let mut reach = Self {
+            least: zeros.clone(),
+            most: zeros,
+            pools: Vec::new(),
+            total: Decimal::default(),
+            supply: Decimal::default(),
+        };
         let (twins, mut seen) = (problem.instance().twins(), HashSet::new());
         for job in sums.classes.get(class).iter().map(|&job| job as usize) {
             let (need, pins) = (problem.agents_needed(job), Vec::from_iter(problem.rules().pins_of(job)));
@@ -44,14 +51,18 @@ impl Reach {
                 false => leaders.flat_map(|(agent, copies)| std::iter::repeat_n(agent, copies)).collect(),
             };
             let (mut terms, mut limited) = (Vec::new(), Vec::new());
+            let mut offers = Vec::new();
             for &agent in &agents {
                 let (weight, pools) = (sums.weight(problem, job, agent), pools_of.get(agent));
                 terms.extend(pools.iter().map(|&pool| (pool as usize, weight)));
+                offers.push(sum(pools.iter().map(|_| &weight)));
                 let has_limit = pools.iter().any(|&pool| (sums.limits)(class, pool as usize)[1].is_some());
                 limited.push(if has_limit { weight } else { Decimal::default() });
             }
             terms.sort_unstable();
             limited.sort_unstable();
+            offers.sort_unstable();
+            reach.supply = reach.supply.plus(sum(offers.iter().rev().take(need)));
             reach.total = reach.total.plus(sum(limited.iter().take(must)));
             for own in terms.chunk_by(|a, b| a.0 == b.0) {
                 let (pool, weights) = (own[0].0, own.iter().map(|term| &term.1));
@@ -79,6 +90,18 @@ impl Reach {
                     self.least[pool]
                 ));
             }
+        }
+        let minimum =
+            |pool| (sums.limits)(class, pool)[0].filter(|_| !(sums.is_own && problem.may_idle(pool)));
+        let (held, minimums): (Vec<_>, Vec<_>) =
+            (0..sums.pools.len()).filter_map(|pool| Some((pool, minimum(pool)?))).unzip();
+        if let (demand, supply) = (sum(minimums.iter()), self.supply)
+            && demand > supply
+        {
+            return Some(format!(
+                "the minimums on {} add up to {demand}, but the jobs bring {supply} at most",
+                list(&held, name)
+            ));
         }
         self.pools.sort_unstable();
         self.pools.retain(|&pool| (sums.limits)(class, pool)[1].is_some());
