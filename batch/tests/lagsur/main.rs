@@ -6,6 +6,8 @@ mod choosing;
 mod commands;
 mod components;
 mod enumeration;
+mod further;
+mod further_commands;
 mod limits;
 mod mixes;
 mod packings;

@@ -5,6 +5,8 @@ use lagsur_heuristics::Random;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
+use crate::further::{Further, Placing};
+
 /// The cost, and the weight in each resource. The last resource counts jobs.
 type Pair = (i128, Vec<i128>);
 
@@ -22,6 +24,9 @@ pub struct Mix {
     partners: Vec<Option<usize>>,
     apart: Vec<Vec<usize>>,
     moves: Option<(Vec<usize>, i128)>,
+    max_moves: Option<usize>,
+    further: Further,
+    pub is_worst_first: bool,
     penalty: Option<i128>,
     is_fewest: bool,
     pub is_balanced: bool,
@@ -36,6 +41,7 @@ pub struct Mix {
 pub struct Score {
     pub left_out: usize,
     pub peak: f64,
+    pub worst: Option<i128>,
     pub cost: i128,
 }
 
@@ -129,6 +135,9 @@ impl Mix {
             sense: if random.random_bool(0.5) { Sense::Minimise } else { Sense::Maximise },
             has_peak_of_weight: random.random_bool(0.3),
             fixed_costs: fixed_costs.into_iter().cycle().take(agents).collect(),
+            max_moves: None,
+            further: Further::default(),
+            is_worst_first: false,
             pairs,
             limits,
             needs,
@@ -136,9 +145,34 @@ impl Mix {
         }
     }
 
+    /// The same with some of the further rules.
+    pub fn with_further_rules(mut self, seed: u64) -> Self {
+        let (random, agents, jobs) = (&mut Random::seed_from_u64(!seed), self.limits.len(), self.pairs.len());
+        let pairs = || self.pairs.iter().flatten().flatten();
+        let mean = |resource: usize| {
+            pairs().map(|pair| pair.1[resource]).sum::<i128>() / (pairs().count() as i128).max(1)
+        };
+        let places = self.needs.iter().sum::<usize>() as i128;
+        let loads = Vec::from_iter(
+            (0..self.limits[0].len()).map(|resource| mean(resource) * places / agents as i128),
+        );
+        let dearest = pairs().map(|pair| pair.0.abs()).max().unwrap_or(0);
+        self.further =
+            Further::draw(random, (agents, jobs), &loads, (2 * dearest / mean(0).max(1)).clamp(2, 1000));
+        for (terms, limits) in self.further.overtime.iter_mut().flatten().zip(self.limits.iter().flatten()) {
+            terms.take_if(|_| limits.1.is_none());
+        }
+        if random.random_bool(0.2) {
+            self.moves
+                .get_or_insert_with(|| ((0..jobs).map(|_| random.random_range(0..agents)).collect(), 0));
+            self.max_moves = Some(random.random_range(jobs / 3..=jobs));
+        }
+        Self { is_worst_first: !self.is_balanced && random.random_bool(0.2), ..self }
+    }
+
     /// First as many jobs as possible, then the least peak, and then the objective.
     pub fn with_all_stages(self) -> Self {
-        Self { penalty: None, is_fewest: true, is_balanced: true, ..self }
+        Self { penalty: None, is_fewest: true, is_balanced: !self.is_worst_first, ..self }
     }
 
     /// Each job costs and weighs the same on all its agents.
@@ -147,7 +181,7 @@ impl Mix {
             let first = row.iter().flatten().next().cloned();
             row.iter_mut().filter(|pair| pair.is_some()).for_each(|pair| pair.clone_from(&first));
         }
-        Self { moves: None, ..self }
+        Self { moves: None, max_moves: None, ..self }
     }
 
     /// Some costs and penalties become far dearer than the rest, as placeholders are.
@@ -208,12 +242,22 @@ impl Mix {
             .iter()
             .enumerate()
             .for_each(|(group, jobs)| jobs.iter().for_each(|&job| builder.apart(job, format!("g{group}"))));
+        let unit_price = |units: i128| price(units * 10_i128.pow(self.places.1.into()));
+        self.further.add_to(&mut builder, [&weight, &unit_price], !self.apart.is_empty());
         let mut problem = builder.build(self.sense).ok()?;
         if let Some((start, cost)) = &self.moves {
-            problem = problem
-                .with_move_cost(start.iter().copied().map(Some).collect::<Vec<_>>(), price(*cost))
-                .unwrap();
+            let start = Vec::from_iter(start.iter().copied().map(Some));
+            problem = problem.with_move_cost(start.clone(), price(*cost)).unwrap();
+            problem = self
+                .max_moves
+                .into_iter()
+                .fold(problem, |own, most| own.with_max_moves(start.clone(), most).unwrap());
         }
+        problem = self
+            .further
+            .max_agents()
+            .into_iter()
+            .fold(problem, |own, most| own.with_max_agents(most).unwrap());
         let terms = self
             .penalty
             .map(|penalty| Unassigned::Penalty(price(penalty)))
@@ -221,6 +265,7 @@ impl Mix {
         let problem = match (self.is_balanced, self.has_peak_of_weight) {
             (true, true) => problem.with_peak_of("weight").unwrap(),
             (true, false) => problem.with_balance(),
+            _ if self.is_worst_first => problem.with_worst_first(),
             _ => problem,
         };
         Some(terms.into_iter().fold(problem, Problem::with_unassigned))
@@ -248,9 +293,19 @@ impl Mix {
         }
     }
 
-    fn load(&self, masks: &[u32], agent: usize, resource: usize) -> i128 {
-        let held = masks.iter().zip(&self.pairs).filter(|(mask, _)| *mask >> agent & 1 == 1);
-        held.map(|(_, row)| row[agent].as_ref().map_or(0, |pair| pair.1[resource])).sum()
+    fn load(&self, masks: &[u32], period: usize, agent: usize, resource: usize) -> i128 {
+        let held = (0..masks.len())
+            .filter(|&job| masks[job] >> agent & 1 == 1 && self.further.is_in(period, Some(job)));
+        held.map(|job| self.pairs[job][agent].as_ref().map_or(0, |pair| pair.1[resource])).sum()
+    }
+
+    /// The load of a row in each period, if none is more than it may be.
+    fn loads(&self, masks: &[u32], agent: usize, resource: usize) -> Option<impl Iterator<Item = i128>> {
+        let most = self.limits[agent][resource].1;
+        let most = self.further.overtime(agent, resource).map_or(most, |(_, limit)| Some(most? + limit?));
+        let periods = (0..self.further.period_count()).filter(|&period| self.further.is_in(period, None));
+        let loads = periods.map(move |period| self.load(masks, period, agent, resource));
+        loads.clone().all(|load| most.is_none_or(|most| load <= most)).then_some(loads)
     }
 
     fn rows(&self) -> impl Iterator<Item = (usize, usize, (i128, Option<i128>))> {
@@ -266,16 +321,34 @@ impl Mix {
         let is_used = |agent: usize| masks.iter().any(|mask| mask >> agent & 1 == 1);
         let counts = |resource: usize| self.is_balanced && (resource == 0 || !self.has_peak_of_weight);
         let (has_capacities, mut peak) = (self.rows().any(|row| counts(row.1) && row.2.1.is_some()), 0.0_f64);
-        for (agent, resource, (least, most)) in
-            self.rows().filter(|row| is_used(row.0) || self.fixed_costs[row.0].is_none())
-        {
-            let load = self.load(masks, agent, resource);
-            (least..=most.unwrap_or(i128::MAX)).contains(&load).then_some(())?;
+        let has_minimums = |agent: usize| {
+            is_used(agent) || !(self.fixed_costs[agent].is_some() || self.further.may_idle(agent))
+        };
+        let mut overtime = 0;
+        for (agent, resource, (least, most)) in self.rows().filter(|row| has_minimums(row.0)) {
             let whole = most
                 .map(|most| most as f64)
                 .or((!has_capacities && resource == 0).then(|| 10_f64.powi(self.places.1.into())));
-            peak = whole.filter(|_| counts(resource)).map_or(peak, |whole| peak.max(load as f64 / whole));
+            for load in self.loads(masks, agent, resource)? {
+                (least <= load).then_some(())?;
+                peak = whole.filter(|_| counts(resource)).map_or(peak, |whole| peak.max(load as f64 / whole));
+                let terms = self.further.overtime(agent, resource).zip(most);
+                overtime += terms.map_or(0, |((price, _), most)| price * (load - most).max(0));
+            }
         }
+        let pairs = || {
+            (0..masks.len()).flat_map(|job| {
+                (0..32).filter(move |agent| masks[job] >> agent & 1 == 1).map(move |agent| (job, agent))
+            })
+        };
+        let moves = self
+            .moves
+            .as_ref()
+            .map_or(0, |(start, _)| pairs().filter(|&(job, agent)| start[job] != agent).count());
+        let load = &|period, agent, resource| self.load(masks, period, agent, resource);
+        let placing = Placing { masks, apart: &self.apart, load, has_minimums: &has_minimums };
+        (self.max_moves.is_none_or(|most| moves <= most) && self.further.allow(placing)).then_some(())?;
+        let costs = pairs().filter_map(|(job, agent)| Some(self.pairs[job][agent].as_ref()?.0));
         let fixed: i128 = self
             .fixed_costs
             .iter()
@@ -286,7 +359,8 @@ impl Mix {
         Some(Score {
             left_out: steps.iter().map(|step| step.0).sum(),
             peak,
-            cost: fixed + steps.iter().map(|step| step.1).sum::<i128>(),
+            worst: costs.max().filter(|_| self.is_worst_first),
+            cost: fixed + overtime + steps.iter().map(|step| step.1).sum::<i128>(),
         })
     }
 
@@ -304,9 +378,7 @@ impl Mix {
     }
 
     fn best_after(&self, masks: &mut Vec<u32>) -> Option<Score> {
-        if self.rows().any(|(agent, resource, (_, most))| {
-            most.is_some_and(|most| self.load(masks, agent, resource) > most)
-        }) {
+        if self.rows().any(|(agent, resource, _)| self.loads(masks, agent, resource).is_none()) {
             return None;
         } else if masks.len() == self.pairs.len() {
             return self.score(masks);

@@ -124,7 +124,7 @@ fn the_collected_cases_give_their_right_results() {
     };
     for folder in [cases.join("files"), cases.join("tables")] {
         let all = records(&folder.join("expected.csv"));
-        for case in all.iter().filter(|case| case.get("topic").is_none_or(|topic| topic == "silent")) {
+        for case in all.iter().filter(|case| case.get("topic").is_none_or(|topic| topic != "tables")) {
             let ran = solve_in(&folder, &case["arguments"]);
             // Under --balance the cases judge the peak alone, and give 0 for any objective.
             let is_peak = case["arguments"].contains("--balance") && case["right"] == "0" && ran.code == 0;

@@ -189,7 +189,7 @@ fn moves_are_priced_and_counted_in_every_command() {
     desk.run(&format!("check {flags} new.csv")).ends(0, &["objective  10", "moves      2"]);
     desk.run(&format!("convert {flags} p.lp")).ends(0, &[]);
     assert!(desk.read("p.lp").contains("+ 3.5 x1_1 + 5 x1_2"));
-    desk.run(&format!("convert {flags} p.json")).ends(2, &["only .lp records the cost of moves"]);
+    desk.run(&format!("convert {flags} p.csv")).ends(2, &["only .json and .lp record"]);
     desk.run(&format!("solve {TABLES} --move-cost 1")).ends(2, &["needs --start"]);
     desk.write("plan.toml", "instances = 'c.csv'\nagents = 'a.csv'\nstart = 'old.csv'\nmove_cost = 2.5\n");
     desk.run("batch plan.toml -o r.csv").ends(0, &[]);

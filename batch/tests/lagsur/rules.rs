@@ -26,7 +26,7 @@ pub fn each_mix(
 
 /// Solves a mix, and asserts that nothing it says on the way or at the end is false.
 fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, solver: Solver) -> Status {
-    let is_staged = problem.unassigned() == Some(Unassigned::Fewest) || mix.is_balanced;
+    let is_staged = problem.unassigned() == Some(Unassigned::Fewest) || mix.is_balanced || mix.is_worst_first;
     let optimum = best.map(|best| mix.value(best.cost));
     let assert_bound = |bound: Option<Decimal>| {
         let holds =
@@ -46,6 +46,12 @@ fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, so
         assert!(solution.peak().is_some_and(|peak| (peak - score.peak).abs() <= 1e-12 * peak), "seed {seed}");
         assert!(solution.peak_bound() <= Some(best.peak * (1.0 + 1e-12)), "seed {seed}");
     }
+    if let Some((score, best)) = score.zip(best).filter(|_| mix.is_worst_first) {
+        assert_eq!(solution.worst(), score.worst.map(|worst| mix.value(worst)), "seed {seed}");
+        let bound = solution.worst_bound().map(|bound| problem.cost_of(bound));
+        let least = best.worst.map(|worst| problem.cost_of(mix.value(worst)));
+        assert!(bound <= least || score.left_out > best.left_out, "seed {seed}");
+    }
     match solution.status() {
         Status::Optimal => assert_eq!(score, best, "seed {seed}"),
         Status::Infeasible => assert!(best.is_none() && solution.explanation().is_some(), "seed {seed}"),
@@ -55,6 +61,11 @@ fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, so
         ),
     }
     solution.status()
+}
+
+/// Every other mix gets further rules.
+fn either(seed: u64, mix: Mix) -> Mix {
+    if seed % 4 < 2 { mix } else { mix.with_further_rules(seed) }
 }
 
 fn assert_proves(seeds: Range<u64>, draw: impl Fn(u64) -> Mix + Sync) {
@@ -85,11 +96,34 @@ fn mixes_with_too_many_digits_are_proven_as_given() {
 }
 
 #[test]
+fn small_mixes_with_further_rules_are_proven() {
+    assert_proves(100_000..106_000, |seed| Mix::draw(seed, 4, 6, &SIZES).with_further_rules(seed));
+}
+
+#[test]
+fn further_rules_that_need_a_tree_are_proven() {
+    assert_proves(110_000..110_400, |seed| Mix::draw(seed, 3, 10, &SIZES).with_further_rules(seed));
+}
+
+#[test]
+fn packings_with_further_rules_are_proven() {
+    assert_proves(115_000..116_500, |seed| {
+        Mix::draw(seed, 4, 6, &SIZES).with_further_rules(seed).into_packing()
+    });
+}
+
+#[test]
+fn further_rules_with_too_many_digits_are_proven_as_given() {
+    let draw = |seed| Mix::draw(seed, 3, 6, &[30, 100_000_000_000_000_000]).with_further_rules(seed);
+    assert_proves(120_000..121_000, draw);
+}
+
+#[test]
 fn runs_that_are_cut_short_and_the_papers_methods_claim_nothing_false() {
     let methods = [Method::Auto, Method::Auto, Method::Lagrangean, Method::LagsurApprox, Method::LagsurExact];
     each_mix(
-        30_000..31_500,
-        |seed| Mix::draw(seed, 3, 8, &SIZES),
+        30_000..33_000,
+        |seed| either(seed, Mix::draw(seed, 3, 8, &SIZES)),
         |seed, mix, problem| {
             let solver = Solver::new().method(methods[seed as usize % 5]).work_limit(1 + seed * seed % 300);
             assert_sound(seed, mix, problem, mix.enumerate(), solver);
@@ -100,8 +134,8 @@ fn runs_that_are_cut_short_and_the_papers_methods_claim_nothing_false() {
 /// Under so little work, the count of the jobs that fit is often not proven.
 #[test]
 fn a_peak_after_an_unproven_count_limits_no_bound() {
-    let draw = |seed| Mix::draw(seed, 3, 8, &SIZES).with_all_stages();
-    each_mix(35_000..36_500, draw, |seed, mix, problem| {
+    let draw = |seed| either(seed, Mix::draw(seed, 3, 8, &SIZES)).with_all_stages();
+    each_mix(35_000..38_000, draw, |seed, mix, problem| {
         assert_sound(seed, mix, problem, mix.enumerate(), Solver::new().work_limit(1 + seed * seed % 300));
     });
 }
@@ -109,8 +143,8 @@ fn a_peak_after_an_unproven_count_limits_no_bound() {
 #[test]
 fn both_relaxations_stay_on_the_safe_side() {
     each_mix(
-        40_000..40_800,
-        |seed| Mix::draw(seed, 3, 7, &SIZES),
+        40_000..41_600,
+        |seed| either(seed, Mix::draw(seed, 3, 7, &SIZES)),
         |seed, mix, problem| {
             let Some(best) = mix.enumerate() else { return };
             for relaxation in [Relaxation::Capacity, Relaxation::Assignment] {
@@ -130,8 +164,8 @@ fn both_relaxations_stay_on_the_safe_side() {
 fn runs_on_larger_mixes_never_contradict_each_other() {
     let solved = AtomicUsize::new(0);
     each_mix(
-        50_000..50_060,
-        |seed| Mix::draw(seed, 7, 40, &SIZES[..3]),
+        50_000..50_120,
+        |seed| either(seed, Mix::draw(seed, 7, if seed % 4 < 2 { 40 } else { 30 }, &SIZES[..3])),
         |seed, mix, problem| {
             let runs = [0, 1]
                 .map(|run| Solver::new().threads(1).seed(run).work_limit(30_000 << (2 * run)).solve(problem));
@@ -160,8 +194,8 @@ fn every_format_gives_the_same_problem_back_or_refuses_it() {
         lagsur_io::write(std::slice::from_ref(problem), format, &mut bytes).map(|()| bytes)
     };
     each_mix(
-        60_000..60_500,
-        |seed| Mix::draw(seed, 4, 6, &SIZES),
+        60_000..61_200,
+        |seed| either(seed, Mix::draw(seed, 4, 6, &SIZES)),
         |seed, _, problem| {
             let formats = [
                 ("a.csv", Format::Csv(Dialect::Semicolon)),
@@ -178,11 +212,14 @@ fn every_format_gives_the_same_problem_back_or_refuses_it() {
                     .sense(problem.sense())
                     .read_bytes(name, &bytes)
                     .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-                let model = |problem| {
-                    let text = String::from_utf8(written(problem, Format::Lp).unwrap()).unwrap();
+                let model = |problem: &Problem| {
+                    let plain = problem.is_worst_first().then(|| problem.no_dearer_than(i64::MAX.into()));
+                    let text = written(plain.as_ref().unwrap_or(problem), Format::Lp).unwrap();
+                    let text = String::from_utf8(text).unwrap();
                     text.lines().filter(|line| !line.starts_with('\\')).map(str::to_owned).collect::<Vec<_>>()
                 };
                 assert_eq!(model(&read[0]), model(problem), "seed {seed}, {name}");
+                assert_eq!(read[0].is_worst_first(), problem.is_worst_first(), "seed {seed}, {name}");
             }
         },
     );
