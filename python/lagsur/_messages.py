@@ -12,12 +12,16 @@ _SWITCHES = {
     "max": "maximize=True",
     "min": "maximize=False",
     "per-unit": "per_unit=True",
+    "worst-first": "worst_first=True",
     "balance": "balance=True",
     "allow-unassigned": "allow_unassigned=True",
 }
 _AMOUNTS = {"weight": "weights", "capacity": "capacities"}
 _WORD = r"""(?:"[^"]*"|'[^']*'|[^\s,;]+(?<![.:]))"""
-_VALUED = "column|resource|set|forbid|sheet|delimiter|decimal-mark|encoding|peak-of|unassigned-penalty"
+_VALUED = (
+    "column|resource|set|forbid|sheet|delimiter|decimal-mark|encoding|peak-of|unassigned-penalty"
+    "|per|quota|apart-by|group"
+)
 _FLAG = re.compile(
     rf"(?<![\w'-])--(?:({_VALUED})[ =](?!(?:cannot|for|is|needs|would) )({_WORD})|([a-z][a-z-]+)( FILE)?)"
 )

@@ -6,9 +6,11 @@ import math
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Union
 
 from . import _arrays, _durations, _kinds, _messages, _rules, _tables
+
+_Labels = Union[str, Sequence[str], Mapping[str, Any]]
 
 # The resources of the roles that are not named after theirs.
 _PEAKS = {"capacity": "weight", "max_jobs": "jobs"}
@@ -29,11 +31,17 @@ class Problem:
         allow_unassigned: Place as many jobs as possible, and then optimise.
         balance: First the least peak load, and then the best objective.
         peak_of: The resource, or several, whose loads are balanced. It implies `balance`.
-        start, move_cost: Each job costs `move_cost` more on an agent that it does not have in `start`.
+        worst_first: First the least highest cost of a pair, or the greatest lowest profit, and then the best objective.
+        max_agents: At most so many agents have jobs.
+        start, move_cost, max_moves: Each pair that `start` does not have costs `move_cost` more, and there are at most
+            `max_moves` of them.
+        per, quota, agent_quota, apart_by, group: Columns of labels, as the flags: a header, several, or a dict of names
+            with labels, such as {"rack": ["a", "a", "b"]}. In a dict, `quota` labels jobs and `agent_quota` agents.
         column, sheet, forbid, per_unit, decimal_mark, delimiter, encoding, instance: For tables and files, as the flags.
-        **rules: For agents: minimum, max_jobs, min_jobs, fixed_cost, NAME_capacity, NAME_minimum. For jobs:
-            agents_needed, unassigned_penalty, pinned_to, together, apart. Each is one number for all, a sequence
-            in which None is no rule, a dict or Series by label, or the header of a column.
+        **rules: For agents: minimum, max_jobs, min_jobs, fixed_cost, NAME_capacity, NAME_minimum, overtime_cost,
+            overtime_limit, agents_apart. For jobs: agents_needed, unassigned_penalty, pinned_to, together, apart,
+            starts_at, ends_at. And the limits of groups and quotas, such as rack_capacity and max_night. Each is one
+            number for all, a sequence in which None is no rule, a dict or Series by label, or the header of a column.
 
     Raises:
         ValueError: For input that makes no problem. The message names the place.
@@ -59,6 +67,14 @@ class Problem:
         peak_of: str | Sequence[str] | None = None,
         start: Any = None,
         move_cost: Any = None,
+        max_moves: int | None = None,
+        max_agents: int | None = None,
+        worst_first: bool = False,
+        per: _Labels | None = None,
+        quota: _Labels | None = None,
+        agent_quota: _Labels | None = None,
+        apart_by: _Labels | None = None,
+        group: _Labels | None = None,
         column: Mapping[str, str | Sequence[str]] | None = None,
         sheet: str | None = None,
         forbid: Any = None,
@@ -69,8 +85,10 @@ class Problem:
         instance: int | None = None,
         **rules: Any,
     ) -> None:
+        given = zip(_rules.TAGS, (per, quota, agent_quota, apart_by, group))
+        tags = {keyword: columns for keyword, columns in given if columns is not None}
         for name in rules:
-            if not _rules.is_rule(name):
+            if not _rules.is_rule(name, tags):
                 raise TypeError(f"lagsur has no argument {name!r}")
         rules, resources = {name: value for name, value in rules.items() if value is not None}, dict(resource or {})
         peaks = [] if peak_of is None else [str(name) for name in _rules.several(peak_of)]
@@ -86,7 +104,7 @@ class Problem:
         penalty = rules.pop("unassigned_penalty") if _kinds.is_number(rules.get("unassigned_penalty")) else None
         of_tables = (column, sheet, forbid, decimal_mark, delimiter, encoding, instance)
         if are_tables:
-            flags = _flags(column or {}, forbid, decimal_mark, resources, rules)
+            flags = _flags(column or {}, forbid, decimal_mark, resources, tags, rules)
             flags.update(maximize=maximize, sheet=sheet, per_unit=per_unit, encoding=encoding, balance=balance)
             flags.update(delimiter=delimiter, may_leave_out=allow_unassigned or penalty is not None)
             model, self._agents, self._jobs, self.layout, self._headers = _tables.read(tables, flags, instance)
@@ -99,19 +117,27 @@ class Problem:
             model, self._agents, self._jobs = _arrays.build(
                 tables.get("costs"), tables.get("weights"), tables.get("capacities"), bool(maximize)
             )
-        self._model = _rules.impose(model, resources, rules, self._agents, self._jobs) if resources or rules else model
-        self._add_terms(penalty, allow_unassigned, balance, start, move_cost)
+        rules.update({} if max_agents is None else {"max_agents": max_agents})
+        has_rules = resources or tags or rules
+        self._model = _rules.impose(model, resources, tags, rules, self._agents, self._jobs) if has_rules else model
+        if (start is None) != (move_cost is None and max_moves is None):
+            raise ValueError("a problem takes start and move_cost or max_moves only together; start alone goes to solve")
+        self._add_terms(penalty, allow_unassigned, balance, start, move_cost or 0)
+        if max_moves is not None:
+            self._model = _rules.impose(self._model, {}, {}, {"max_moves": max_moves}, self._agents, self._jobs)
+        if worst_first:
+            if balance:
+                raise ValueError("give either worst_first or balance; they cannot both go first")
+            self._model = self._model.with_worst_first()
         if peaks:
             roles = {header: _PEAKS.get(role, role.removesuffix("_capacity")) for role, header in self._headers.items()}
             self._model = self._model.with_peak_of([roles.get(name, name) for name in peaks])
-        if balance and (doubt := self._model.doubt()):
+        if (balance or worst_first) and (doubt := self._model.doubt()):
             warnings.warn(_messages.in_keywords(doubt), _tables.ReadingWarning, stacklevel=3)
 
     def _add_terms(self, penalty: Any, allow_unassigned: bool, balance: bool, start: Any, move_cost: Any) -> None:
         if penalty is not None and allow_unassigned:
             raise ValueError("give either one unassigned_penalty for all or allow_unassigned")
-        if (start is None) != (move_cost is None):
-            raise ValueError("a problem takes start and move_cost only together; start alone goes to solve")
         moves = None if start is None else (self._pairs(start, "start"), _kinds.text(move_cost, "move_cost", least=0))
         price = None if penalty is None or penalty == math.inf else _kinds.text(penalty, "unassigned_penalty")
         if price or allow_unassigned or balance or moves:
@@ -189,16 +215,24 @@ def _are_tables(given: Mapping[str, Any]) -> bool:
 def _count_seconds(arrays: dict[str, Any], resources: dict[str, Any], rules: dict[str, Any], move_cost: Any) -> Any:
     """Turns lengths of time into seconds, where all that they are compared with are such too. Returns `move_cost`."""
     moves = {"move_cost": move_cost}
+    timed = [name for name in rules if name.endswith(("_capacity", "_minimum", "overtime_limit"))]
+    # A limit that is named after no further resource is one on the weights.
+    owners = {name: max((own for own in resources if f"_{own}_" in f"_{name}"), key=len, default="") for name in timed}
     groups = [
         [(arrays, "costs"), (rules, "fixed_cost"), (rules, "unassigned_penalty"), (moves, "move_cost")],
         [(arrays, "weights"), (arrays, "capacities"), (rules, "minimum")],
-        *([(resources, name), (rules, f"{name}_capacity"), (rules, f"{name}_minimum")] for name in resources),
+        *([(resources, name)] for name in resources),
     ]
+    for resource, group in zip(["", *resources], groups[1:]):
+        group += [(rules, name) for name in timed if owners[name] == resource]
+        holder, name = group[0]
+        if f"{resource}_overtime_cost".lstrip("_") in rules and _durations.seconds(own := holder.get(name)) is not own:
+            raise ValueError(f"overtime has a price for each unit, so give {name} as plain numbers in that unit")
     for group in groups:
         given = [(holder, name) for holder, name in group if name in holder]
-        own = _durations.in_one_unit({name: holder[name] for holder, name in given})
+        counted = _durations.in_one_unit({name: holder[name] for holder, name in given})
         for holder, name in given:
-            holder[name] = own[name]
+            holder[name] = counted[name]
     return moves["move_cost"]
 
 
@@ -212,9 +246,14 @@ def _ensure_meant(given: Mapping[str, Any], balance: bool, has_limits: bool) -> 
 
 
 def _flags(
-    column: Mapping[str, Any], forbid: Any, mark: str | None, resources: dict[str, Any], rules: dict[str, Any]
+    column: Mapping[str, Any],
+    forbid: Any,
+    mark: str | None,
+    resources: dict[str, Any],
+    tags: dict[str, Any],
+    rules: dict[str, Any],
 ) -> dict[str, Any]:
-    """Takes out of `resources` and `rules` the headers and single numbers, which the reader must know of."""
+    """Takes out of `resources`, `tags` and `rules` the headers and single numbers, which the reader must know of."""
     if mark not in (None, "point", "comma"):
         raise ValueError(f"decimal_mark is {mark!r}, but must be 'point' or 'comma'")
     headers = [(role, str(one)) for role, own in column.items() for one in _rules.several(own)]
@@ -223,8 +262,17 @@ def _flags(
     ]
     headers += [(name, rules.pop(name)) for name in list(rules) if isinstance(rules[name], str)]
     clocks = [(name, _durations.clock(rules.pop(name))) for name in list(rules) if _durations.is_duration(rules[name])]
-    shared = [name for name in rules if _kinds.is_number(rules[name]) and name.rpartition("_")[0] not in resources]
+    named = [keyword for keyword in tags if not isinstance(tags[keyword], Mapping)]
+    tagged = [(keyword, str(header)) for keyword in named for header in _rules.several(tags.pop(keyword))]
+    shared = [
+        name
+        for name in rules
+        if _kinds.is_number(rules[name])
+        and not name.startswith(tuple(f"{own}_" for own in resources))
+        and not _rules.is_named_after(name, tags)
+    ]
     return {
+        "tags": tagged,
         "column": headers,
         "set": clocks + [(name, _kinds.text(rules.pop(name), name, may_be_inf=True)) for name in shared],
         "forbid": [] if forbid is None else [str(value) for value in _rules.several(forbid)],

@@ -34,10 +34,11 @@ class Result:
         gap: |objective - bound| / |objective|.
         assignment: Each job's agent from 0, or -1 if it is left out. Of several agents it is the first.
         pairs: A row of job and agent for each pair, with all agents of each job.
-        resource_loads: For each resource by name, each agent's load.
+        resource_loads: For each resource by name, each agent's load. Under `per` it is that of its fullest period.
         peak, peak_bound: With `balance`, the largest load / capacity, and one that no solution beats.
+        worst, worst_bound: With `worst_first`, the highest cost or lowest profit of a pair, and one that none beats.
         left_out, left_out_bound: With `allow_unassigned`, the places left empty, and a number that no solution beats.
-        moves: With `move_cost`, the pairs that the start does not have.
+        moves: With `move_cost` or `max_moves`, the pairs that the start does not have.
         explanation: Why the problem is infeasible, if it is.
     """
 
@@ -60,11 +61,13 @@ class Result:
     work: int
     left_out: int | None = None
     left_out_bound: int | None = None
+    worst: float | None = None
+    worst_bound: float | None = None
 
     @classmethod
     def _of(cls, problem: Problem, fields: dict[str, Any]) -> Result:
         fields["exact_objective"] = None if fields["objective"] is None else Decimal(fields["objective"])
-        for name in ("objective", "bound"):
+        for name in ("objective", "bound", "worst", "worst_bound"):
             fields[name] = fields[name] and (float if "." in fields[name] else int)(fields[name])
         fields["explanation"] = fields["explanation"] and _messages.in_keywords(fields["explanation"])
         fields["pairs"] = None if fields["pairs"] is None else fields["pairs"].reshape(-1, 2)
@@ -105,7 +108,7 @@ class Result:
         return module.DataFrame({**columns, "agent": module.Series(agents, dtype=object if None in agents else None)})
 
     def _figures(self) -> list[tuple[str, object]]:
-        names = ("status", "peak", "objective", "bound", "gap", "moves", "explanation")
+        names = ("status", "peak", "worst", "objective", "bound", "gap", "moves", "explanation")
         shown = [name for name in names if self.status != "optimal" or name not in ("bound", "gap")]
         stop = [] if self.stop == "proven" else [("stop", self.stop)]
         return [(name, getattr(self, name)) for name in shown if getattr(self, name) is not None] + [*stop]

@@ -2,22 +2,43 @@
 
 from __future__ import annotations
 
+import functools
 import math
+import operator
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from . import _arrays, _kinds
+from . import _arrays, _durations, _kinds
 from ._lagsur import Model
 from ._members import Members
 
-OF_AGENTS = ("minimum", "max_jobs", "min_jobs", "fixed_cost")
-OF_JOBS = ("agents_needed", "unassigned_penalty", "pinned_to", "together", "apart")
+OF_AGENTS = ("minimum", "max_jobs", "min_jobs", "fixed_cost", "agents_apart")
+OF_JOBS = ("agents_needed", "unassigned_penalty", "pinned_to", "together", "apart", "starts_at", "ends_at")
+
+# The keywords for columns of labels, with whether those are of the jobs.
+TAGS = {"per": True, "quota": True, "agent_quota": False, "apart_by": False, "group": False}
+
+_ENDINGS = ("_capacity", "_minimum", "overtime_cost", "overtime_limit", "_max_jobs", "_min_jobs", "_max_agents")
 
 
-def is_rule(name: str) -> bool:
-    return name in OF_AGENTS or name in OF_JOBS or name.endswith(("_capacity", "_minimum"))
+def is_rule(name: str, tags: Mapping[str, Any]) -> bool:
+    is_quota = name.startswith(("max_", "min_")) and ("quota" in tags or "agent_quota" in tags)
+    return name in OF_AGENTS or name in OF_JOBS or name.endswith(_ENDINGS) or is_quota
+
+
+def is_named_after(name: str, tags: Mapping[str, Any]) -> bool:
+    """Whether a rule limits one of the `tags`, which map names to labels."""
+    is_quota = name.startswith(("max_", "min_")) and name not in OF_AGENTS
+    groups = tuple(f"{header}_" for header in tags.get("group", ()))
+    return name.startswith(groups) or (is_quota and ("quota" in tags or "agent_quota" in tags))
+
+
+def count(value: Any, name: str) -> int:
+    if operator.index(value) < 0:
+        raise ValueError(f"{name} is {value}, but must be 0 or more")
+    return min(operator.index(value), 2**31)
 
 
 def several(entry: Any) -> list[Any]:
@@ -44,9 +65,17 @@ def _labels(value: Any, rule: str, jobs: Members) -> list[tuple[int, str]]:
     return [(job, part.strip()) for job, label in spelt for part in label.split("|") if part.strip()]
 
 
-def _numbers(value: Any, rule: str, members: Members) -> list[tuple[int, Any]]:
+def _times(value: Any, rule: str, jobs: Members) -> list[tuple[int, str]]:
+    entries = [] if value is None else jobs.entries(value, rule)
+    given = ((job, str(_durations.clock(entry))) for job, entry in entries if not _kinds.is_missing(entry))
+    return [(job, text) for job, text in given if text not in ("", "NaT")]
+
+
+def _numbers(
+    value: Any, rule: str, agents: Members, jobs: Members, is_of_jobs: bool, may_be_inf: bool
+) -> list[tuple[int, Any]]:
     found: list[tuple[int, Any]] = []
-    may_be_inf = rule in ("max_jobs", "unassigned_penalty") or rule.endswith("_capacity")
+    members = jobs if is_of_jobs else agents
     for position, entry in members.entries(value, rule):
         # In pandas NaN is an empty cell. Elsewhere it is an accident.
         if entry is None or (_kinds.is_missing(entry) and _kinds.is_labelled(value) and not isinstance(value, Mapping)):
@@ -71,18 +100,38 @@ def _resource(model: Model, name: str, usage: Any, agents: Members, jobs: Member
     return name, _arrays.cells(array, place), bool(ends)
 
 
+def _tag(keyword: str, columns: Any, agents: Members, jobs: Members) -> list[tuple[str, str, list[tuple[int, str]]]]:
+    if not isinstance(columns, Mapping) or not all(isinstance(header, str) for header in columns):
+        raise TypeError(f"{keyword} takes the header of a table, or a name with labels, as in {{'week': [1, 1, 2]}}")
+    members = jobs if TAGS[keyword] else agents
+    return [(keyword, name, _labels(labels, f"{keyword}[{name!r}]", members)) for name, labels in columns.items()]
+
+
 def impose(
-    model: Model, resources: Mapping[str, Any], rules: Mapping[str, Any], agents: Members, jobs: Members
+    model: Model,
+    resources: Mapping[str, Any],
+    tags: Mapping[str, Any],
+    rules: Mapping[str, Any],
+    agents: Members,
+    jobs: Members,
 ) -> Model:
     for name in resources:
-        if f"{name}_capacity" not in rules and f"{name}_minimum" not in rules:
+        if not any(f"_{rule}".endswith((f"_{name}_capacity", f"_{name}_minimum")) for rule in rules):
             raise ValueError(f"the resource {name!r} needs {name}_capacity or {name}_minimum")
     entries: list[tuple[str, Any]] = []
     for rule, value in rules.items():
+        numbers = functools.partial(_numbers, value, rule, agents, jobs)
         if rule == "pinned_to":
             entries.append((rule, pairs(value, rule, agents, jobs)))
-        elif rule in ("together", "apart"):
-            entries.append((rule, _labels(value, rule, jobs)))
-        else:
-            entries.append((rule, _numbers(value, rule, jobs if rule in OF_JOBS else agents)))
-    return model.with_rules([_resource(model, *item, agents, jobs) for item in resources.items()], entries)
+        elif rule in ("together", "apart", "agents_apart"):
+            entries.append((rule, _labels(value, rule, jobs if rule in OF_JOBS else agents)))
+        elif rule in ("max_agents", "max_moves"):
+            entries.append((rule, count(value, rule)))
+        elif rule not in OF_JOBS + OF_AGENTS:
+            entries.append((rule, numbers))
+        elif rule not in ("starts_at", "ends_at"):
+            entries.append((rule, numbers(rule in OF_JOBS, rule in ("max_jobs", "unassigned_penalty"))))
+    if "starts_at" in rules or "ends_at" in rules:
+        entries.append(("times", [_times(rules.get(rule), rule, jobs) for rule in ("starts_at", "ends_at")]))
+    columns = [column for keyword, own in tags.items() for column in _tag(keyword, own, agents, jobs)]
+    return model.with_rules([_resource(model, *item, agents, jobs) for item in resources.items()], columns, entries)

@@ -68,7 +68,7 @@ def solve(
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt, whose `result` is the best so far.
     """
     settings = _settings(time_limit, work_limit, gap, method, threads, seed, freeze)
-    if rules.get("move_cost") is not None:
+    if rules.get("move_cost") is not None or rules.get("max_moves") is not None:
         rules["start"], start = start, None
     problem = _problem(costs, weights=weights, capacities=capacities, maximize=maximize, **rules)
     settings["start"] = None if start is None else problem._pairs(start, "start")

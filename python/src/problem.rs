@@ -31,6 +31,8 @@ struct Reading {
     contents: Vec<(PathBuf, String)>,
     column: Vec<(String, String)>,
     set: Vec<(String, String)>,
+    /// Keywords such as `group`, each with a header.
+    tags: Vec<(String, String)>,
     forbid: Vec<String>,
     sheet: Option<String>,
     encoding: Option<String>,
@@ -74,6 +76,12 @@ impl Reading {
         });
         let reader = self.column.iter().fold(reader, |reader, (role, header)| reader.column(role, header));
         let reader = self.set.iter().fold(reader, |reader, (role, value)| reader.set(role, value));
+        let reader = self.tags.iter().fold(reader, |reader, (keyword, header)| match keyword.as_str() {
+            "per" => reader.per(header),
+            "apart_by" => reader.apart_by(header),
+            "group" => reader.group(header),
+            _ => reader.quota(header),
+        });
         let reader = self.forbid.iter().fold(reader, Reader::forbid);
         let reader = self.sheet.iter().fold(reader, Reader::sheet);
         let reader = self.encoding.iter().fold(reader, Reader::encoding);
@@ -173,11 +181,12 @@ impl Model {
         Ok(allocation.map_err(refused)?.pairs().collect())
     }
 
-    /// The same with further resources, each with whether its usage is by pair, and with rules.
+    /// The same with further resources, each with whether its usage is by pair, with columns of labels and with rules.
     fn with_rules(
         &self,
         py: Python,
         resources: Vec<(String, Array, bool)>,
+        tags: Vec<rules::TagColumn>,
         rules: Vec<(String, Bound<PyAny>)>,
     ) -> PyResult<Self> {
         let by_pair = resources.iter().filter(|resource| resource.2).count();
@@ -188,8 +197,9 @@ impl Model {
             let usage = usage.matrix()?;
             py.detach(|| rules::add_resource(&mut all, &self.0, name, &usage, is_by_pair))?;
         }
-        rules.iter().try_for_each(|(rule, entries)| rules::set(&mut all, rule, entries))?;
-        if self.0.instance().is_shared() {
+        tags.into_iter().for_each(|tag| rules::add_tag(&mut all, tag));
+        rules.iter().try_for_each(|(rule, entries)| rules::set(&mut all, &self.0, rule, entries))?;
+        if self.0.instance().is_shared() || !all.tags.is_empty() {
             ensure_room_under(&self.0, &all, 6 + all.resources.len(), 0).map_err(refused)?;
         }
         threads::run(py, || self.0.clone().with_rules(all))?.map(Self).map_err(refused)
@@ -198,6 +208,10 @@ impl Model {
     fn with_terms(&self, py: Python, terms: Terms) -> PyResult<Self> {
         ensure_room(&self.0, 4, 0).map_err(refused)?;
         threads::run(py, || rules::with_terms(self.0.clone(), terms))?.map(Self).map_err(refused)
+    }
+
+    fn with_worst_first(&self) -> Self {
+        Self(self.0.clone().with_worst_first())
     }
 
     fn with_peak_of(&self, resources: Vec<String>) -> PyResult<Self> {
@@ -225,7 +239,7 @@ impl Model {
     }
 
     fn doubt(&self) -> Option<String> {
-        self.0.doubt_of_balance()
+        self.0.doubt_of_balance().or_else(|| self.0.doubt_of_worst())
     }
 
     fn rules_in_words(&self) -> Vec<String> {

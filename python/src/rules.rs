@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use lagsur::{Allocation, Decimal, Matrix, Problem, Unassigned};
-use lagsur_instance::{Moves, Resource, Rules, Usage};
+use lagsur::{Allocation, Decimal, DecimalMark, Matrix, Problem, Unassigned};
+use lagsur_instance::{Amount, Moves, Purpose, Resource, Rules, Side, Usage};
+use lagsur_io::{Said, Scheme};
 use pyo3::prelude::*;
 
 use crate::arrays::Number;
@@ -35,7 +36,9 @@ pub fn with_terms(
         .into_iter()
         .fold(problem, Problem::with_unassigned);
     if let Some((pairs, cost)) = moves {
-        let moves = Some(Moves { start: Allocation::from_pairs(problem.jobs(), pairs), cost: number(cost)? });
+        let most = problem.rules().moves.as_ref().and_then(|moves| moves.most);
+        let moves =
+            Some(Moves { start: Allocation::from_pairs(problem.jobs(), pairs), cost: number(cost)?, most });
         let rules = Rules { moves, ..problem.rules().clone() };
         lagsur_io::ensure_room_under(&problem, &rules, 4, 0)?;
         problem = problem.with_rules(rules).map_err(|error| error.to_string())?;
@@ -72,14 +75,45 @@ pub fn add_resource(
     Ok(())
 }
 
+/// A column of labels: the keyword that gave it, its name, and each member with a label.
+pub type TagColumn = (String, String, Vec<(usize, String)>);
+
+pub fn add_tag(rules: &mut Rules, (keyword, header, labels): TagColumn) {
+    let purpose = match keyword.as_str() {
+        "per" => Purpose::Per,
+        "quota" => Purpose::Quota(Side::Jobs),
+        "agent_quota" => Purpose::Quota(Side::Agents),
+        "apart_by" => Purpose::ApartBy,
+        _ => Purpose::Group,
+    };
+    rules.tags.entry(purpose.of(&header)).or_default();
+    labels.iter().for_each(|(member, label)| rules.label(purpose.of(&header), *member, label));
+}
+
+/// Sets the times, each of which is a job with a text.
+fn set_times(rules: &mut Rules, problem: &Problem, columns: [Vec<(usize, String)>; 2]) -> PyResult<()> {
+    let mut said = Said::new(std::mem::take(rules), &[]);
+    for (column, times) in [Amount::StartsAt, Amount::EndsAt].into_iter().zip(columns) {
+        times.iter().for_each(|(job, text)| said.time(column.clone(), *job, text));
+    }
+    let placed = |(column, job, message): (Amount, _, _)| {
+        refused(format_args!("the {} of {}: {message}", column.header(), problem.the_job(job)))
+    };
+    said.finish(Some(DecimalMark::Point)).map(|all| *rules = all).map_err(placed)
+}
+
 /// Sets a rule, named as its column is, for some jobs or agents.
-pub fn set(rules: &mut Rules, rule: &str, entries: &Bound<PyAny>) -> PyResult<()> {
-    let numbers = |map: &mut BTreeMap<usize, Decimal>| {
+///
+/// For a name that only its tag or its resource explains, `entries` is a function of whether it is said of the jobs,
+/// and of whether it may be infinite.
+pub fn set(rules: &mut Rules, problem: &Problem, rule: &str, entries: &Bound<PyAny>) -> PyResult<()> {
+    let fill = |map: &mut BTreeMap<usize, Decimal>, entries: &Bound<PyAny>| {
         for (member, Number(number)) in entries.extract::<Vec<_>>()? {
             _ = if let Some(number) = number { map.insert(member, number) } else { map.remove(&member) };
         }
         Ok(())
     };
+    let numbers = |map: &mut BTreeMap<usize, Decimal>| fill(map, entries);
     let labels = |groups: &mut BTreeMap<String, std::collections::BTreeSet<usize>>| {
         entries
             .extract::<Vec<(usize, String)>>()?
@@ -97,12 +131,29 @@ pub fn set(rules: &mut Rules, rule: &str, entries: &Bound<PyAny>) -> PyResult<()
         "pinned_to" => entries.extract::<Vec<(usize, usize)>>().map(|pins| rules.pins.extend(pins)),
         "together" => labels(&mut rules.together),
         "apart" => labels(&mut rules.apart),
+        "agents_apart" => labels(rules.tags.entry(Purpose::AgentsApart.of("apart")).or_default()),
+        "times" => set_times(rules, problem, entries.extract()?),
+        "max_agents" => entries.extract().map(|most| rules.max_agents = Some(most)),
+        "max_moves" => entries.extract().map(|most| rules.moves.get_or_insert_default().most = Some(most)),
         _ => {
             let (name, limit) = rule.rsplit_once('_').unwrap_or_default();
             let resource = rules.resources.iter_mut().find(|resource| resource.name == name);
-            let resource =
-                resource.ok_or_else(|| refused(format_args!("{rule} needs resource={{'{name}': usage}}")))?;
-            numbers(if limit == "minimum" { &mut resource.minimums } else { &mut resource.capacities })
+            if let Some(resource) = resource.filter(|_| ["minimum", "capacity"].contains(&limit)) {
+                let own = if limit == "minimum" { &mut resource.minimums } else { &mut resource.capacities };
+                return fill(own, &entries.call1((false, limit == "capacity"))?);
+            }
+            let unknown = || match limit {
+                "minimum" | "capacity" => refused(format_args!(
+                    "{rule} needs resource={{'{name}': usage}} or group={{'{name}': labels}}"
+                )),
+                _ => refused(format_args!(
+                    "{rule} names no resource, group or value of a quota that the problem has"
+                )),
+            };
+            let amount =
+                Scheme::of(rules).find(rule, |_| true).map_err(refused)?.ok_or_else(unknown)?.clone();
+            let entries = entries.call1((amount.side() == Side::Jobs, amount.is_upper_limit()))?;
+            fill(rules.amounts.entry(amount).or_default(), &entries)
         }
     }
 }

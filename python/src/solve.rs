@@ -115,6 +115,8 @@ fn fields<'py>(py: Python<'py>, problem: &Problem, solution: &Solution) -> PyRes
     fields.set_item("gap", solution.gap())?;
     fields.set_item("peak", solution.peak())?;
     fields.set_item("peak_bound", solution.peak_bound())?;
+    fields.set_item("worst", solution.worst().map(|own| own.to_string()))?;
+    fields.set_item("worst_bound", solution.worst_bound().map(|own| own.to_string()))?;
     fields.set_item("left_out", solution.left_out())?;
     fields.set_item("left_out_bound", solution.left_out_bound())?;
     fields
