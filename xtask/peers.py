@@ -16,13 +16,14 @@ import sys
 import tempfile
 import threading
 import time
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
-from itertools import islice, product
+from itertools import islice
 from pathlib import Path
 from typing import Any
+
+from model import Model
 
 # CP-SAT needs this many workers for its full portfolio, and does better with them even on two cores.
 CP_SAT_WORKERS = 8
@@ -105,45 +106,22 @@ def highs_on_text(text: str, seconds: float) -> Result:
 
 
 def highs_on_json(path: Path, seconds: float) -> Result:
-    """Builds the model of docs/rules.md."""
-    problem, solver = json.loads(path.read_text()), quiet_highs()
-    agents, jobs = problem["agents"], [job if isinstance(job, dict) else {} for job in problem["jobs"]]
-    pairs = {(pair[0] - 1, pair[1] - 1): pair[2:] for pair in problem["pairs"]}
-    chosen = {key: solver.addBinary(obj=numbers[0]) for key, numbers in pairs.items()}
-    nothing = solver.addVariable(lb=0, ub=0)
-
-    def total(members: Iterable[int], places: Iterable[int]) -> Any:
-        return solver.qsum([nothing, *(chosen[key] for key in product(members, places) if key in chosen)])
-
-    labels = defaultdict(list)
-    for job, rules in enumerate(jobs):
-        need, placed = rules.get("agents_needed", 1), total([job], range(len(agents)))
-        if "unassigned_penalty" in rules:
-            placed += solver.addIntegral(ub=need, obj=rules["unassigned_penalty"])
-        solver.addConstr(placed == need)
-        for agent in (number for number, own in enumerate(agents) if own["name"] in rules.get("pinned_to", [])):
-            solver.addConstr(total([job], [agent]) == 1)
-        for rule in ("apart", "together"):
-            for label in rules.get(rule, []):
-                labels[rule, label].append(job)
-    for agent, rules in enumerate(agents):
-        own = [key for key in pairs if key[1] == agent]
-        used = solver.addBinary(obj=rules["fixed_cost"]) if "fixed_cost" in rules else solver.addVariable(lb=1, ub=1)
-        solver.addConstrs(chosen[key] <= used for key in own if "fixed_cost" in rules)
-        prefixes = ["", *(f"{name}_" for name in problem.get("further_resources", []))]
-        rows = [("max_jobs", "min_jobs", total(range(len(jobs)), [agent]))]
-        for column, prefix in enumerate(prefixes, 1):
-            load = solver.qsum([nothing, *(pairs[key][column] * chosen[key] for key in own)])
-            rows.append((f"{prefix}capacity", f"{prefix}minimum", load))
-        for most, least, load in rows:
-            solver.addConstrs([load <= rules[most] * used] if most in rules else [])
-            solver.addConstrs([load >= rules[least] * used] if least in rules else [])
-        for (rule, _), members in labels.items():
-            if rule == "apart":
-                solver.addConstr(total(members, [agent]) <= 1)
-            else:
-                solver.addConstrs(total(members[:1], [agent]) == total([job], [agent]) for job in members[1:])
-    return run_highs(solver, seconds, True)
+    solver = quiet_highs()
+    model = Model(json.loads(path.read_text()), solver)
+    if not model.problem.get("worst_first"):
+        return run_highs(solver, seconds, True)
+    costs = list(solver.getLp().col_cost_)
+    worst = model.add_worst()
+    solver.changeColsCost(len(costs), list(range(len(costs))), [0.0] * len(costs))
+    first = run_highs(solver, seconds, True)
+    if not first.proven or first.value is None:
+        return Result(None, None, first.proven, first.seconds)
+    # Tolerances let the variable fall short of the pairs that it is for.
+    limit = max((model.pairs[key][0] for key, own in model.chosen.items() if solver.val(own) > 0.5), default=0)
+    solver.addConstrs(own <= 0 for key, own in model.chosen.items() if model.pairs[key][0] > limit)
+    solver.changeColsCost(len(costs) + 1, [*range(len(costs)), worst.index], [*costs, 0.0])
+    second = run_highs(solver, seconds, True)
+    return replace(second, seconds=first.seconds + second.seconds)
 
 
 def quiet_highs() -> Any:
@@ -194,8 +172,9 @@ def cp_sat_on_text(text: str, seconds: float) -> Result:
     model = cp_model.CpModel()
     text = "".join(line for line in text.splitlines(keepends=True) if not line.startswith("\\"))
     rows, _, binaries = text.partition("\nBinary\n")
-    rows = rows.partition("\nGeneral\n")[0]
+    rows, _, bounds = rows.partition("\nBounds\n")
     variables = {name: model.new_bool_var("") for name in binaries.split()[:-1]}
+    variables.update({name: model.new_int_var(0, int(most), "") for name, _, most in map(str.split, bounds.splitlines())})
 
     def total(words: list[str]) -> Any:
         for name in words[2::3]:

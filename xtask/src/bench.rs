@@ -18,6 +18,9 @@ use crate::{process, row};
 /// The threads that the targets are stated for.
 pub const THREADS: usize = 2;
 
+/// What one unit of a worst pair counts for in a value. No total of the suites reaches it.
+const WORST_WEIGHT: f64 = 1e6;
+
 pub struct Bench {
     pub quick: bool,
     pub huge: bool,
@@ -155,9 +158,9 @@ impl Bench {
     /// Writes problems one after another as LP models.
     pub fn models_of(&self, problems: &[Problem]) -> Result<PathBuf> {
         let (path, mut bytes) = (self.scratch("models.lp"), Vec::new());
-        problems
-            .chunks(1)
-            .try_for_each(|problem| lagsur_io::write(problem, lagsur_io::Format::Lp, &mut bytes))?;
+        for problem in problems {
+            bytes.extend(model_of(problem)?.bytes());
+        }
         Ok(fs::write(&path, bytes).map(|()| path)?)
     }
 
@@ -204,6 +207,28 @@ impl Bench {
     }
 }
 
+/// An LP model. A worst pair that goes first is a variable of the objective, which suits jobs that need one agent.
+fn model_of(problem: &Problem) -> Result<String> {
+    let (mut bytes, mut rows) = (Vec::new(), String::new());
+    let plain = problem.is_worst_first().then(|| problem.no_dearer_than(i64::MAX.into()));
+    lagsur_io::write(
+        std::slice::from_ref(plain.as_ref().unwrap_or(problem)),
+        lagsur_io::Format::Lp,
+        &mut bytes,
+    )?;
+    for job in (0..problem.jobs()).filter(|_| problem.is_worst_first()) {
+        let terms =
+            problem.pairs(job).map(|(agent, cost, _)| format!(" + {cost} x{}_{}\n", job + 1, agent + 1));
+        rows += &format!(" worst{job}:{} - 1 worst <= 0\n", String::from_iter(terms));
+    }
+    let text = String::from_utf8(bytes)?;
+    Ok(if rows.is_empty() {
+        text
+    } else {
+        text.replacen("\nSubject To\n", &format!(" + {WORST_WEIGHT} worst\nSubject To\n{rows}"), 1)
+    })
+}
+
 /// The default settings with a time limit.
 pub fn solver(seconds: f64) -> Solver {
     Solver::new().time_limit(Duration::from_secs_f64(seconds))
@@ -229,7 +254,7 @@ impl Course {
             moments.extend(progress.objective().map(|objective| {
                 (
                     progress.elapsed().as_secs_f64(),
-                    objective.to_f64(),
+                    objective.to_f64() + progress.worst().map_or(0.0, |worst| WORST_WEIGHT * worst.to_f64()),
                     progress.gap().unwrap_or(f64::INFINITY),
                 )
             }));

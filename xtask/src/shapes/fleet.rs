@@ -2,6 +2,9 @@
 
 use std::fmt::Write;
 
+use anyhow::Result;
+use lagsur::{Problem, Reader};
+
 use super::Draw;
 
 /// The cores, memory and disk of each type of host, and its price.
@@ -68,6 +71,22 @@ impl Fleet {
             _ = writeln!(text, "h{host},{cores},{memory},{disk}{further}");
         }
         text
+    }
+
+    /// The machines on so many hosts, which are as much larger as they are fewer. Replicas go to different racks.
+    pub fn in_racks(&self, hosts: usize, racks: usize) -> Result<Problem> {
+        let mut table = "agent,capacity,memory_capacity,disk_capacity,fixed_cost,rack\n".to_owned();
+        for host in 0..hosts {
+            let ([cores, memory, disk], price) =
+                (HOSTS[host % 3].0.map(|room| room * self.hosts as i64 / hosts as i64), HOSTS[host % 3].1);
+            _ = writeln!(table, "h{host},{cores},{memory},{disk},{price},r{}", host * racks / hosts);
+        }
+        let reader = Reader::new().jobs("jobs").agents("hosts").apart_by("rack");
+        Ok(reader
+            .with_contents("jobs", self.jobs_table("apart").as_bytes())
+            .with_contents("hosts", table.as_bytes())
+            .read_without_pairs()?
+            .0)
     }
 
     /// The peak or the cost of a greedy method, which takes the largest machines first. `None` if one finds no host.

@@ -1,6 +1,7 @@
 //! Generated instances that look like people's data.
 
 mod fleet;
+mod further;
 mod kinds;
 mod light;
 mod loads;
@@ -14,12 +15,13 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 pub use self::fleet::{FLEET_RULES, Fleet};
+pub use self::further::{FURTHER_FAMILIES, students};
 pub use self::kinds::SHAPES;
 pub use self::light::{LIGHT_RULES, Plain};
 pub use self::loads::{EQUAL_TIMES, RECIPES, TIMES, bins, fewest_bins, identical_machines, makespan};
 pub use self::mixed::mixed;
 pub use self::parts::{Link, parts};
-pub use self::ruled::{FAMILIES, mixed_rules, papers};
+pub use self::ruled::{FAMILIES, Family, mixed_rules, papers};
 
 /// A generator, and the agents and jobs of its three sizes.
 pub struct Shape {

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use lagsur::{Problem, ProblemBuilder, Sense};
 
+use super::further::with_further_rules;
 use super::{Draw, Sheet};
 
 /// A name, and a generator that takes agents, jobs and a seed.
@@ -18,8 +19,12 @@ pub const FAMILIES: [Family; 13] = [
     ("weight-and-volume", |agents, jobs, seed| weight_and_volume(&mut Draw::new(agents, jobs, seed))),
     ("narrow-bands", |agents, jobs, seed| narrow_bands(&mut Draw::new(agents, jobs, seed))),
     ("hours-and-heads", |agents, jobs, seed| hours_and_heads(&mut Draw::new(agents, jobs, seed))),
-    ("reviews-and-pages", |_, jobs, seed| reviews_and_pages(&mut Draw::new(jobs / 3, jobs, seed))),
-    ("replicas-apart", |agents, jobs, seed| replicas_apart(&mut Draw::new(agents, jobs, seed))),
+    ("reviews-and-pages", |_, jobs, seed| {
+        Ok(reviews(&mut Draw::new(jobs / 3, jobs, seed)).build(Sense::Minimise)?)
+    }),
+    ("replicas-apart", |agents, jobs, seed| {
+        Ok(replicas(&mut Draw::new(agents, jobs, seed)).build(Sense::Minimise)?)
+    }),
     ("changed-plan", |agents, jobs, seed| changed_plan(&mut Draw::new(agents, jobs, seed))),
     ("teams-and-pins", |agents, jobs, seed| teams_and_pins(&mut Draw::new(agents, jobs, seed))),
 ];
@@ -37,12 +42,12 @@ fn add_resource(builder: &mut ProblemBuilder, name: &str, draw: &Draw, percent: 
 }
 
 /// Deliveries at the cost of their distance, with `percent` of an even share of room.
-fn deliveries(draw: &mut Draw, percent: i64) -> Sheet {
+pub(super) fn deliveries(draw: &mut Draw, percent: i64) -> Sheet {
     let (distances, weights) = (draw.distances(), draw.for_jobs(10, 200));
     draw.sheet(percent, |_, agent, job| (distances[agent][job], weights[job]))
 }
 
-fn class_c(draw: &mut Draw, percent: i64) -> Sheet {
+pub(super) fn class_c(draw: &mut Draw, percent: i64) -> Sheet {
     draw.sheet(percent, |draw, _, _| (draw.number(10, 50), draw.number(5, 25)))
 }
 
@@ -75,17 +80,17 @@ fn hours_and_heads(draw: &mut Draw) -> Result<Problem> {
 }
 
 /// Three reviews of each paper, out of about 25 candidates.
-fn reviews_and_pages(draw: &mut Draw) -> Result<Problem> {
+pub(super) fn reviews(draw: &mut Draw) -> ProblemBuilder {
     let (pages, holes) = (draw.for_jobs(4, 30), (100 - 2500 / draw.agents as i64).max(0));
     let mut builder =
         draw.sheet(324, |draw, _, job| (draw.number(1, 100), pages[job])).thinned(draw, holes).builder();
     (0..draw.jobs).for_each(|job| builder.set_agents_needed(job, 3));
     (0..draw.agents).for_each(|agent| builder.set_max_jobs(agent, 11));
-    Ok(builder.build(Sense::Minimise)?)
+    builder
 }
 
 /// Services of two to five replicas, each of which would like to be near its users.
-fn replicas_apart(draw: &mut Draw) -> Result<Problem> {
+pub(super) fn replicas(draw: &mut Draw) -> ProblemBuilder {
     let (distances, mut replicas) = (draw.distances(), Vec::new());
     while replicas.len() < draw.jobs {
         let cores = draw.one_of(&[1, 2, 4, 8]);
@@ -105,18 +110,22 @@ fn replicas_apart(draw: &mut Draw) -> Result<Problem> {
         &replicas.iter().map(|replica| replica.2).collect::<Vec<_>>(),
     );
     replicas.iter().enumerate().for_each(|(job, replica)| builder.apart(job, replica.0.to_string()));
-    Ok(builder.build(Sense::Minimise)?)
+    builder
 }
 
-/// A plan that was made for other costs, and without the second resource.
+/// A plan that was made for other costs.
+pub(super) fn old_plan(draw: &mut Draw, sheet: &Sheet) -> Vec<Option<usize>> {
+    let mut old = |job: usize| {
+        let allowed = (0..draw.agents).filter_map(|agent| Some((agent, sheet.pairs[agent][job]?)));
+        allowed.min_by_key(|(_, pair)| pair.0 + pair.1 + draw.number(0, 15)).map(|own| own.0)
+    };
+    (0..sheet.pairs[0].len()).map(&mut old).collect()
+}
+
+/// The old plan did not know the second resource.
 fn changed_plan(draw: &mut Draw) -> Result<Problem> {
     let (sheet, volumes) = (class_c(draw, 85), draw.for_jobs(5, 25));
-    let mut old = |job: usize| {
-        (0..draw.agents)
-            .min_by_key(|&agent| sheet.pairs[agent][job].map(|pair| pair.0 + pair.1 + draw.number(0, 15)))
-    };
-    let (start, mut builder): (Vec<_>, _) =
-        ((0..sheet.pairs[0].len()).map(&mut old).collect(), sheet.builder());
+    let (start, mut builder) = (old_plan(draw, &sheet), sheet.builder());
     add_resource(&mut builder, "volume", draw, 104, &volumes);
     Ok(builder.build(Sense::Minimise)?.with_move_cost(start, 15.into())?)
 }
@@ -153,7 +162,7 @@ pub fn papers(count: usize, seed: u64) -> Result<Problem> {
 }
 
 /// Up to 12 agents and 80 jobs under a random choice of rules. `None` if these contradict each other.
-pub fn mixed_rules(seed: u64) -> Option<Problem> {
+pub fn mixed_rules(seed: u64, has_further_rules: bool) -> Option<Problem> {
     let draw = &mut Draw::new(0, 0, seed);
     (draw.agents, draw.jobs) = (draw.number(3, 12) as usize, draw.number(15, 80) as usize);
     let [several, minimums, heads, volume, apart, together, pins, optional, fixed] =
@@ -193,5 +202,9 @@ pub fn mixed_rules(seed: u64) -> Option<Problem> {
         let own = (optional && draw.chance(40)).then(|| draw.number(20, 400));
         own.or(penalty).into_iter().for_each(|penalty| builder.set_unassigned_penalty(job, penalty));
     }
-    builder.build(Sense::Minimise).ok()
+    if has_further_rules {
+        with_further_rules(draw, &sheet, builder, even, apart)
+    } else {
+        builder.build(Sense::Minimise).ok()
+    }
 }

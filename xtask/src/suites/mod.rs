@@ -12,6 +12,7 @@ mod knapsacks;
 mod light;
 mod limits;
 mod makespan;
+mod medians;
 mod paper;
 mod peers;
 mod planted;
@@ -24,6 +25,7 @@ mod scale;
 mod shapes;
 
 use crate::bench::Bench;
+use crate::shapes::{FAMILIES, FURTHER_FAMILIES};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Suite {
@@ -55,12 +57,18 @@ pub enum Suite {
     Floats,
     /// Families of problems with rules, beside HiGHS and CP-SAT
     Rules,
+    /// The same with overtime, times, periods, quotas, groups, and limits on moves and agents
+    FurtherRules,
     /// Plain instances with one light rule
     LightRules,
     /// Independent instances, solved as one
     Parts,
     /// Thousands of random mixes of rules, beside HiGHS
     MixedRules,
+    /// A thousand mixes with the further rules too, beside HiGHS
+    MixedFurther,
+    /// The public instances of the capacitated p-median problem
+    Medians,
     /// Reviewers, and large instances with rules
     LargeRules,
     /// The public instances of facility location with single sourcing, beside HiGHS
@@ -97,10 +105,13 @@ impl Suite {
             Self::Mixed => shapes::run_mixed(bench),
             Self::Knapsacks => knapsacks::run(bench),
             Self::Floats => floats::run(bench),
-            Self::Rules => rules::run(bench),
+            Self::Rules => rules::run(bench, "rules", &FAMILIES),
+            Self::FurtherRules => rules::run(bench, "further-rules", &FURTHER_FAMILIES),
             Self::LightRules => light::run(bench),
             Self::Parts => light::run_parts(bench),
-            Self::MixedRules => rules::run_mixed(bench),
+            Self::MixedRules => rules::run_mixed(bench, false),
+            Self::MixedFurther => rules::run_mixed(bench, true),
+            Self::Medians => medians::run(bench),
             Self::LargeRules => rules::run_large(bench),
             Self::Facilities => facilities::run(bench),
             Self::Bins => bins::run(bench),
