@@ -1,5 +1,6 @@
 """Random mixes of all rules, against enumeration."""
 
+import datetime
 import itertools
 import pickle
 from fractions import Fraction
@@ -109,3 +110,46 @@ def test_times_alone_give_the_makespan_also_after_pickling():
 
 def test_bin_packing_needs_no_matrix():
     assert lagsur.solve(weights=[5, 4, 3, 3, 3, 2], capacities=[10] * 4, fixed_cost=1).objective == 2
+
+
+COSTS = [[1, 1, 1], [5, 4, 3], [9, 9, 9]]
+RACKS = {"rack": ["a", "a", "b"]}
+MONDAY = datetime.datetime(2027, 3, 1, 9, tzinfo=datetime.timezone.utc)
+HOURS = [MONDAY + datetime.timedelta(hours=hours) for hours in range(5)]
+
+
+@pytest.mark.parametrize(
+    ("rules", "objective"),
+    [
+        ({"capacities": [1, 9, 9], "overtime_cost": [2.5, None, None]}, 7.5),
+        ({"capacities": [1, 9, 9], "overtime_cost": 1, "overtime_limit": {0: 1}}, 6),
+        ({"resource": {"km": 5}, "km_capacity": [14, 99, 99], "km_overtime_cost": 1}, 4),
+        ({"starts_at": [1, 2, 3], "ends_at": np.array([3, 4, 5.5])}, 6),
+        ({"starts_at": HOURS[:3], "ends_at": HOURS[2:]}, 6),
+        ({"capacities": 1, "per": {"week": [1, 2, [1, 2]]}}, 5),
+        ({"quota": {"shift": ["night", "night", "day"]}, "max_night": [1, None, None]}, 6),
+        ({"agent_quota": {"level": ["junior", "senior", "senior"]}, "min_senior": {0: 1}}, 7),
+        ({"agents_needed": 2, "agents_apart": ["lab", "lab", None]}, 30),
+        ({"apart": ["s", "s", None], "apart_by": RACKS}, 11),
+        ({"group": RACKS, "rack_capacity": [2, None, np.inf]}, 11),
+        ({"group": RACKS, "resource": {"power": [5, 5, 5]}, "rack_power_capacity": 10}, 11),
+        ({"capacities": [2, 3, 3], "max_agents": 1}, 12),
+        ({"start": [2, 2, 1], "max_moves": 1}, 13),
+        ({"start": [2, 2, 1], "max_moves": 2, "move_cost": 1}, 7),
+        ({"capacities": [2, 1, 3], "worst_first": True}, 5),
+    ],
+)
+def test_the_further_rules_are_keywords_and_survive_a_pickle(rules, objective):
+    result = lagsur.solve(COSTS, **{"capacities": 9, **rules})
+    again = lagsur.solve(pickle.loads(pickle.dumps(result.problem)))
+    assert (result.status, result.objective, again.objective) == ("optimal", objective, objective)
+    assert result.worst == again.worst == (3 if "worst_first" in rules else None)
+
+
+def test_the_further_rules_take_headers_beside_tables():
+    tables = {"jobs": "examples/machines.csv", "agents": "examples/racks.csv"}
+    result = lagsur.solve(**tables, apart_by="rack")
+    racks = [agent[:5] for job, agent in zip(*result.to_frame()[["job", "agent"]].T.values) if job.startswith("web")]
+    assert len(set(racks)) == 3
+    with pytest.raises(ValueError, match="names no resource, group or value"):
+        lagsur.solve(COSTS, capacities=9, quota={"shift": ["a", "b", "a"]}, max_c=1)

@@ -10,6 +10,7 @@
 //! A [`search`] over the flips finds the least such loss. If it is cut short, the value is still never too low.
 
 mod base;
+mod blocks;
 mod habits;
 mod prices;
 mod search;
@@ -21,6 +22,7 @@ mod ties;
 use fearless_simd::Simd;
 
 use self::base::Base;
+use self::blocks::Blocks;
 pub use self::habits::Habits;
 use self::prices::DualSimplex;
 use self::search::Search;
@@ -62,6 +64,10 @@ pub(crate) struct RowKnapsack {
     ticks: usize,
 }
 
+fn profits(job_prices: &[i64], items: &[Item]) -> Vec<i64> {
+    items.iter().map(|item| job_prices[item.job as usize] - item.cost).collect()
+}
+
 impl RowKnapsack {
     /// The work done since the last call.
     pub fn take_ticks(&mut self) -> usize {
@@ -71,6 +77,27 @@ impl RowKnapsack {
     /// Marks the best set that it finds, and returns a value that no feasible set exceeds.
     #[inline(always)]
     pub fn solve<S: Simd>(
+        &mut self,
+        simd: S,
+        job_prices: &[i64],
+        rows: &mut Rows,
+        items: &mut [Item],
+    ) -> i64 {
+        let (mut blocks, mut value) =
+            (rows.blocks.take().unwrap_or_else(|| Blocks::of(rows, items.len())), (i64::MAX, false));
+        if let Some(blocks) = &mut blocks {
+            if !rows.is_priced {
+                blocks.unprice();
+            }
+            value = blocks.solve(self, simd.level(), rows, items, &profits(job_prices, items));
+            rows.is_priced |= value.1;
+        }
+        rows.blocks = Some(blocks);
+        if value.1 { value.0 } else { value.0.min(self.solve_whole(simd, job_prices, rows, items)) }
+    }
+
+    #[inline(always)]
+    fn solve_whole<S: Simd>(
         &mut self,
         simd: S,
         job_prices: &[i64],
@@ -162,6 +189,24 @@ impl RowKnapsack {
         job_prices: &[i64],
         rows: &Rows,
         items: &[Item],
+        range: (i64, i64),
+        penalties: &mut [i64],
+    ) {
+        match &rows.blocks {
+            Some(Some(blocks)) => {
+                blocks.penalties(self, simd.level(), (items, &profits(job_prices, items)), range, penalties)
+            }
+            _ => self.penalties_of_whole(simd, job_prices, rows, items, range, penalties),
+        }
+    }
+
+    #[inline(always)]
+    fn penalties_of_whole<S: Simd>(
+        &mut self,
+        simd: S,
+        job_prices: &[i64],
+        rows: &Rows,
+        items: &[Item],
         (value, cap): (i64, i64),
         penalties: &mut [i64],
     ) {
@@ -193,6 +238,25 @@ impl RowKnapsack {
     /// Appends all feasible sets of up to 64 items that lie at most `gap` below `value`, unless there are more than `most`.
     #[inline(always)]
     pub fn list<S: Simd>(
+        &mut self,
+        simd: S,
+        job_prices: &[i64],
+        rows: &Rows,
+        items: &[Item],
+        range: ((i64, i64), usize),
+        sets: &mut Vec<(u64, i64)>,
+    ) -> Option<()> {
+        let Some(Some(blocks)) = rows.blocks.as_ref().filter(|_| range.0.0 != NO_VALUE) else {
+            return self.list_whole(simd, job_prices, rows, items, range, sets);
+        };
+        let mut found = blocks.list(self, simd.level(), &profits(job_prices, items), range)?;
+        self.ticks += rows.sift(&mut found);
+        sets.append(&mut found);
+        (sets.len() <= range.1).then_some(())
+    }
+
+    #[inline(always)]
+    fn list_whole<S: Simd>(
         &mut self,
         simd: S,
         job_prices: &[i64],

@@ -2,7 +2,7 @@
 
 use lagsur_instance::{Limits, Lists};
 
-use super::Habits;
+use super::{Blocks, Habits};
 use crate::assignment::Item;
 
 /// The rows and groups of one sack, and what its knapsack remembers between calls.
@@ -28,6 +28,8 @@ pub struct Rows {
     pub(crate) group_prices: Vec<i64>,
     /// The loss and the tries of the last search.
     pub(crate) last: (i64, usize),
+    /// Its blocks if it has any, once they have been looked for.
+    pub(super) blocks: Option<Option<Box<Blocks>>>,
 }
 
 impl Rows {
@@ -78,7 +80,8 @@ impl Rows {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        200 + size_of_val(&*self.weights) + 24 * self.groups.len()
+        let own = 200 + size_of_val(&*self.weights) + 24 * self.groups.len();
+        if let Some(Some(_)) = self.blocks { 5 * own } else { own }
     }
 
     #[inline(always)]

@@ -6,8 +6,8 @@ use crate::assignment::Item;
 
 #[test]
 fn values_lists_and_penalties_agree_with_all_subsets() {
-    let (mut knapsack, mut tight, mut infeasible) = (RowKnapsack::default(), 0, 0);
-    for seed in 0..4000 {
+    let (mut knapsack, mut tight, mut infeasible, mut split) = (RowKnapsack::default(), 0, 0, 0);
+    for seed in 0..8000 {
         let mut state = mix(seed);
         let mut draw = |range: i64| {
             state = mix(state);
@@ -18,6 +18,13 @@ fn values_lists_and_penalties_agree_with_all_subsets() {
             Rows { limits: vec![Limits { least: 0, most: 0 }; 1 + draw(6) as usize], ..Rows::default() };
         rows.weights = (0..count * rows.limits.len()).map(|_| draw(heaviest)).collect();
         rows.prices = vec![0; rows.limits.len()];
+        // In the second half most items are in one block of rows.
+        for own in rows.weights.chunks_mut(rows.limits.len()).filter(|_| seed >= 4000) {
+            let home = (draw(5) > 0).then(|| draw(3) as usize);
+            (0..own.len())
+                .filter(|row| home.is_some_and(|home| home != row % 3))
+                .for_each(|row| own[row] = 0);
+        }
         for row in 0..rows.limits.len() {
             let total = rows.load(row, std::iter::repeat(true));
             let most = (total / 3 + draw(total / 2 + 1)).max(heaviest).min(total);
@@ -53,6 +60,7 @@ fn values_lists_and_penalties_agree_with_all_subsets() {
         let mut sets = Vec::new();
         dispatch!(Level::new(), simd => knapsack.list(simd, &[0], &rows, &items, ((value, cap), 1 << 14), &mut sets)).unwrap();
         sets.sort_unstable();
+        split += usize::from(matches!(rows.blocks, Some(Some(_))));
         let near =
             feasible.iter().map(|&(bits, worth)| (bits as u64, value - worth)).filter(|set| set.1 <= cap);
         assert_eq!(sets, near.collect::<Vec<_>>(), "seed {seed}");
@@ -63,5 +71,5 @@ fn values_lists_and_penalties_agree_with_all_subsets() {
             tight += usize::from(penalties[index] > true_penalty.min(cap) - (1 << 29));
         }
     }
-    assert!(tight > 12_000 && infeasible > 50, "{tight} {infeasible}");
+    assert!(tight > 24_000 && infeasible > 50 && split > 1000, "{tight} {infeasible} {split}");
 }
