@@ -72,10 +72,12 @@ struct Claim {
     /// The sack that is likeliest to get it, and how likely.
     sack: u32,
     likelihood: f32,
+    /// Whether some sack would take it at no expense of room, as nobody does.
+    has_fallback: bool,
 }
 
 impl Claim {
-    const NONE: Self = Self { score: 0.0, choices: 0, sack: 0, likelihood: -1.0 };
+    const NONE: Self = Self { score: 0.0, choices: 0, sack: 0, likelihood: -1.0, has_fallback: false };
 
     /// A heavy job that the fractional solution splits disturbs the knapsacks most.
     #[inline]
@@ -83,6 +85,7 @@ impl Claim {
         let weight = (item.weight + 1) as f32;
         self.score += weight / (node.sacks[sack].room + 1) as f32 * weight * weight * (doubt + LEAST_DOUBT);
         self.choices += 1;
+        self.has_fallback |= node.sacks[sack].room == 0;
         self.sack = select_unpredictable(likelihood > self.likelihood, sack as u32, self.sack);
         self.likelihood = self.likelihood.max(likelihood);
     }
@@ -159,7 +162,10 @@ impl Brancher {
     fn best_claim(&self, node: &Subproblem) -> Option<(u32, usize)> {
         let score = |(job, claim): (usize, &Claim)| {
             let merit = self.pseudo_costs.rate(subject(node.jobs[job])) as f32;
-            (merit * claim.score / (claim.choices as f32 + CHOICE_OFFSET), job as u32, claim.sack as usize)
+            let score = merit * claim.score / (claim.choices as f32 + CHOICE_OFFSET);
+            // A job that only one agent can take or leave is decided by that agent's knapsack, so it comes last.
+            let is_private = claim.has_fallback && claim.choices == 2;
+            (if is_private { -1.0 / score } else { score }, job as u32, claim.sack as usize)
         };
         let open = self.claims.iter().enumerate().filter(|(job, claim)| claim.choices > node.need(*job));
         open.map(score).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, job, sack)| (job, sack))

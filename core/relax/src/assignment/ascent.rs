@@ -2,6 +2,7 @@
 
 use fearless_simd::{Simd, dispatch};
 
+use super::fallbacks::Fallbacks;
 use super::{Item, Oracle, RowWalk, Sack, Scale, Subproblem};
 use crate::Meter;
 use crate::deflection::Deflection;
@@ -76,6 +77,11 @@ pub(super) trait Response {
     fn uses_of(&self, _: &Sack) -> i64 {
         1
     }
+
+    /// How often any response uses it, at least and at most.
+    fn range_of(&self, _: &Sack) -> [u32; 2] {
+        [1, 1]
+    }
 }
 
 /// Each agent is used once.
@@ -119,6 +125,7 @@ pub(super) struct Walk {
     prices: Vec<f64>,
     job_prices: Vec<i64>,
     rows: RowWalk,
+    fallbacks: Fallbacks,
     /// It has the jobs, and then the coupling rows.
     deflection: Deflection,
     pub iterations: u64,
@@ -199,10 +206,19 @@ impl Walk {
     ) -> Outcome {
         self.resume(problem);
         self.take_bearings(problem);
+        self.fallbacks.find(problem, agents);
         let mut outcome = Outcome { bound: -LARGEST_BOUND as i64, is_solution: false, stride: pace.stride };
         let (mut step, mut boost) = (0.0, 0.0);
         for iteration in 0.. {
             self.move_prices(step, boost, problem);
+            // Without steps, the caller's prices must stay as they are.
+            if pace.iterations > 0 {
+                self.fallbacks.project(
+                    &mut self.prices,
+                    &mut self.job_prices,
+                    &mut self.deflection.direction,
+                );
+            }
             let bound =
                 self.solve_sacks(simd, agents, problem, iteration % REPRICE_PERIOD == 0, pace.blend, meter);
             let is_solution = self.deflection.is_flat() && problem.sacks.iter().all(Sack::holds);
@@ -349,6 +365,7 @@ impl Walk {
             self.deflection.slopes.fill(1.0);
             return -LARGEST_BOUND as i64;
         };
+        self.fallbacks.settle(problem, &self.job_prices, &mut self.deflection, blend);
         (paid - value).clamp(-LARGEST_BOUND, LARGEST_BOUND) as i64
     }
 }

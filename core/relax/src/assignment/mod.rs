@@ -13,6 +13,7 @@
 
 mod ascent;
 mod coupling;
+mod fallbacks;
 mod oracle;
 mod restrict;
 mod rules;

@@ -120,6 +120,16 @@ impl Joint<'_> {
         let vacancies = self.sites.vacancies(self.counts.iter().map(|own| own[1]));
         let binding = Vec::from_iter((0..vacancies.len()).filter(|&limit| vacancies[limit] < 0));
         let idle = |&limit: &usize| Limits { least: -vacancies[limit], most: self.idle.len() as i64 };
+        let is_alike = |item: &Item| {
+            item.weight == self.idle[0].weight
+                && self.sites.classes[item.job as usize].use_limits.contains(&binding[0])
+        };
+        // Among agents of one size the room is a count too, and one row has an exact table.
+        if binding.len() == 1 && self.idle.iter().all(is_alike) {
+            let most = self.idle.first().and_then(|item| self.cover.room.checked_div(item.weight));
+            let limits = Limits { most: most.unwrap_or(self.idle.len() as i64), ..idle(&binding[0]) };
+            return Some(Box::new(Rows::new(vec![limits], vec![1; self.idle.len()], Lists::default())));
+        }
         let limits = [Limits { least: 0, most: self.cover.room }].into_iter().chain(binding.iter().map(idle));
         let weights = self.idle.iter().flat_map(|item| {
             let own = &self.sites.classes[item.job as usize].use_limits;
@@ -209,5 +219,10 @@ impl Response for Joint<'_> {
             .class_of
             .get(sack.agent as usize)
             .map_or(1, |&class| self.surveys[class as usize].used.into())
+    }
+
+    /// The spare agent stands for many.
+    fn range_of(&self, sack: &Sack) -> [u32; 2] {
+        self.sites.class_of.get(sack.agent as usize).map_or([0, 2], |&class| self.counts[class as usize])
     }
 }
