@@ -26,7 +26,7 @@ const LEAP: f64 = 0.08;
 const LEAST_GAIN: f64 = 0.002;
 
 /// Its share of the work, against the tree's, while it pays and while it does not.
-const SHARES: [f64; 2] = [1.5, 0.2];
+const SHARES: [f64; 2] = [1.5, 0.4];
 
 pub(super) struct Regions {
     random: Random,

@@ -31,6 +31,9 @@ const FIRST_REACH: f64 = 2.0;
 /// [`Tolerance::Search`], in typical regrets for each agent.
 const SEARCH_TOLERANCE: f64 = 0.005;
 
+/// A priced row of a group or across agents counts as this much of an agent there.
+const FURTHER_ROW: f64 = 0.1;
+
 /// With more pairs than this, the prices for a search stop at this share of what is left, to leave time for a solution.
 const YIELDING_PAIRS: usize = 1_000_000;
 const YIELDING_SHARE: f64 = 0.5;
@@ -110,8 +113,9 @@ impl<'a> Path<'a> {
                 Some(_) => projected::newton_step(self.instance, &self.here, self.reach, self.budget),
             };
             steps_here += 1;
-            let enough = (LEVEL_TOLERANCE * temperature * self.instance.rows() as f64)
-                .max(SPREAD_TOLERANCE * self.here.spread_loss);
+            let enough =
+                (LEVEL_TOLERANCE * temperature * (self.instance.rows() as f64 + self.further_rows()))
+                    .max(SPREAD_TOLERANCE * self.here.spread_loss);
             let bound_before = self.here.bound;
             if promise > enough * (self.reach / FIRST_REACH).min(1.0) && self.reach > 1e-6 {
                 self.try_step(&step, promise);
@@ -143,6 +147,11 @@ impl<'a> Path<'a> {
         self.best.0 > (self.instance.dearest_total() as f64 + 1.0) / self.stride as f64
     }
 
+    /// The rows of groups and the coupling rows that have a price. Each leaves about one more job split.
+    fn further_rows(&self) -> f64 {
+        self.here.prices[self.instance.rows()..].iter().filter(|&&price| price != 0.0).count() as f64
+    }
+
     fn has_reached(&self, goal: Goal, promise: f64) -> bool {
         let gap = self.here.spread_loss + 2.0 * promise - (self.best.0 - self.here.bound);
         let (tight, regret) = ((1e-7 * self.best.0.abs()).max(1e-9), || {
@@ -151,7 +160,10 @@ impl<'a> Path<'a> {
         match goal {
             Goal::Within(Tolerance::Tight) => gap <= tight,
             Goal::Within(Tolerance::Search) => {
-                gap <= (SEARCH_TOLERANCE * regret() * self.instance.agents() as f64).max(0.2 * tight)
+                gap <= (SEARCH_TOLERANCE
+                    * regret()
+                    * (self.instance.agents() as f64 + FURTHER_ROW * self.further_rows()))
+                .max(0.2 * tight)
             }
             Goal::Temperature(coldest) => self.here.temperature <= coldest,
         }
