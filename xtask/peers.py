@@ -174,7 +174,9 @@ def cp_sat_on_text(text: str, seconds: float) -> Result:
     rows, _, binaries = text.partition("\nBinary\n")
     rows, _, bounds = rows.partition("\nBounds\n")
     variables = {name: model.new_bool_var("") for name in binaries.split()[:-1]}
-    variables.update({name: model.new_int_var(0, int(most), "") for name, _, most in map(str.split, bounds.splitlines())})
+    variables.update(
+        {name: model.new_int_var(0, int(most), "") for name, _, most in map(str.split, bounds.splitlines())}
+    )
 
     def total(words: list[str]) -> Any:
         for name in words[2::3]:

@@ -296,6 +296,7 @@ impl Reader {
             let resource = layout.and_then(|layout| layout.resource_under(name)).unwrap_or(name);
             problem = problem.with_peak_of(resource).map_err(|error| Error::new("--peak-of", error))?;
         }
+        problem.doubt_of_times().into_iter().for_each(|doubt| self.decoding.listener.warn(doubt));
         let problem = if self.is_worst_first { problem.with_worst_first() } else { problem };
         if self.start.is_none() && self.max_agents.is_none() {
             return Ok(problem);

@@ -121,7 +121,9 @@ class Problem:
         has_rules = resources or tags or rules
         self._model = _rules.impose(model, resources, tags, rules, self._agents, self._jobs) if has_rules else model
         if (start is None) != (move_cost is None and max_moves is None):
-            raise ValueError("a problem takes start and move_cost or max_moves only together; start alone goes to solve")
+            raise ValueError(
+                "a problem takes start and move_cost or max_moves only together; start alone goes to solve"
+            )
         self._add_terms(penalty, allow_unassigned, balance, start, move_cost or 0)
         if max_moves is not None:
             self._model = _rules.impose(self._model, {}, {}, {"max_moves": max_moves}, self._agents, self._jobs)

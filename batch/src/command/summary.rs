@@ -38,9 +38,10 @@ fn hint(problem: &Problem, method: Method, solution: &Solution) -> Option<String
         (Status::Unknown, Stop::Converged) => None,
         _ => return None,
     };
-    // Leaving jobs out does not help to meet a minimum.
-    let is_short =
-        solution.explanation().is_some_and(|reason| reason.contains("minimum") || reason.contains("pinned"));
+    // Leaving jobs out does not help to meet a minimum, or a quota of agents.
+    let is_short = solution.explanation().is_some_and(|reason| {
+        ["minimum", "pinned", "must be at least", "agents of"].iter().any(|word| reason.contains(word))
+    });
     let fewer = (problem.unassigned().is_none() && !is_short)
         .then_some("--allow-unassigned places as many jobs as possible");
     Some(longer.into_iter().chain(fewer).collect::<Vec<_>>().join("; ")).filter(|hint| !hint.is_empty())

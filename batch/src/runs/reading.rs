@@ -197,7 +197,9 @@ impl Reading {
 
 /// What `--resource NAME=HEADER` says, as `--column` would.
 pub fn resource_columns(resources: &[(String, String)]) -> impl Iterator<Item = (String, String)> {
-    resources.iter().map(|(name, header)| (format!("{name}_capacity"), header.clone()))
+    resources.iter().map(|(name, header)| {
+        (format!("{}_capacity", name.split(['(', '[']).next().unwrap_or_default()), header.clone())
+    })
 }
 
 /// Text as one word of a shell command.

@@ -7,13 +7,16 @@ use rand::RngExt;
 /// The least and the most.
 pub type Range = (i128, Option<i128>);
 
+/// The price of a unit, and the limit.
+type Overtime = (i128, Option<i128>);
+
 const VALUES: [&str; 6] = ["u", "v", "w", "x", "y", "z"];
 
 /// Labels are bit masks over their values.
 #[derive(Default)]
 pub struct Further {
-    /// By agent and resource, the price of a unit and the limit.
-    pub overtime: Vec<Vec<Option<(i128, Option<i128>)>>>,
+    /// By agent and resource.
+    pub overtime: Vec<Vec<Option<Overtime>>>,
     times: Vec<Option<(i64, i64)>>,
     periods: Vec<u32>,
     /// The labels of one side, and for each member of the other its limits on each value.
@@ -59,7 +62,7 @@ impl Further {
             [0.3, 0.2, 0.2, 0.25, 0.2, 0.15, 0.25, 0.3, 0.2].map(|chance| random.random_bool(chance));
         let mut labels = |count: usize, is_wanted: bool, values: usize, least: u32| {
             let label = |_| {
-                (1 << random.random_range(0..values)) * random.random_range(least..4).min(1)
+                ((1 << random.random_range(0..values)) * random.random_range(least..4).min(1))
                     | u32::from(random.random_bool(0.1))
             };
             Vec::from_iter((0..count * usize::from(is_wanted)).map(label))
@@ -131,7 +134,7 @@ impl Further {
         self.periods.is_empty() || periods.iter().any(|own| own >> period & 1 == 1)
     }
 
-    pub fn overtime(&self, agent: usize, resource: usize) -> Option<(i128, Option<i128>)> {
+    pub fn overtime(&self, agent: usize, resource: usize) -> Option<Overtime> {
         *self.overtime.get(agent)?.get(resource)?
     }
 

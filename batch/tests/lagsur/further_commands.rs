@@ -207,6 +207,43 @@ fn other_columns_become_no_rule_but_name_the_flag() {
 }
 
 #[test]
+fn rules_that_may_not_be_meant_get_a_warning() {
+    let weeks = "job,week,starts_at,ends_at\na,1,Mon 9:00,Mon 17:00\nb,2,Mon 9:00,Mon 17:00\nc,2,,\n";
+    for (jobs, agents, flags, word) in [
+        (weeks, ROOMY, "--per week", "although they differ in their week"),
+        ("job,week\na,1\nb,01\nc,2\n", ROOMY, "--per week", "'01' and '1' are taken as two labels"),
+        (
+            JOBS,
+            "agent,capacity,boss,boss_capacity\nX,9,Dr Kay,2\nY,9,Dr. Kay,2\nZ,9,Lee,2\n",
+            "",
+            "are taken as two labels",
+        ),
+        (
+            JOBS,
+            "agent,capacity,boss,boss_capacity\nX,9,Kay,2\nY,9,,\nZ,9,Lee,2\n",
+            "",
+            "agent 'Y' has no boss",
+        ),
+        (
+            JOBS,
+            "agent,capacity,senior\nX,9,no\nY,9,yes\nZ,9,yes\n",
+            "--quota senior --set min_senior=1 --set agents_needed=2",
+            "call it min_yes",
+        ),
+        (
+            "job,weight,power\na,1,5\nb,1,5\nc,1,5\n",
+            "agent,capacity,Rack,Rack power limit\nX,9,A,10\nY,9,A,10\nZ,9,B,10\n",
+            "",
+            "--group Rack --column \"Rack_power_capacity=Rack power limit\"",
+        ),
+    ] {
+        desk(jobs, agents).run(&format!("solve {TABLES} {flags}")).ends(0, &[word]);
+    }
+    let json = r#"{"cost": [[1], [2]], "req": [[1], [1]], "cap": [1, 1], "maxAgents": 1}"#;
+    Desk::new().write("i.json", json).run("solve i.json").ends(0, &["is 'max_agents' meant?"]);
+}
+
+#[test]
 fn results_show_periods_overtime_groups_and_the_worst_pair() {
     let agents = "agent,capacity,overtime_cost,rack,rack_capacity\nX,1,1,r1,2\nY,1,,r1,\nZ,1,,r2,\n";
     let desk = desk("job,weight,week\na,1,w1\nb,1,w1\nc,1,w2\n", agents);

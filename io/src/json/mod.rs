@@ -66,6 +66,7 @@ pub(crate) fn read(source: &mut Source, notation: &Notation) -> Result<Problem, 
     let document: Document = serde_json::from_str(&text)
         .or_else(|_| serde_json::from_str(&quote_non_finite(&text)))
         .map_err(|cause| error(file, &cause))?;
+    document.warn_of_slips(file, notation);
     match document.version.filter(|&version| version > VERSION && document.pairs.is_some()) {
         Some(version) => Err(Error::new(
             file,
@@ -103,6 +104,23 @@ fn parse<'a, T: Deserialize<'a>>(file: &str, key: &str, value: Option<&'a RawVal
 }
 
 impl Document {
+    /// Other keys are passed over, which must not happen to a rule that is misspelt.
+    fn warn_of_slips(&self, file: &str, notation: &Notation) {
+        let known = Vec::from_iter(
+            OWN_KEYS.split(' ').filter(|key| key.contains('_')).chain(["apart_by"]).map(str::to_owned),
+        );
+        for (key, _) in self
+            .others
+            .iter()
+            .filter(|own| !known.contains(&own.0.trim().to_lowercase()) && Role::of(&own.0).is_none())
+        {
+            let meant = table::nearest(key, &known);
+            if !meant.is_empty() {
+                notation.listener.warn(format_args!("{file}: the key {} is not used{meant}", quote(key)));
+            }
+        }
+    }
+
     fn other(&self, key: &str) -> Option<&RawValue> {
         let found = self.others.iter().find(|own| own.0.trim().eq_ignore_ascii_case(key));
         found.map(|own| &*own.1).filter(|value| value.get() != "null")

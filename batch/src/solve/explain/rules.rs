@@ -44,13 +44,20 @@ fn sum(numbers: impl Iterator<Item = Decimal>) -> Decimal {
 pub(super) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
     let (periods, mut case) =
         (problem.periods(), Case { problem, budget, period: Period::default(), teams: Vec::new() });
-    let in_period = |period: Period<'_>| {
-        let words = period.words.clone();
-        let reason = Case { problem, budget, period, teams: Vec::new() }.simple_reason()?;
-        Some(if words.is_empty() { reason } else { format!("{}, {reason}", words.trim_start()) })
+    let in_period = |period: &Period<'_>| {
+        Case { problem, budget, period: period.clone(), teams: Vec::new() }.simple_reason()
     };
-    let simple =
-        periods.into_iter().find_map(in_period).or_else(|| sums::simple_reason(problem, &|| case.has_time()));
+    let with_period = |(number, period): (usize, &Period)| {
+        let reason = in_period(period)?;
+        let is_general =
+            periods.len() == 1 || (number == 0 && in_period(&periods[1]).as_ref() == Some(&reason));
+        Some(if is_general { reason } else { format!("{}, {reason}", period.words.trim_start()) })
+    };
+    let simple = periods
+        .iter()
+        .enumerate()
+        .find_map(with_period)
+        .or_else(|| sums::simple_reason(problem, &|| case.has_time()));
     simple.or_else(|| case.by_prices()).unwrap_or_else(|| {
         let rules = if problem.has_rules() {
             format!(" and rules: {}", problem.rules_in_words().join(", "))

@@ -6,8 +6,8 @@ use lagsur_instance::Sense;
 use super::{Guide, is_flagged};
 use crate::Error;
 use crate::error::quote;
-use crate::table::flags::{column_flag, flag, tag_flag};
-use crate::table::layout::{Column, Content, Layout, List, Table};
+use crate::table::flags::column_flag;
+use crate::table::layout::{Column, Layout, List, Table};
 use crate::table::units::names_a_unit;
 use crate::table::vocabulary::{self, Kind, Role, has_any, without_unit, words};
 
@@ -41,36 +41,22 @@ fn refuse_limit_of_group(layout: &Layout, list: &List) -> Result<(), Error> {
                 .iter()
                 .any(|role| role.is_number() && !role.is_value() && !matches!(role, Role::Amount(..)))
     };
-    let is_group = |column: &&Column| {
-        column.roles.iter().all(|role| matches!(role, Role::Tag(_)))
-            && column.content == Content::Text
-            && !list.is_unique(column)
-    };
     for limit in list.columns.iter().filter(is_limit) {
-        let is_named_in_it = |group: &&Column| {
-            let stem = vocabulary::stem(group.label);
-            !stem.is_empty()
-                && (words(limit.label).contains(&stem) || vocabulary::stem(limit.label).starts_with(&stem))
+        let (Some(group), name, role) = (list.group_in(limit), quote(limit.label), limit.roles[0]) else {
+            continue;
         };
-        if let Some(group) = list.columns.iter().filter(is_group).find(is_named_in_it) {
-            let (name, role) = (quote(limit.label), limit.roles[0]);
-            let keep = if matches!(role, Role::Most(_) | Role::Least(_)) {
-                column_flag(Role::Ignore, group.label)
-            } else {
-                column_flag(role, limit.label)
-            };
-            if group.claim(Role::Ignore).is_none() {
-                let stem = without_unit(group.label).trim().replace(' ', "_");
-                let shared = flag("column", &format!("{stem}_{}", layout.name_of(role)), limit.label);
-                let message = format!(
-                    "{name} seems to hold for all agents of one {} together, but would be taken for each agent; give {} {shared} if they share it, {keep} if each has it, or {} to do without it",
-                    quote(group.label),
-                    tag_flag("group", group.label),
-                    column_flag(Role::Ignore, limit.label)
-                );
-                return Err(list.error(limit, message));
-            }
-        }
+        let keep = if matches!(role, Role::Most(_) | Role::Least(_)) {
+            column_flag(Role::Ignore, group.label)
+        } else {
+            column_flag(role, limit.label)
+        };
+        let message = format!(
+            "{name} seems to hold for all agents of one {} together, but would be taken for each agent; give {} if they share it, {keep} if each has it, or {} to do without it",
+            quote(group.label),
+            group.sharing_flags(&layout.limit_named_in(limit.label, role), limit.label),
+            column_flag(Role::Ignore, limit.label)
+        );
+        return Err(list.error(limit, message));
     }
     Ok(())
 }
@@ -194,5 +180,5 @@ fn is_rate(header: &str) -> bool {
     let unit = words.iter().skip_while(|word| *word != "per").nth(1);
     let is_key = |word: &String| vocabulary::claim(word).is_some_and(|claim| claim.0.is_key());
     let is_corner = header.contains('/') && unit.is_some_and(|unit| !names_a_unit(&format!("({unit})")));
-    has_any(&words, "unit hourly") || (unit.is_some_and(|unit| !is_key(unit)) && !is_corner)
+    has_any(&words, "unit hourly rate") || (unit.is_some_and(|unit| !is_key(unit)) && !is_corner)
 }

@@ -103,11 +103,14 @@ fn ensure_no_spare_weights(layout: &Layout, guide: Guide) -> Result<(), Error> {
                         |&&line: &&usize| guide.claim(matrix.label(key, line), Role::Weight).is_some();
                     if let Some(&line) = matrix.lines(key).members.last().filter(is_weight) {
                         let label = matrix.label(key, line);
-                        return Err(matrix.error(
-                            key,
-                            line,
-                            format_args!("{} could be the weights; {}", quote(label), advice(label)),
-                        ));
+                        let message = if matrix.lines(key).members.len() == 1
+                            && guide.claim(label, Role::Weight) == Some(Claim::Flag)
+                        {
+                            "this table lists jobs and no agents; give it with --jobs, and a table of the agents with --agents".to_owned()
+                        } else {
+                            format!("{} could be the weights; {}", quote(label), advice(label))
+                        };
+                        return Err(matrix.error(key, line, message));
                     }
                 }
             }

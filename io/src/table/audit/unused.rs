@@ -1,12 +1,13 @@
 //! Does a column or a line that is not used look as if it mattered?
 
 use foldhash::HashSet;
+use lagsur_instance::{Purpose, Side};
 
 use super::Guide;
 use super::roles::shared_headers;
 use crate::error::quote;
 use crate::table::cells::{is_missing, truth};
-use crate::table::flags::{column_flag, flag, resource_flag, tag_flag};
+use crate::table::flags::{column_flag, flag as named_flag, resource_flag, tag_flag};
 use crate::table::layout::{Column, Content, Layout, List, MOST_LISTED, Matrix, Table};
 use crate::table::names::plain;
 use crate::table::vocabulary::{self, Role, has_any, is_label, is_note, is_rule, is_total, words};
@@ -53,12 +54,21 @@ fn doubt(layout: &Layout, table: &Table, list: &List, column: &Column) -> Option
     let is_rule = is_rule(label) || column.claim(Role::Allowed).max(column.claim(Role::Forbidden)).is_some();
     let cells: Vec<_> = list.cells(column).filter(|cell| !is_missing(cell)).collect();
     let may_be_a_rule = || Some(MAY_BE_A_RULE.to_owned());
-    if let Some(advice) = hinted_rule(label, key).filter(|_| column.content != Content::Nothing) {
+    if let Some(advice) = hinted_rule(layout, label, key).filter(|_| column.content != Content::Nothing) {
         return Some(advice);
     }
     match column.content {
         Content::Nothing => None,
         Content::Numbers if is_label(label) && !is_rule => None,
+        Content::Numbers if column.claim(Role::Capacity).is_some() && list.group_in(column).is_some() => {
+            let (group, limit) = (list.group_in(column)?, layout.limit_named_in(label, Role::Capacity));
+            let own = lost_role(layout, table, label).map(|own| format!("; {own}")).unwrap_or_default();
+            Some(format!(
+                "if the agents of one {} share it, give {}{own}",
+                quote(group.label),
+                group.sharing_flags(&limit, label)
+            ))
+        }
         Content::Numbers if shared_headers(layout).contains(&label) => {
             Some(format!("if the jobs take of it what the agents have, give {}", resource_flag(label)))
         }
@@ -70,7 +80,19 @@ fn doubt(layout: &Layout, table: &Table, list: &List, column: &Column) -> Option
                 each.unwrap_or_default()
             ))
         }
-        Content::Numbers => lost_role(layout, table, label).or_else(may_be_a_rule),
+        Content::Numbers => {
+            let quota = layout.label_of(Role::Tag(Purpose::Quota(Side::Jobs)));
+            let quota = quota
+                .filter(|_| key == Some(Role::Agent) && has_any(&words(label), "max maximum"))
+                .map(|header| {
+                    format!(
+                        "; if it is a quota on one value of {}, give {}",
+                        quote(header),
+                        named_flag("column", "max_VALUE", label)
+                    )
+                });
+            Some(lost_role(layout, table, label).or_else(may_be_a_rule)? + &quota.unwrap_or_default())
+        }
         Content::Text if is_rule || cells.iter().all(|cell| truth(cell).is_some()) => may_be_a_rule(),
         Content::Text if key != Some(Role::Agent) && name_others(layout, list, column, Role::Agent) => {
             Some(format!("it names agents; if the jobs must go to those, give {}", flag(Role::Pin)))
@@ -93,6 +115,9 @@ fn doubt(layout: &Layout, table: &Table, list: &List, column: &Column) -> Option
             let of_agents = format!(
                 "agents share its labels; if those share limits, give {group}; if jobs that go apart must differ in it, {apart_by}; if jobs have quotas on it, {quota}"
             );
+            let apart =
+                format!("; if no job may have two with one label, {}", flag(Role::Tag(Purpose::AgentsApart)));
+            let of_agents = of_agents + if layout.gives(Role::Need) { &apart } else { "" };
             let is_telling = has_groups && !is_note(label) && !is_label(label);
             key.filter(|_| is_telling).map(|key| if key == Role::Job { advice } else { of_agents })
         }
@@ -100,17 +125,22 @@ fn doubt(layout: &Layout, table: &Table, list: &List, column: &Column) -> Option
 }
 
 /// The flag for a column whose header has a word of some rule. `key` is whom its table lists, unless it lists pairs.
-fn hinted_rule(label: &str, key: Option<Role>) -> Option<String> {
+fn hinted_rule(layout: &Layout, label: &str, key: Option<Role>) -> Option<String> {
     let (words, is_of) = (words(label), |owner| key.is_none_or(|key| key == owner));
     let says = |known, owner| has_any(&words, known) && is_of(owner);
     if says("overtime", Role::Agent) {
-        let [cost, limit] = ["overtime_cost", "overtime_limit"].map(|role| flag("column", role, label));
+        let [cost, limit] = ["overtime_cost", "overtime_limit"].map(|role| named_flag("column", role, label));
         Some(format!(
-            "if it is the price of a unit above the capacity, give {cost}; if it is the most such units, {limit}"
+            "if it is what a unit above the capacity costs on top of all else, give {cost}; if it is the most such units, {limit}"
         ))
     } else if says("start begin end finish", Role::Job) {
         let role = if has_any(&words, "start begin") { Role::StartsAt } else { Role::EndsAt };
         Some(format!("if jobs that overlap in time need different agents, give {}", column_flag(role, label)))
+    } else if says("day weekday date", Role::Job) && layout.has(Role::StartsAt) {
+        Some(
+            "unless the times include it, jobs of different days overlap; write them like Mon 09:30"
+                .to_owned(),
+        )
     } else {
         let is_period = says("day weekday date week month period", Role::Job) && words.len() == 1;
         is_period.then(|| {

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, NaiveDate, NaiveTime, Timelike, Weekday};
 use lagsur_instance::Decimal;
+use unicode_normalization::UnicodeNormalization;
 
 use super::notation::{DecimalMark, millis, parse};
 use crate::error::quote;
@@ -84,10 +85,12 @@ pub(crate) fn read(
     texts: &[&str],
     mark: Option<DecimalMark>,
 ) -> Result<(Vec<Decimal>, bool), (usize, String)> {
+    // Spreadsheets put spaces of other kinds between the parts of a time.
+    let plain = Vec::from_iter(texts.iter().map(|text| String::from_iter(text.nfkc())));
     let readings = READINGS
         .into_iter()
         .filter(|&own| !matches!(own, Reading::Number(own) if mark.is_some_and(|mark| mark != own)));
-    let read = |reading: Reading| (reading, Vec::from_iter(texts.iter().map_while(|text| reading.of(text))));
+    let read = |reading: Reading| (reading, Vec::from_iter(plain.iter().map_while(|text| reading.of(text))));
     let mut all = Vec::from_iter(readings.map(read));
     let most = all.iter().map(|own| own.1.len()).max().unwrap_or(0);
     if let Some(text) = texts.get(most) {
@@ -132,7 +135,7 @@ mod tests {
             &["-1", "0.5", "9", "10"][..],
             &["9,5", "10"],
             &["0:00", "9:30", "10:00:01", "24:00", "25:15"],
-            &["12:30 AM", "9am", "11:59 am", "12 pm", "13:00", "9:30:01 PM"],
+            &["12:30 AM", "9am", "11:59\u{202f}am", "12 pm", "13:00", "9:30:01 PM"],
             &["Mon 22:00", "Tue", "tuesday 6:00", "Thu 9 am", "Sun 30:00"],
             &["2026-12-31 23:00", "2027-01-01", "2027-01-01T00:00:00.5", "2027/1/2 9:00"],
             &["13.02.2027", "01.03.2027 08:00"],

@@ -45,7 +45,14 @@ impl<'a> Roster<'a> {
         }
         let (here, known, first) = (quote(label), quote(known), first.seen_from(sheet));
         let what = if let Role::Tag(_) = role { own.header.clone() } else { role.to_string() };
-        let advice = if role.is_time() { "keep one" } else { "write all in one cell, with | between" };
+        let advice = match role {
+            Role::Apart => format!(
+                "write all in one cell, with | between, or if these label the agents, give {}",
+                column_flag(Role::Tag(Purpose::AgentsApart), header)
+            ),
+            _ if role.is_time() => "keep one".to_owned(),
+            _ => "write all in one cell, with | between".to_owned(),
+        };
         let name = self.owners(role).the(member);
         Err(spot.error(format_args!("{name} has the {what} {here} here, and {known} in {first}; {advice}")))
     }
@@ -129,6 +136,9 @@ impl<'a> Roster<'a> {
                 said.label(role, &column.header, member, &label).map_err(|message| spot.error(message))?;
             }
         }
+        if role != Role::Pin {
+            self.warn_of_slip(&labels, &spots);
+        }
         match role {
             Role::Together | Role::Apart | Role::Tag(Purpose::AgentsApart) => {
                 self.doubt_labels(role, &labels, &spots, column)
@@ -141,19 +151,55 @@ impl<'a> Roster<'a> {
         }
     }
 
-    /// Warns of labels that look like lists, and of agents that are in no rack.
+    /// Warns of labels that look like lists or like answers, and of agents that are in no rack.
     fn doubt_tag(&self, purpose: Purpose, labels: &Names, spots: &[&Spot], column: &LabelColumn) {
+        let (header, listener) = (&column.header, &self.notation.listener);
         for ((label, &count), spot) in labels.list.iter().zip(&labels.counts).zip(spots) {
             self.warn_of_list(label, count, labels, spot);
         }
+        let answer = |wanted| labels.list.iter().position(|label| truth(label) == Some(wanted));
+        let for_all =
+            self.layout.amounts.iter().find(
+                |own| matches!(own, Amount::Quota { tag, label: None, .. } if *tag == purpose.of(header)),
+            );
+        if let (Some(amount), Some(yes), Some(no), 2) =
+            (for_all, answer(true), answer(false), labels.list.len())
+        {
+            let (name, yes, other) = (amount.header(), &labels.list[yes], quote(&labels.list[no]));
+            listener.warn(spots[no].error(format_args!(
+                "{name} holds for each value, and so for {other} too; to count only {}, call it {}_{yes}",
+                quote(yes),
+                &name[..3]
+            )));
+        }
         let has_none = |agent: &usize| column.cells.get(agent).is_none_or(|cell| is_missing(&cell.0));
         let lacking = Vec::from_iter((0..self.agents.len()).filter(has_none));
-        if let (Purpose::ApartBy, &[agent, ..]) = (purpose, &lacking[..]) {
-            let (name, header, count) =
-                (self.agents.the(agent), &column.header, counted(lacking.len(), "agent"));
-            let message =
-                format!("{name} has no {header}, so it counts as one of its own; that holds for {count}");
-            self.notation.listener.warn(self.agents.spots[agent].error(message));
+        if let (Purpose::ApartBy | Purpose::Group, &[agent, ..]) = (purpose, &lacking[..]) {
+            let (name, count) = (self.agents.the(agent), counted(lacking.len(), "agent"));
+            let spot = column.cells.values().next().map_or(self.agents.spots[agent], |cell| cell.1);
+            listener.warn(format_args!(
+                "{}: {name} has no {header}, so it shares none with any other; that holds for {count}",
+                spot.sheet.place()
+            ));
+        }
+    }
+
+    /// Warns of the first two labels that differ only in dots, spaces or leading zeros.
+    fn warn_of_slip(&self, labels: &Names, spots: &[&Spot]) {
+        let mut seen = HashMap::default();
+        for (label, spot) in labels.list.iter().zip(spots) {
+            let has_digits = label.contains(|c: char| c.is_ascii_digit());
+            let bare = if has_digits {
+                plain(label.trim_start_matches('0'))
+            } else {
+                plain(label).replace(['.', ' '], "")
+            };
+            if let Some(other) = seen.insert(bare, label) {
+                let (one, other) = (quote(label), quote(other));
+                return self.notation.listener.warn(spot.error(format_args!(
+                    "{one} and {other} are taken as two labels; if they are one, spell them alike"
+                )));
+            }
         }
     }
 

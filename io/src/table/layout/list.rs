@@ -176,6 +176,14 @@ impl<'a> List<'a> {
         } else {
             format!("choose with {} or {}", column_flag(role, first.label), column_flag(role, second.label))
         };
+        let shared = [[first, second], [second, first]]
+            .into_iter()
+            .filter(|_| role == Role::Capacity)
+            .find_map(|[own, limit]| {
+                let (group, own) = (self.group_in(limit)?, column_flag(role, own.label));
+                Some(format!(", or for both, {own} {}", group.sharing_flags("capacity", limit.label)))
+            });
+        let advice = advice + &shared.unwrap_or_default();
         let (one, other) = (quote(first.label), quote(second.label));
         let message = format!("both {one} and {other} could be the {role}; {advice}");
         self.sheet.error(self.header.at, second.index, message)

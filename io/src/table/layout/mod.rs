@@ -2,6 +2,7 @@
 
 mod list;
 mod matrix;
+mod sharing;
 mod summary;
 
 use lagsur_instance::{Amount, Resource, Sense};
@@ -11,7 +12,7 @@ pub(crate) use self::matrix::{Lines, Matrix};
 pub use self::summary::LayoutSummary;
 use super::cells::{Sheet, Style};
 use super::guards::from_text;
-use super::vocabulary::Role;
+use super::vocabulary::{Role, without_unit, words};
 
 /// All that it takes to make a problem of some sheets.
 pub(crate) struct Layout<'a> {
@@ -125,6 +126,19 @@ impl<'a> Layout<'a> {
                 roles.into_iter().chain(about.map(|own| own.0)).collect()
             },
         )
+    }
+
+    /// The limit that a header names, with the unused column of the jobs that it mentions in front: `power_capacity`.
+    pub fn limit_named_in(&self, header: &str, role: Role) -> String {
+        let columns =
+            self.lists().filter(|list| list.key != Some(Role::Agent)).flat_map(|list| &list.columns);
+        let spare = columns.filter(|column| column.roles.is_empty() && column.content == Content::Numbers);
+        let mut names = spare.map(|column| words(without_unit(column.label)));
+        let named = names.find(|name| {
+            matches!(role, Role::Capacity | Role::Minimum)
+                && name.iter().all(|word| words(header).contains(word))
+        });
+        [named.unwrap_or_default(), vec![self.name_of(role)]].concat().join("_")
     }
 
     /// The roles of the coordinates from which the costs come.

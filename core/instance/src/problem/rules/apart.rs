@@ -48,8 +48,8 @@ impl Rule for Apart {
             problem.rules.tags_for(Purpose::ApartBy).next().filter(|_| problem.rules.apart.is_empty())
         {
             let reason = format!(
-                "jobs that go apart are to differ in their {}, but no job has a label under apart",
-                tag.header
+                "jobs that go apart are to differ in their {}, but no job has a label under apart; if the agents of each job are to differ in it, give --column agents_apart={}",
+                tag.header, tag.header
             );
             return Err(InstanceError::BadRule { reason });
         } else if problem.rules.together.is_empty() {

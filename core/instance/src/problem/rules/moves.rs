@@ -75,8 +75,8 @@ impl Rule for MoveRule {
 
     fn sums<'a>(&self, problem: &'a Problem) -> Vec<Sums<'a>> {
         let limit = |most: usize| Sums {
-            classes: [0..problem.jobs() as u32].into_iter().collect(),
-            pools: [0..problem.agents() as u32].into_iter().collect(),
+            classes: std::iter::once(0..problem.jobs() as u32).collect(),
+            pools: std::iter::once(0..problem.agents() as u32).collect(),
             measure: Measure::Moves,
             is_own: false,
             has_minimum: false,

@@ -10,7 +10,9 @@ use crate::{Decimal, InstanceError, Problem};
 pub(super) struct Quotas;
 
 /// The columns that limit the labels of a tag: for each label and side its own, and the one for all.
-struct Columns<'a>(Vec<[[Option<&'a BTreeMap<usize, Decimal>>; 2]; 2]>);
+struct Columns<'a>(Vec<[[Column<'a>; 2]; 2]>);
+
+type Column<'a> = Option<&'a BTreeMap<usize, Decimal>>;
 
 impl<'a> Columns<'a> {
     fn of(rules: &'a Rules, tag: &Tag, labels: &Labels) -> Self {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::columns::of_cell;
-use super::{Amount, ApartSet, Rule, Rules, Verdict, so_many};
+use super::{Amount, ApartSet, Purpose, Rule, Rules, Verdict, so_many};
 use crate::{Decimal, Problem};
 
 pub(super) struct Times;
@@ -16,6 +16,23 @@ impl Rules {
 
     fn interval(&self, job: usize) -> [Option<Decimal>; 2] {
         [Amount::StartsAt, Amount::EndsAt].map(|amount| self.get(&amount, job))
+    }
+}
+
+impl Problem {
+    /// Why times without dates may not say what the user has in mind.
+    #[doc(hidden)]
+    pub fn doubt_of_times(&self) -> Option<String> {
+        let (rules, periods) = (&self.rules, self.periods());
+        let has_dates = rules.time_texts.values().any(|text| text.matches(['-', '/', '.']).count() > 1);
+        let (tag, _) = rules.tags_for(Purpose::Per).next().filter(|_| !has_dates)?;
+        Times.apart_sets(self).iter().find_map(|ApartSet { jobs, reason, .. }| {
+            let is_far = |&&job: &&usize| !periods.iter().any(|period| period.has(job) && period.has(jobs[0]));
+            let (one, other, header) = (self.the_job(jobs[0]), self.the_job(*jobs.iter().find(is_far)?), &tag.header);
+            Some(format!(
+                "{one} and {other} go apart {reason}, although they differ in their {header}; if times begin anew in each {header}, write them with dates"
+            ))
+        })
     }
 }
 
