@@ -24,34 +24,35 @@
 //! ```
 //!
 //! Numbers are exact [`Decimal`]s. Every assignment has passed a check against them, every bound is on the
-//! safe side, and [`Status::Optimal`] is a proof.
+//! safe side, and [`Status::Optimal`] is a proof. [`Solution::save`] writes a table, a workbook or a page, and a
+//! [`Certifier`] writes a proof that anyone can [`verify`].
 //!
 //! The default feature `cli` builds the command. A library user can turn it off, and compiles far less.
 //! Items that this documentation does not show serve the `lagsur` command, and may change in any release.
 
-#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod certificate;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
-#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod report;
-#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod results;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod runs;
+mod save;
 mod solve;
 
+pub use certificate::{Certified, Certifier, Claim, ClaimKind, VerifyError, verify};
 pub use lagsur_instance::{
     Allocation, Decimal, Element, InstanceError, Matrix, ParseDecimalError, Problem, ProblemBuilder, Sense,
     Totals, Unassigned,
 };
 pub use lagsur_io::{DecimalMark, Error, Keep, LayoutSummary, Reader};
 pub use lagsur_relax::Freeze;
+pub use save::Saver;
 pub use solve::bound::{Bound, Relaxation};
 pub use solve::input::generate;
 #[doc(hidden)]

@@ -1,16 +1,54 @@
 //! Certificates of results: which problems they cover, writing one, and handing one to the checker.
 
-mod claimed;
+mod certifier;
+mod claim;
 mod write;
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
 
 use lagsur_instance::{Problem, Rules, Sense, Unassigned};
-pub use lagsur_verify::{Claim, Failure};
-use lagsur_verify::{Leaving, Pair};
+use lagsur_io::{Error, unpacked};
+use lagsur_verify::{Failure, Leaving, Pair};
 
-pub use self::claimed::{Certified, Claimed};
+#[cfg(feature = "cli")]
+pub(crate) use self::certifier::CertificateFile;
+pub use self::certifier::Certifier;
+pub use self::claim::{Certified, Claim, ClaimKind};
 pub use self::write::{Certification, Shortfall, WITHDRAWAL};
+
+/// Why a certificate has shown nothing.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum VerifyError {
+    /// It is no proof about this problem. The text names the step that fails.
+    #[error("{0}")]
+    Rejected(String),
+    /// No certificate covers this problem. The text is its [`Certifier::refusal`].
+    #[error("nothing can be verified: {0}")]
+    NotCovered(String),
+    /// The file could not be read.
+    #[error(transparent)]
+    Unreadable(Error),
+}
+
+/// Checks what a [`Certifier`] or `lagsur solve --certificate` has written, and says what it shows of `problem`.
+///
+/// A sound certificate may show only a bound, so look at the claim's [`kind`](Claim::kind). The file may be gzipped, and
+/// `-` is standard input. The checker shares no code with the solver, and takes as many threads as the caller's rayon pool has.
+pub fn verify(problem: &Problem, path: impl AsRef<Path>) -> Result<Claim, VerifyError> {
+    refusal(problem).map_or(Ok(()), |reason| Err(VerifyError::NotCovered(reason)))?;
+    let path = path.as_ref();
+    let unreadable = |error| VerifyError::Unreadable(Error::new(path.display(), error));
+    let source =
+        if path == Path::new("-") { unpacked(io::stdin()) } else { File::open(path).and_then(unpacked) };
+    match check(problem, source.map_err(unreadable)?) {
+        Ok(claim) => Ok(Claim::new(problem, claim)),
+        Err(Failure::Unreadable(error)) => Err(unreadable(error)),
+        Err(failure) => Err(VerifyError::Rejected(failure.to_string())),
+    }
+}
 
 /// Why no certificate covers a problem, if none does.
 pub fn refusal(problem: &Problem) -> Option<String> {
@@ -44,7 +82,7 @@ fn leaving(problem: &Problem) -> Leaving {
 }
 
 /// Checks a certificate against a problem that has no [`refusal`], on as many threads as the caller's pool has.
-pub fn verify(problem: &Problem, certificate: impl Read + Send) -> Result<Claim, Failure> {
+pub fn check(problem: &Problem, certificate: impl Read + Send) -> Result<lagsur_verify::Claim, Failure> {
     assert!(refusal(problem).is_none(), "the instance is not the whole problem");
     let instance = problem.instance();
     let pair = |pair: lagsur_instance::Pair| Pair {

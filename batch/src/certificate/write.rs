@@ -9,7 +9,7 @@ use lagsur_instance::{Instance, Pair, Problem, Sense};
 use lagsur_relax::Budget;
 use lagsur_verify::{Claim, Leaving};
 
-use super::{leaving, verify};
+use super::{check, leaving};
 use crate::{Solution, Status};
 
 /// The checker's lists of sets have room for any knapsack up to this capacity. Beyond it only a trial tells.
@@ -189,7 +189,7 @@ impl<'a> Certification<'a> {
     fn tried(&self, proofs: &[(Certifier, i64)], budget: &Budget) -> Result<(Vec<u8>, Claim), Shortfall> {
         let mut held = Held(Vec::new());
         self.stream(proofs, budget, &mut held)?;
-        match verify(self.problem, Timed(&held.0, budget)) {
+        match check(self.problem, Timed(&held.0, budget)) {
             Ok(claim) => Ok((held.0, claim)),
             Err(_) if budget.is_spent() => Err(Shortfall::Limit),
             Err(failure) => Err(Shortfall::Rejected(failure.to_string())),

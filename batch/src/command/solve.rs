@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::certificate::Certified;
-use crate::results::record::{self, Solved, Trace};
-use crate::{Method, Named, Solution, Solver, report};
-use lagsur_io::solution;
-use lagsur_io::{Format, Output, Target, extension};
+use crate::results::record::{self, Trace};
+use crate::save::SolutionFile;
+use crate::{Certified, Method, Named, Saver, Solution, Solver};
+use lagsur_io::{Format, Output, Target};
 
 use super::args::{DialectArgs, InputArgs, SearchArgs};
 use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn, warn_of};
@@ -25,9 +24,9 @@ pub struct Args {
     /// auto, lagrangean, lagsur-approx or lagsur-exact
     #[arg(long, default_value_t)]
     method: Method,
-    /// Write the solution: .csv, .xlsx, .json, .html for a picture, or else one agent number for each job
+    /// Write the solution: .csv, .xlsx, .json, .html for a picture, or else one agent number for each job; may be repeated
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    output: Vec<PathBuf>,
     #[command(flatten)]
     dialect: DialectArgs,
     /// Write time, iteration, bound, value and t as CSV
@@ -47,13 +46,6 @@ pub struct Args {
     further: Vec<PathBuf>,
 }
 
-/// A file that is yet to be written.
-struct Pending {
-    output: Output,
-    /// `None` for a page.
-    format: Option<Format>,
-}
-
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     if let Some(file) = args.further.first() {
         return Err(Usage(format!(
@@ -64,32 +56,20 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     let mut files = args.input.tables();
     // The solution may replace the one that it starts from, but nothing else may.
-    let target = args.output.as_deref().map(|path| files.claim(path)).transpose()?;
+    let targets = args.output.iter().map(|path| files.claim(path)).collect::<Result<Vec<_>, _>>()?;
     args.input.reading.start.iter().for_each(|start| files.protect(start));
     let trace_target = args.trace.as_deref().map(|path| files.claim(path)).transpose()?;
     let certificate_target = args.certificate.as_deref().map(|path| files.claim(path)).transpose()?;
-    let is_printed = !target.iter().chain(&certificate_target).any(Target::is_standard_output);
+    let is_printed = !targets.iter().chain(&certificate_target).any(Target::is_standard_output);
     let mut certificate_file = certificate_target.map(certify::Pending::new).transpose()?;
-    let mut solution_file = target
-        .map(|target| {
-            if matches!(extension(target.name()).as_str(), "html" | "htm") {
-                Ok(Pending { output: Output::create(target)?, format: None })
-            } else {
-                args.open(target, &[Format::Lp], "a solution is written as .csv, .xlsx, .json, .html or .txt")
-            }
-        })
-        .transpose()?;
-    let trace_file = trace_target
-        .map(|target| {
-            args.open(target, &[Format::Lp, Format::Json], "a trace is written as .csv, .tsv or .xlsx")
-        })
-        .transpose()?;
+    let mut solution_files =
+        targets.into_iter().map(|target| args.open_solution(target)).collect::<Result<Vec<_>, _>>()?;
+    let trace_file = trace_target.map(|target| args.open_trace(target)).transpose()?;
     let mut trace = trace_file.map(|file| (file, Trace::default()));
     let mut all = args.input.load()?;
-    if let Some(file) = &solution_file {
+    for file in &solution_files {
         args.input.ensure_single(&all, "-o")?;
-        (file.format.and_then(|format| solution::refusal(&all[0].problem, format)))
-            .map_or(Ok(()), |reason| Err(Usage(format!("-o: {reason}"))))?;
+        file.refusal(&all[0].problem).map_or(Ok(()), |reason| Err(Usage(format!("-o: {reason}"))))?;
     }
     if let Some(file) = &mut certificate_file {
         args.input.ensure_single(&all, "--certificate")?;
@@ -115,7 +95,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     let cancel = interrupt_flag()?;
     let solver = solver.cancel_on(Arc::clone(&cancel));
-    let mut exit = Exit::Done;
+    let (mut exit, mut failures) = (Exit::Done, Vec::new());
     for named in &mut all {
         if let Some(doubt) = named.problem.doubt_of_balance().or_else(|| named.problem.doubt_of_worst()) {
             warn_of(named, doubt);
@@ -131,16 +111,17 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         {
             warn_of(named, doubt);
         }
-        // If the file fails, the result is still printed.
-        let saved = solution_file.take().map(|file| args.save(file, named, &solution)).transpose();
-        let certify =
-            |file: certify::Pending| file.write(named, &solution, args.search.limits.get(), &cancel);
-        let certified = certificate_file.take().map(certify).transpose();
+        // If a file fails, the others are still written and the result is still printed.
+        failures.extend(args.save(std::mem::take(&mut solution_files), named, &solution));
+        let certified = certificate_file.take().and_then(|file| {
+            file.write(named, &solution, args.search.limits.get(), &cancel)
+                .map_err(|error| failures.push(error))
+                .ok()
+        });
         if is_printed {
-            args.print(named, &solution, certified.as_ref().ok().and_then(Option::as_ref))?;
+            args.print(named, &solution, certified.as_ref())?;
         }
-        saved?;
-        if certified?.is_some() && cancel.load(Relaxed) {
+        if certified.is_some() && cancel.load(Relaxed) {
             exit = Exit::Interrupted;
         }
         exit = exit.max(Exit::of(solution.status(), solution.stop()));
@@ -148,22 +129,23 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             break;
         }
     }
-    if let Some((Pending { mut output, format: Some(format) }, trace)) = trace {
-        output.write_with(|out| trace.write(format, out))?;
-        output.commit()?;
+    if let Some(((mut output, format), trace)) = trace {
+        failures
+            .extend(output.write_with(|out| trace.write(format, out)).and_then(|()| output.commit()).err());
     }
-    Ok(exit)
+    Ok(failures.into_iter().map(|error| Exit::report(&error.into())).max().unwrap_or(exit))
 }
 
 impl Args {
-    fn record<'a>(&self, named: &'a Named, solution: &Solution) -> Solved<'a> {
-        Solved::new(named, self.method, self.search.seed.unwrap_or(0), solution)
+    fn saver<'a>(&self, named: &'a Named) -> Saver<'a> {
+        Saver::of(named).solved_with(self.method, self.search.seed.unwrap_or(0))
     }
 
     fn print(&self, named: &Named, solution: &Solution, certified: Option<&Certified>) -> anyhow::Result<()> {
         print(|out| {
             if self.json {
-                let mut record = self.record(named, solution);
+                let saver = self.saver(named);
+                let mut record = saver.record(solution);
                 record.certificate = certified;
                 record::write_line(&record, out)
             } else {
@@ -172,35 +154,30 @@ impl Args {
         })
     }
 
-    /// `formats` says which can be written, for the case that the name asks for one of `barred`.
-    fn open(&self, target: Target, barred: &[Format], formats: &str) -> anyhow::Result<Pending> {
+    fn open_solution(&self, target: Target) -> anyhow::Result<SolutionFile> {
+        let misuse = Usage(format!("{}: {}", target.name().display(), SolutionFile::FORMATS));
+        Ok(SolutionFile::open(target, self.dialect.get())?.ok_or(misuse)?)
+    }
+
+    fn open_trace(&self, target: Target) -> anyhow::Result<(Output, Format)> {
         match Format::of(target.name(), self.dialect.get())? {
-            format if barred.contains(&format) => {
-                Err(Usage(format!("{}: {formats}", target.name().display())).into())
+            Format::Lp | Format::Json => {
+                Err(Usage(format!("{}: a trace is written as .csv, .tsv or .xlsx", target.name().display()))
+                    .into())
             }
-            format => Ok(Pending { output: Output::create(target)?, format: Some(format) }),
+            format => Ok((Output::create(target)?, format)),
         }
     }
 
-    fn save(
-        &self,
-        Pending { mut output, format }: Pending,
-        named: &Named,
-        solution: &Solution,
-    ) -> Result<(), crate::Error> {
+    /// Writes each file, and returns what went wrong with any.
+    fn save(&self, files: Vec<SolutionFile>, named: &Named, solution: &Solution) -> Vec<crate::Error> {
         let Some(allocation) = solution.allocation() else {
-            warn("there is no solution, so -o is not written");
-            return Ok(());
-        };
-        output.write_with(|out| match format {
-            None => report::solution::page(named, self.method, solution)
-                .iter()
-                .try_for_each(|page| out.write_all(page.as_bytes())),
-            Some(Format::Json) => record::write_line(&self.record(named, solution), out),
-            Some(format) => {
-                solution::write_with_warnings(&named.problem, allocation, &named.warnings, format, out)
+            if !files.is_empty() {
+                warn("there is no solution, so -o is not written");
             }
-        })?;
-        output.commit()
+            return Vec::new();
+        };
+        let saver = self.saver(named);
+        files.into_iter().filter_map(|file| saver.write(file, solution, allocation).err()).collect()
     }
 }

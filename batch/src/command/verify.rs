@@ -1,20 +1,16 @@
 //! `lagsur verify`
 
-use std::fs::File;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::Context;
-use lagsur_io::unpacked;
 use serde::Serialize;
 
 use super::args::InputArgs;
 use super::exit::{Exit, Usage, print};
 use super::live::RunLine;
 use super::summary;
-use crate::certificate::{self, Claimed, Failure};
 use crate::results::record::{self, Heading};
+use crate::{Claim, VerifyError};
 
 #[derive(clap::Args)]
 #[command(
@@ -43,7 +39,7 @@ struct Verified<'a> {
     heading: Heading<'a>,
     status: &'static str,
     #[serde(flatten)]
-    claim: Option<Claimed>,
+    claim: Option<Claim>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<String>,
     seconds: f64,
@@ -56,26 +52,19 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
     }
     let all = args.input.load()?;
     args.input.ensure_single(&all, "verify")?;
-    let (named, problem) = (&all[0], &all[0].problem);
-    if let Some(reason) = certificate::refusal(problem) {
-        anyhow::bail!("{}: nothing can be verified: {reason}", named.name);
-    }
-    let line = RunLine::new(&format!("{}: verifying", named.name));
-    let source =
-        if path == Path::new("-") { unpacked(io::stdin()) } else { File::open(&path).and_then(unpacked) };
-    let source = source.with_context(|| path.display().to_string())?;
-    let started = Instant::now();
-    let (claim, explanation) = match certificate::verify(problem, source) {
+    let named = &all[0];
+    let (started, line) = (Instant::now(), RunLine::new(&format!("{}: verifying", named.name)));
+    let (claim, explanation) = match crate::verify(&named.problem, &path) {
         Ok(claim) => {
-            let claim = Claimed::new(problem, claim);
-            let unmet = args.require.as_ref().filter(|required| *required != claim.kind());
-            let reason = unmet.map(|required| {
-                format!("it is sound, but its claim is '{}', not '{required}'", claim.kind())
-            });
+            let kind = claim.kind().to_string();
+            let unmet = args.require.as_ref().filter(|required| **required != kind);
+            let reason =
+                unmet.map(|required| format!("it is sound, but its claim is '{kind}', not '{required}'"));
             (Some(claim), reason)
         }
-        Err(Failure::Unreadable(error)) => return Err(error).context(path.display().to_string()),
-        Err(failure) => (None, Some(failure.to_string())),
+        Err(VerifyError::Rejected(reason)) => (None, Some(reason)),
+        Err(VerifyError::Unreadable(error)) => return Err(error.into()),
+        Err(error) => anyhow::bail!("{}: {error}", named.name),
     };
     drop(line);
     let (status, exit) =

@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::process::Stdio;
 
-use lagsur::Status;
-use lagsur::certificate::{Certification, Claim, refusal, verify};
+use lagsur::certificate::{Certification, check, refusal};
+use lagsur::{Certifier, ClaimKind, Solver, Status, VerifyError, generate, verify};
 use lagsur_relax::Budget;
+use lagsur_verify::Claim;
 
 use crate::enumeration::{Case, SIZES};
 use crate::{Desk, Ran};
@@ -20,9 +21,9 @@ fn results_of_every_kind_are_certified_as_enumeration_finds_them() {
         let case = Case::draw(seed, 1..=4, 1..=10, &SIZES);
         let (problem, mut bytes) = (case.problem(), Vec::new());
         assert_eq!(refusal(&problem), None, "seed {seed}");
-        let solution = lagsur::Solver::new().threads(1).solve(&problem);
+        let solution = Solver::new().threads(1).solve(&problem);
         let written = Certification::of(&problem, &solution).write(&Budget::unlimited(), &mut bytes);
-        let claim = verify(&problem, &bytes[..]).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
+        let claim = check(&problem, &bytes[..]).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
         assert_eq!(written.ok(), Some(claim), "seed {seed}");
         match (claim, case.enumerate()) {
             (Claim::Infeasible, None) => assert_eq!(solution.status(), Status::Infeasible),
@@ -155,4 +156,37 @@ fn what_certificates_do_not_cover_is_said_and_no_file_is_written() {
     }
     desk.write("a.txt", CROWDED).run("solve a.txt --certificate a.txt").ends(1, &["never overwritten"]);
     assert_eq!(desk.read("a.txt"), CROWDED);
+}
+
+#[test]
+fn the_library_and_the_command_check_each_others_certificates() {
+    let (desk, problem) = (Desk::new(), generate("gen:d:5x30:1").unwrap());
+    let solution = Solver::new().solve(&problem);
+    let certified = Certifier::new().certify(&problem, &solution, desk.path("p.gz")).unwrap();
+    assert_eq!((certified.claim.unwrap().kind(), certified.not_certified), (ClaimKind::Optimal, None));
+    desk.run("verify gen:d:5x30:1 p.gz --require optimal").ends(0, &["verified"]);
+    desk.run("solve gen:d:5x30:1 --certificate q.bin").ends(0, &[]);
+    let claim = verify(&problem, desk.path("q.bin")).unwrap();
+    assert_eq!([claim.objective(), claim.bound()], [solution.objective(); 2]);
+
+    let weaker = Certifier::new().work_limit(0).certify(&problem, &solution, desk.path("r.bin")).unwrap();
+    assert!(weaker.not_certified.unwrap().contains("the limit came first"));
+    assert_eq!(verify(&problem, desk.path("r.bin")).unwrap().kind(), ClaimKind::Bound);
+}
+
+#[test]
+fn the_library_says_why_it_neither_certifies_nor_verifies() {
+    let desk = Desk::new();
+    let [problem, other, ruled] =
+        ["d:5x30:1", "d:5x30:2", "c2:3x12:1"].map(|own| generate(&format!("gen:{own}")).unwrap());
+    let (solution, path) = (Solver::new().solve(&problem), desk.path("p.bin"));
+    for (problem, reason) in [(&other, "not one of this problem"), (&ruled, "do not cover")] {
+        assert!(
+            Certifier::new().certify(problem, &solution, &path).unwrap_err().to_string().contains(reason)
+        );
+    }
+    assert!(matches!(verify(&problem, &path), Err(VerifyError::Unreadable(_))));
+    Certifier::new().certify(&problem, &solution, &path).unwrap();
+    assert!(matches!(verify(&other, &path), Err(VerifyError::Rejected(_))));
+    assert!(matches!(verify(&ruled, &path), Err(VerifyError::NotCovered(_))));
 }

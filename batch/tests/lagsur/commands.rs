@@ -1,6 +1,7 @@
 //! `solve`, `bound`, `check` and `generate` on plain numbers.
 
-use serde_json::json;
+use lagsur::{Method, Reader, Saver, Solver};
+use serde_json::{Value, json};
 
 use crate::Desk;
 
@@ -132,4 +133,63 @@ fn help_has_examples_and_there_are_completions() {
         desk.run(&format!("{command} --help")).ends(0, &["Example"]);
     }
     desk.run("completions bash").ends(0, &["--time-limit"]);
+}
+
+#[test]
+fn each_output_is_written_and_all_are_checked_before_the_solve() {
+    let desk = Desk::new();
+    desk.write("tiny.txt", TINY);
+    desk.run("solve tiny.txt -o a.csv -o ./a.csv").ends(2, &["name the same file"]);
+    desk.run("solve tiny.txt -o a.csv -o a.lp").ends(2, &["a solution is written as"]);
+    assert!(desk.run("solve tiny.txt -o a.csv -o absent/a.txt").ends(1, &["absent"]).out.is_empty());
+    assert!(!desk.path("a.csv").exists());
+    desk.run("solve tiny.txt -o a.csv -o a.xlsx -o a.json -o a.html").ends(0, &["optimal"]);
+    for name in ["a.csv", "a.xlsx", "a.json"] {
+        desk.run(&format!("check tiny.txt {name}")).ends(0, &["objective  9"]);
+    }
+    assert!(desk.read("a.html").contains("<h1>tiny</h1>"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_output_that_fails_does_not_lose_the_others() {
+    let desk = Desk::new();
+    desk.write("tiny.txt", TINY)
+        .run("solve tiny.txt -o a.txt -o /dev/full -o b.txt --trace t.csv")
+        .ends(1, &["optimal", "/dev/full: cannot be written"]);
+    assert_eq!((desk.read("a.txt").lines().count(), desk.read("a.txt")), (3, desk.read("b.txt")));
+    assert!(!desk.rows("t.csv").is_empty());
+}
+
+#[test]
+fn the_library_saves_what_the_command_does() {
+    let desk = Desk::new();
+    desk.write("t.csv", "job,agent,cost,hours,capacity\na,X,1.5,2,3\na,Y,2,1,1\nb,X,2.25,2,3\n");
+    let (problems, layout) = Reader::new().read_with_layout(desk.path("t.csv")).unwrap();
+    let solution = Solver::new().seed(4).solve(&problems[0]);
+    let saver = Saver::new(&problems[0]).name("t").layout(layout).solved_with(Method::Auto, 4).semicolon();
+    desk.run("solve t.csv --seed 4 --semicolon -o a.csv -o a.tsv -o a.txt -o a.json").ends(0, &[]);
+    for format in ["csv", "tsv", "txt", "json", "xlsx", "html"] {
+        saver.save(&solution, desk.path(&format!("b.{format}"))).unwrap();
+    }
+    assert_eq!(
+        ["b.csv", "b.tsv", "b.txt"].map(|name| desk.read(name)),
+        ["a.csv", "a.tsv", "a.txt"].map(|name| desk.read(name))
+    );
+    let [ours, theirs] =
+        ["b.json", "a.json"].map(|name| serde_json::from_str::<Value>(&desk.read(name)).unwrap());
+    assert!(["instance", "seed", "objective", "assignment"].iter().all(|key| ours[key] == theirs[key]));
+    assert!(desk.read("b.html").contains("hours"));
+    desk.run("check t.csv b.xlsx").ends(0, &["4.25"]);
+
+    let other = lagsur::generate("gen:c:3x12:1").unwrap();
+    let unsolved = Solver::new().work_limit(0).solve(&other);
+    for (problem, solution, name, reason) in [
+        (&problems[0], &solution, "c.lp", "a solution is written as"),
+        (&other, &solution, "c.csv", "not one of this problem"),
+        (&other, &unsolved, "c.csv", "there is no solution"),
+    ] {
+        assert!(solution.save(problem, desk.path(name)).unwrap_err().to_string().contains(reason));
+        assert!(!desk.path(name).exists());
+    }
 }

@@ -2,25 +2,27 @@
 
 use std::fmt;
 
-use lagsur_instance::{Problem, Sense};
+use lagsur_instance::{Decimal, Problem, Sense};
 use lagsur_io::Exact;
-use lagsur_verify::Claim;
 use serde::Serialize;
 
-/// What `--certificate` adds to a result.
-#[derive(Default, Serialize)]
+/// What a [`Certifier`](crate::Certifier) has written. It serializes as the key `certificate` of `lagsur solve --json`.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Certified {
-    /// `None` if there is no certificate.
+    /// What the certificate shows, or `None` if none was written.
     #[serde(flatten)]
-    pub claim: Option<Claimed>,
+    pub claim: Option<Claim>,
     /// What the result says beyond that, and why it was not certified.
     pub not_certified: Option<String>,
+    /// The wall time that it took.
     pub seconds: f64,
 }
 
-#[derive(Serialize)]
-pub struct Claimed {
-    claim: &'static str,
+/// What a certificate shows, in the user's sense and units. It displays as a sentence.
+#[derive(Clone, Debug, Serialize)]
+pub struct Claim {
+    claim: ClaimKind,
     objective: Option<Exact>,
     bound: Option<Exact>,
     #[serde(flatten)]
@@ -29,7 +31,20 @@ pub struct Claimed {
     sense: Sense,
 }
 
-#[derive(Clone, Copy, Serialize)]
+/// How much a certificate shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ClaimKind {
+    /// Its solution fits, and none is better.
+    Optimal,
+    /// There is no solution.
+    Infeasible,
+    /// No solution beats its bound.
+    Bound,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
 struct Counts {
     left_out: i64,
     left_out_bound: i64,
@@ -37,20 +52,40 @@ struct Counts {
     without_penalty: i64,
 }
 
-impl Claimed {
-    /// `optimal`, `infeasible` or `bound`.
-    pub fn kind(&self) -> &'static str {
+impl Claim {
+    /// How much is shown.
+    pub fn kind(&self) -> ClaimKind {
         self.claim
     }
 
-    pub fn new(problem: &Problem, claim: Claim) -> Self {
+    /// The total of the certificate's solution, if it has one.
+    pub fn objective(&self) -> Option<Decimal> {
+        self.objective.map(|total| total.0)
+    }
+
+    /// A total that no solution beats. `None` if there is no solution.
+    pub fn bound(&self) -> Option<Decimal> {
+        self.bound.map(|total| total.0)
+    }
+
+    /// As [`Solution::left_out`](crate::Solution::left_out). The bound then holds for solutions that leave out no more.
+    pub fn left_out(&self) -> Option<usize> {
+        self.counts.map(|counts| counts.left_out as usize)
+    }
+
+    /// As [`Solution::left_out_bound`](crate::Solution::left_out_bound).
+    pub fn left_out_bound(&self) -> Option<usize> {
+        self.counts.map(|counts| counts.left_out_bound as usize)
+    }
+
+    pub(super) fn new(problem: &Problem, claim: lagsur_verify::Claim) -> Self {
         let (sense, value) = (problem.sense(), |cost| Exact(problem.value(cost)));
         match claim {
-            Claim::Infeasible => {
-                Self { claim: "infeasible", objective: None, bound: None, counts: None, sense }
+            lagsur_verify::Claim::Infeasible => {
+                Self { claim: ClaimKind::Infeasible, objective: None, bound: None, counts: None, sense }
             }
-            Claim::Bound { bound, cost, left_out } => Self {
-                claim: if claim.is_optimal() { "optimal" } else { "bound" },
+            lagsur_verify::Claim::Bound { bound, cost, left_out } => Self {
+                claim: if claim.is_optimal() { ClaimKind::Optimal } else { ClaimKind::Bound },
                 objective: cost.map(value),
                 bound: Some(value(bound)),
                 counts: left_out.map(|own| Counts {
@@ -64,7 +99,17 @@ impl Claimed {
     }
 }
 
-impl fmt::Display for Claimed {
+impl fmt::Display for ClaimKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Bound => "bound",
+        })
+    }
+}
+
+impl fmt::Display for Claim {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (costs, less) = if self.sense == Sense::Minimise { ("costs", "less") } else { ("earns", "more") };
         write!(out, "{}: ", self.claim)?;
