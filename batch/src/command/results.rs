@@ -1,10 +1,11 @@
 //! `lagsur merge` and `lagsur report`, and the summary that ends a batch.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::results::record::{percent, time};
-use crate::results::{self, Group, Merged, Summariser, Summary, summary_path};
-use crate::{Decimal, Reader};
+use crate::results::{self, Classes, Group, Merged, Summariser, Summary, summary_path};
+use crate::{Decimal, Method, Reader};
 use lagsur_instance::counted;
 use lagsur_io::reference::Reference;
 use lagsur_io::{Dialect, Files, Format, Output};
@@ -13,6 +14,9 @@ use super::args::DialectArgs;
 use super::exit::{Exit, Usage, print, warn};
 use super::summary::table;
 use lagsur_instance::printable;
+
+/// A terminal shows so many lines of the totals by class.
+const MOST_TOTALS: usize = 40;
 
 #[derive(clap::Args)]
 pub struct ReferenceArgs {
@@ -47,6 +51,9 @@ pub struct ReportArgs {
     /// The page to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// A comma list of the methods that the performance profile compares [default: all]
+    #[arg(long, value_delimiter = ',')]
+    method: Vec<Method>,
     #[command(flatten)]
     reference: ReferenceArgs,
 }
@@ -112,7 +119,7 @@ pub fn report(args: &ReportArgs) -> anyhow::Result<Exit> {
     }
     let mut files = Files::reading([args.results.as_path()].into_iter().chain(args.reference.path()));
     let mut output = Output::create(files.claim(&args.output)?)?;
-    let (page, is_compared) = crate::report::page(&args.results, &args.reference.read()?)?;
+    let (page, is_compared) = crate::report::page(&args.results, &args.reference.read()?, &args.method)?;
     args.reference.warn_unless(is_compared);
     output.write_with(|out| out.write_all(page.as_bytes()))?;
     output.commit()?;
@@ -138,6 +145,7 @@ pub fn show(
         "std dev",
         "gap",
         "mean time",
+        "mean iterations",
         "to reference",
     ];
     let shown = header.len() - usize::from(summary.groups.iter().all(|group| group.reference.is_none()));
@@ -155,6 +163,7 @@ pub fn show(
         let measures = [
             group.gap().map(percent),
             Some(time(group.mean_seconds())),
+            group.mean_iterations().map(|mean| format!("{mean:.1}")),
             group.gap_to_reference(group.best.map(Decimal::to_f64)).map(percent),
         ];
         names.into_iter().chain(numbers).chain(measures).take(shown).map(Option::unwrap_or_default).collect()
@@ -167,6 +176,9 @@ pub fn show(
         if summary.group_count > summary.groups.len() as u64 {
             writeln!(out, "  and {} more", summary.group_count - summary.groups.len() as u64)?;
         }
+        if summary.classes.are_telling() {
+            totals(&summary.classes, out)?;
+        }
         writeln!(
             out,
             "the results of {} are in {}, and their summary in {}",
@@ -175,4 +187,15 @@ pub fn show(
             summary_path(results).display()
         )
     })
+}
+
+fn totals(classes: &Classes, out: &mut dyn Write) -> io::Result<()> {
+    let (header, lines) = (classes.header(), classes.lines());
+    let shown = lines.iter().take(MOST_TOTALS).map(|line| line.iter().map(|cell| printable(cell)).collect());
+    writeln!(out)?;
+    table(header, shown.collect(), Classes::TEXT_COLUMNS..header.len(), out)?;
+    if lines.len() > MOST_TOTALS {
+        writeln!(out, "  and {} more, which `lagsur report` shows", lines.len() - MOST_TOTALS)?;
+    }
+    Ok(())
 }

@@ -1,7 +1,6 @@
 //! The page on the results of a batch.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::path::Path;
 
 use lagsur_instance::{Decimal, counted};
@@ -10,8 +9,9 @@ use lagsur_io::reference::Reference;
 
 use super::plots::{Curve, Plot, colour};
 use super::{document, escape, profile};
+use crate::Method;
 use crate::results::record::TraceRow;
-use crate::results::{self, Group, Grouper, Row};
+use crate::results::{self, Classes, Group, Grouper, Row};
 
 /// More rows make a page slow to open. The summary CSV has them all.
 const MOST_GROUPS: usize = 2000;
@@ -20,7 +20,9 @@ const MOST_GROUPS: usize = 2000;
 const MOST_PLOTS: usize = 24;
 
 /// The page for the results at `path`, and whether the reference has a value for any of them.
-pub fn page(path: &Path, reference: &Reference) -> Result<(String, bool), Error> {
+///
+/// The performance profile compares the methods in `profiled`, or all if that is empty.
+pub fn page(path: &Path, reference: &Reference, profiled: &[Method]) -> Result<(String, bool), Error> {
     let mut rows = Vec::new();
     results::read(path, |row| {
         rows.push(row);
@@ -35,6 +37,18 @@ pub fn page(path: &Path, reference: &Reference) -> Result<(String, bool), Error>
     for row in rows.iter().filter(|row| row.outcome.error.is_empty()) {
         methods
             .extend((!methods.contains(&row.setting.method.as_str())).then_some(row.setting.method.as_str()));
+    }
+    let profiled = Vec::from_iter(profiled.iter().map(Method::to_string));
+    if let Some(absent) = profiled.iter().find(|method| !methods.contains(&method.as_str())) {
+        let others = if methods.is_empty() {
+            "all runs have failed".to_owned()
+        } else {
+            format!("it has {}", methods.join(", "))
+        };
+        return Err(Error::new(
+            path.display(),
+            format_args!("there are no results of the method {absent}; {others}"),
+        ));
     }
 
     let title = escape(&path.file_name().unwrap_or_default().to_string_lossy());
@@ -58,12 +72,38 @@ pub fn page(path: &Path, reference: &Reference) -> Result<(String, bool), Error>
             escape(&rows[0].version)
         ),
         format!("<p class=\"legend\">{legend}</p>"),
-        profile::section(&rows, &methods),
+        profile::section(&rows, &methods, &profiled),
+        totals(&groups),
         convergence(path, &rows, &methods),
         summary(&groups),
         errors(&rows),
     ];
     Ok((document(&title, "", &sections), groups.iter().any(|group| group.reference.is_some())))
+}
+
+fn table(header: &[&str], lines: impl Iterator<Item = Vec<String>>) -> String {
+    let names: String = header.iter().map(|name| format!("<th>{name}</th>")).collect();
+    let line = |cells: Vec<String>| {
+        let cells = cells[..header.len()].iter().map(|cell| format!("<td>{}</td>", escape(cell)));
+        format!("<tr>{}</tr>\n", String::from_iter(cells))
+    };
+    format!("<table>\n<tr>{names}</tr>\n{}</table>", String::from_iter(lines.take(MOST_GROUPS).map(line)))
+}
+
+fn totals(groups: &[Group]) -> String {
+    let mut classes = Classes::default();
+    groups.iter().for_each(|group| classes.add(group));
+    if !classes.are_telling() {
+        return String::new();
+    }
+    let note =
+        "Iterations and time are totals and means over the runs, and the gaps are means over the instances.";
+    let lines = classes.lines();
+    let more = more(lines.len(), MOST_GROUPS, "lines are not shown");
+    format!(
+        "<h2>By class and method</h2>\n<p>{note}</p>\n{}{more}",
+        table(classes.header(), lines.into_iter())
+    )
 }
 
 fn summary(groups: &[Group]) -> String {
@@ -82,27 +122,20 @@ fn summary(groups: &[Group]) -> String {
         "bound",
         "gap",
         "mean time",
+        "mean iterations",
         "reference",
         "best to reference",
     ];
     let shown = columns.len() - if has_reference { 0 } else { 2 };
-    let mut html = format!(
-        "<h2>Summary</h2>\n<table>\n<tr>{}</tr>\n",
-        columns[..shown].iter().map(|name| format!("<th>{name}</th>")).collect::<String>()
-    );
     let exact = |number: Option<Decimal>| number.map(|number| number.to_string()).unwrap_or_default();
     let real = |number: Option<f64>| number.map(|number| format!("{number:.2}")).unwrap_or_default();
     let percent = |share: Option<f64>| share.map(crate::results::record::percent).unwrap_or_default();
-    for group in groups.iter().take(MOST_GROUPS) {
+    let cells = |group: &Group| {
         let setting = &group.setting;
-        let limits = [
-            setting.time_limit.map(|seconds| format!("{seconds} s")),
-            setting.work_limit.map(|work| format!("{work} work")),
-        ];
-        let cells = [
+        vec![
             setting.instance.clone(),
             setting.method.clone(),
-            limits.into_iter().flatten().collect::<Vec<_>>().join(", "),
+            setting.limit_in_words(),
             setting.sense.clone(),
             group.status_in_words(),
             group.runs.to_string(),
@@ -113,16 +146,13 @@ fn summary(groups: &[Group]) -> String {
             exact(group.bound),
             percent(group.gap()),
             crate::results::record::time(group.mean_seconds()),
+            group.mean_iterations().map(|mean| format!("{mean:.1}")).unwrap_or_default(),
             exact(group.reference),
             percent(group.gap_to_reference(group.best.map(Decimal::to_f64))),
-        ];
-        let _ = writeln!(
-            html,
-            "<tr>{}</tr>",
-            cells[..shown].iter().map(|cell| format!("<td>{}</td>", escape(cell))).collect::<String>()
-        );
-    }
-    html + "</table>" + &more(groups.len(), MOST_GROUPS, "lines are in the summary CSV")
+        ]
+    };
+    let more = more(groups.len(), MOST_GROUPS, "lines are in the summary CSV");
+    format!("<h2>Summary</h2>\n{}{more}", table(&columns[..shown], groups.iter().map(cells)))
 }
 
 fn more(count: usize, most: usize, what: &str) -> String {

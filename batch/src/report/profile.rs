@@ -11,9 +11,13 @@ use crate::results::Row;
 const SHORTEST_SECONDS: f64 = 1e-5;
 
 /// For each method, the share of cases in which it reached the best objective within a factor of the fastest time.
-pub(super) fn section(rows: &[Row], methods: &[&str]) -> String {
+///
+/// If any are `chosen`, the others set neither the best objective nor the fastest time.
+pub(super) fn section(rows: &[Row], methods: &[&str], chosen: &[String]) -> String {
+    let is_chosen = |method: &str| chosen.is_empty() || chosen.iter().any(|own| own == method);
+    let rows = rows.iter().filter(|row| is_chosen(&row.setting.method));
     let mut cases = HashMap::<_, Vec<(&Row, Decimal)>>::new();
-    for (row, objective) in rows.iter().filter_map(|row| Some((row, row.outcome.objective?))) {
+    for (row, objective) in rows.filter_map(|row| Some((row, row.outcome.objective?))) {
         let setting = &row.setting;
         cases
             .entry((&setting.input, &setting.instance, setting.time_limit, setting.work_limit, row.seed))
@@ -49,9 +53,13 @@ pub(super) fn section(rows: &[Row], methods: &[&str]) -> String {
             points: [(1.0, 0.0)].into_iter().chain(steps).chain([(widest, share(ratios.len()))]).collect(),
         }
     };
-    let curves: Vec<_> = ratios.into_iter().enumerate().map(curve).collect();
-    let note = "A case is one instance, limit and seed. Each line shows in how many cases the method found the best objective \
-                of all methods, within a factor of the least time that any took to find it.";
+    let curves: Vec<_> =
+        ratios.into_iter().enumerate().filter(|own| is_chosen(methods[own.0])).map(curve).collect();
+    let rivals = if chosen.is_empty() { "all methods".to_owned() } else { chosen.join(" and ") };
+    let note = format!(
+        "A case is one instance, limit and seed. Each line shows in how many cases the method found the best objective \
+                of {rivals}, within a factor of the least time that any took to find it."
+    );
     let svg = Plot::profile(&curves, widest).filter(|_| !cases.is_empty());
     svg.map(|svg| format!("<h2>Performance profile</h2>\n<p>{note}</p>\n{svg}")).unwrap_or_default()
 }

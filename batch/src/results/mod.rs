@@ -2,6 +2,8 @@
 //! which is also all the state there is to resume from.
 
 #[cfg(feature = "cli")]
+mod classes;
+#[cfg(feature = "cli")]
 mod file;
 #[cfg(feature = "cli")]
 mod lines;
@@ -17,6 +19,8 @@ mod scan;
 #[cfg(feature = "cli")]
 mod summary;
 
+#[cfg(feature = "cli")]
+pub use classes::Classes;
 #[cfg(feature = "cli")]
 pub use file::{Locked, ResultsFile};
 #[cfg(feature = "cli")]

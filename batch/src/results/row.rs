@@ -158,6 +158,14 @@ impl Setting {
     pub fn sense(&self) -> Sense {
         if self.sense == "max" { Sense::Maximise } else { Sense::Minimise }
     }
+
+    pub fn limit_in_words(&self) -> String {
+        let (time, work) = (
+            self.time_limit.map(|seconds| format!("{seconds} s")),
+            self.work_limit.map(|work| format!("{work} work")),
+        );
+        Vec::from_iter(time.into_iter().chain(work)).join(", ")
+    }
 }
 
 impl Row {

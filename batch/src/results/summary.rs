@@ -7,6 +7,7 @@ use lagsur_instance::{Decimal, Sense};
 use lagsur_io::reference::Reference;
 use lagsur_io::{Dialect, Error, Files, Output, Target};
 
+use super::classes::{Classes, class_of};
 use super::lines::{header, line};
 use super::record::Peaks;
 use super::row::{Lead, Row, Setting, number_cell, text_cell};
@@ -38,6 +39,9 @@ const COLUMNS: [&str; 23] = [
     "input",
 ];
 
+/// These follow those of the peak or the worst pair, so that no column of an earlier release has moved.
+const LAST_COLUMNS: [&str; 2] = ["class", "mean_iterations"];
+
 /// The groups that a [`Summary`] keeps for a terminal.
 const MOST_KEPT: usize = 40;
 
@@ -65,7 +69,9 @@ pub struct Group {
     /// Welford's running mean and sum of squares of their distances from the first.
     mean: f64,
     squares: f64,
-    seconds: f64,
+    /// The sums over the runs.
+    pub(super) seconds: f64,
+    pub(super) iterations: u64,
 }
 
 impl Group {
@@ -78,6 +84,7 @@ impl Group {
         self.errors += u64::from(!outcome.error.is_empty());
         self.is_infeasible |= outcome.status == "infeasible";
         self.seconds += outcome.seconds.unwrap_or(0.0);
+        self.iterations += outcome.iterations.unwrap_or(0);
         self.bound = self.bound.into_iter().chain(outcome.bound).reduce(worse);
         self.solved += u64::from(outcome.objective.is_some());
         let sign = if self.setting.lead == Lead::Worst && sense == Sense::Maximise { -1.0 } else { 1.0 };
@@ -128,6 +135,11 @@ impl Group {
 
     pub fn mean_seconds(&self) -> f64 {
         self.seconds / self.runs as f64
+    }
+
+    /// The mean over the runs that did not fail.
+    pub fn mean_iterations(&self) -> Option<f64> {
+        (self.runs > self.errors).then(|| tidy(self.iterations as f64 / (self.runs - self.errors) as f64))
     }
 
     /// The gap between the best objective and the best bound, or that of the peak if it is larger.
@@ -197,6 +209,7 @@ impl Group {
                 .into_iter()
                 .filter(|_| setting.lead != Lead::Objective),
         );
+        cells.extend([text_cell(class_of(&setting.instance)), real(self.mean_iterations())]);
         cells
     }
 }
@@ -283,6 +296,7 @@ pub struct Summary {
     /// The first groups.
     pub groups: Vec<Group>,
     pub group_count: u64,
+    pub classes: Classes,
     /// Whether the reference has a value for any group.
     pub is_compared: bool,
     pub runs: u64,
@@ -305,7 +319,7 @@ impl<'a> Summariser<'a> {
         reference: &'a Reference,
     ) -> Result<Self, Error> {
         let mut output = Output::create(target)?;
-        let columns = [&COLUMNS[..], lead.summary_columns()].concat();
+        let columns = [&COLUMNS[..], lead.summary_columns(), &LAST_COLUMNS].concat();
         output.write_with(|out| out.write_all(&header(&columns, dialect, is_marked)))?;
         Ok(Self { grouper: Grouper::new(reference), output, dialect, summary: Summary::default() })
     }
@@ -324,6 +338,7 @@ impl<'a> Summariser<'a> {
         let summary = &mut self.summary;
         (summary.group_count, summary.runs) = (summary.group_count + 1, summary.runs + group.runs);
         summary.is_compared |= group.reference.is_some();
+        summary.classes.add(&group);
         summary.groups.extend((summary.groups.len() < MOST_KEPT).then_some(group));
         Ok(())
     }

@@ -144,3 +144,55 @@ fn the_report_is_self_contained_and_escapes_names() {
     assert_eq!(page.matches("<svg").count(), 3, "a profile, and a convergence plot for each instance");
     desk.run("report <script>.txt -o r.html").ends(1, &["not a results file"]);
 }
+
+#[test]
+fn iterations_and_times_are_added_up_by_class_and_method() {
+    let desk = Desk::new();
+    desk.write("c05.txt", TINY).write("bad.txt", "2 x").write("known.csv", "instance,best_value\nc05,5\n");
+    let plan = "gen:c:4x20:1-2 c05.txt gen:d:4x20:1 bad.txt --method lagrangean,lagsur-exact --restarts 2";
+    let printed = desk.run(&format!("batch {plan} --reference known.csv -o r.csv")).ends(1, &[]).out;
+    desk.run("report r.csv --reference known.csv -o r.html").ends(0, &[]);
+    let page = desk.read("r.html").replace("<tr><td>", "").replace("</td><td>", " ").replace("</td>", " ");
+    let iterations = |start: &[&str]| -> u64 {
+        let rows = desk.rows("r.csv").into_iter().filter(|row| row["method"] == "lagsur-exact");
+        let rows = rows.filter(|row| start.iter().any(|start| row["instance"].starts_with(start)));
+        rows.map(|row| row["iterations"].parse::<u64>().unwrap()).sum()
+    };
+    for (class, instances, total) in [("c", 3, iterations(&["c", "gen:c"])), ("(all)", 4, iterations(&[""]))]
+    {
+        for text in [&printed, &page] {
+            let mut lines = text.lines().map(|line| Vec::from_iter(line.split_whitespace()));
+            let line = lines.find(|line| line.starts_with(&[class, "lagsur-exact"])).unwrap();
+            let mean = format!("{:.1}", total as f64 / f64::from(2 * instances));
+            assert_eq!(
+                [line[5], line[6]],
+                [instances, 2 * instances].map(|count| count.to_string()),
+                "{line:?}"
+            );
+            assert_eq!([line[9], line[10]], [total.to_string(), mean], "{line:?}");
+            assert!(
+                line.join(" ").contains("% 20.0 %"),
+                "c05 costs 6, and only it has a reference: {line:?}"
+            );
+        }
+    }
+    let summary = desk.rows("r.summary.csv");
+    let own = summary.iter().find(|row| row["class"] == "d" && row["method"] == "lagsur-exact").unwrap();
+    assert_eq!(own["mean_iterations"].parse(), Ok(iterations(&["gen:d"]) as f64 / 2.0));
+}
+
+#[test]
+fn the_profile_is_limited_to_the_methods_that_are_named() {
+    let desk = Desk::new();
+    desk.run("batch gen:c:4x20:1-3 --method auto,lagrangean,lagsur-exact -o r.csv").ends(0, &[]);
+    let colours = |flags: &str| {
+        desk.run(&format!("report r.csv {flags} -o r.html")).ends(0, &[]);
+        let page = desk.read("r.html");
+        let profile = page.split_once("<svg").unwrap().1.to_uppercase();
+        ["#0072B2", "#E69F00", "#009E73"].into_iter().filter(|colour| profile.contains(colour)).count()
+    };
+    assert_eq!([colours(""), colours("--method lagrangean,lagsur-exact")], [3, 2]);
+    assert!(desk.read("r.html").contains("of lagrangean and lagsur-exact,"));
+    desk.run("report r.csv --method lagsur-approx -o r.html")
+        .ends(1, &["no results of the method lagsur-approx"]);
+}
