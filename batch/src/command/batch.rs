@@ -23,6 +23,7 @@ const MEMORY_SHARE: f64 = 0.8;
   lagsur batch instances/ --method auto,lagsur-exact --restarts 5 -o results.csv
   lagsur batch gen:d:100x100000:1-10 --time-limit 600 --solutions solutions -o results.csv
   lagsur batch plan.toml --dry-run
+  lagsur batch plan.toml --restarts 10 --extend -o results.csv
   lagsur batch plan.toml --shard 0/4 -o part-0.csv")]
 pub struct Args {
     /// Files, folders, generator specs with a range of seeds such as gen:d:20x200:1-10, or a TOML plan
@@ -56,6 +57,9 @@ pub struct Args {
     /// Repeat the runs that failed, and keep the other rows even if the inputs that failed have been corrected
     #[arg(long)]
     retry_errors: bool,
+    /// Keep the rows of a plan with fewer restarts or instances, and run only what they lack
+    #[arg(long)]
+    extend: bool,
     /// Check the inputs, and print the number of runs and the longest they can take
     #[arg(long)]
     dry_run: bool,
@@ -86,9 +90,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         shard: match args.shard {
             None => Shard::WHOLE,
             Some(ShardArg::Given(shard)) => shard,
-            Some(ShardArg::Slurm) => {
-                shard_of_task(&output).map_err(|reason| Usage(format!("--shard slurm: {reason}")))?
-            }
+            Some(ShardArg::Slurm) => shard_of_task(&output, args.extend)
+                .map_err(|reason| Usage(format!("--shard slurm: {reason}")))?,
         },
         output,
         files: Files::reading(
@@ -99,6 +102,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
                 .chain(args.reference.path()),
         ),
         retries_errors: args.retry_errors,
+        extends: args.extend,
         threads: rayon::current_num_threads(),
         memory_limit: args
             .memory_limit

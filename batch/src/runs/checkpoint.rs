@@ -51,6 +51,18 @@ impl Checkpoints {
         }
     }
 
+    /// Hands its files over to another plan, in which each run has the number that `renumbered` gives.
+    pub fn pass_on(&self, heir: &Self, renumbered: impl Fn(u64) -> Option<u64>) {
+        let run_of = |name: &str| {
+            name.strip_prefix(&self.fingerprint)?.strip_prefix('-')?.strip_suffix(".txt")?.parse().ok()
+        };
+        for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+            if let Some(run) = run_of(&entry.file_name().to_string_lossy()).and_then(&renumbered) {
+                let _ = fs::rename(entry.path(), heir.path(run));
+            }
+        }
+    }
+
     /// Drops what a kill may have left behind.
     pub fn remove_all(&self) {
         let is_ours = |name: &str| name.starts_with(&self.fingerprint) || name.starts_with(".lagsur-");

@@ -10,7 +10,7 @@ use lagsur_io::Error;
 
 use super::inputs::{Size, Source};
 use super::plan::Plan;
-use super::schedule::{Entry, Schedule};
+use super::schedule::Schedule;
 use super::site::Site;
 use crate::Input;
 use crate::results::{self, Row};
@@ -115,22 +115,18 @@ fn subsets(files: &[usize]) -> Vec<Vec<usize>> {
     (0..1 << files.len()).map(subset).collect()
 }
 
-fn failed(row: &Row, now: Option<Source>) -> Source {
-    let stated = row.outcome.error.rsplit_once(CONTENTS);
-    let digest = stated.and_then(|(_, digest)| u64::from_str_radix(digest.trim_end_matches(']'), 16).ok());
+/// What an unreadable file held, as its row says. The first release did not say.
+pub(super) fn stated_digest(row: &Row) -> Option<u64> {
+    u64::from_str_radix(row.outcome.error.rsplit_once(CONTENTS)?.1.trim_end_matches(']'), 16).ok()
+}
+
+/// The source that gave the row of an unreadable file.
+pub(super) fn failed(row: &Row, now: Option<Source>) -> Source {
     Source {
-        digest: digest.or(now.as_ref().map(|now| now.digest)).unwrap_or(0),
+        digest: stated_digest(row).or(now.as_ref().map(|now| now.digest)).unwrap_or(0),
         input: now.map_or_else(|| Input::File(row.setting.input.clone().into()), |now| now.input),
         count: Err(row.outcome.error.clone()),
         size: Size::default(),
         is_leftover: false,
     }
-}
-
-/// A row of the `earlier` schedule as one of `now`. `None` if its run is to be repeated.
-pub(super) fn carried_over(row: Row, earlier: &Schedule, now: &Schedule) -> Option<Row> {
-    let old = earlier.entries.get(earlier.entries.partition_point(|entry| entry.runs.end <= row.run))?;
-    let is_same = |new: &&Entry| new.source.input == old.source.input && new.source.count == old.source.count;
-    let run = row.run - old.runs.start + now.entries.iter().find(is_same)?.runs.start;
-    row.outcome.error.is_empty().then(|| Row { run, runs: now.runs, plan: now.fingerprint.clone(), ..row })
 }

@@ -34,7 +34,7 @@ pub(super) struct Source {
 impl Source {
     /// The number of its runs, unless they are too many to count. An input that cannot be read has one.
     pub fn runs(&self, plan: &Plan) -> Option<u64> {
-        let per_instance = plan.restarts.checked_mul((plan.methods.len() * plan.limits.len()) as u64)?;
+        let per_instance = plan.runs_of_instance()?;
         self.count.as_ref().map_or(Some(1), |count| count.checked_mul(per_instance))
     }
 }

@@ -3,8 +3,11 @@
 //! A [`Plan`] says what to run. A [`Batch`] has looked at the inputs and numbered the runs. Lanes of threads
 //! take the runs in order, and send each finished row to the one thread that writes.
 
+mod carry;
 mod checkpoint;
 mod earlier;
+mod evidence;
+mod extension;
 mod inputs;
 mod lanes;
 mod leftovers;
@@ -18,6 +21,9 @@ mod shard;
 mod site;
 mod slurm;
 
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -25,8 +31,12 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{self, RecvTimeoutError};
 use lagsur_io::{Dialect, Error, Files, Output, Reader, Target, disk};
 
+use self::carry::Carry;
 use self::checkpoint::Checkpoints;
-use self::earlier::{Earlier, carried_over};
+use self::earlier::Earlier;
+use self::evidence::{Evidence, Names};
+use self::extension::Search;
+use self::inputs::Source;
 pub use self::plan::{Limit, Plan};
 pub use self::plan_file::{PlanFile, role_and_value};
 pub use self::reading::{Reading, resource_columns};
@@ -43,6 +53,8 @@ const SYNC_PERIOD: Duration = Duration::from_secs(1);
 /// Rows that may wait for the writer. A kill costs no more than these and the runs in progress.
 const QUEUED_ROWS: usize = 16;
 
+const CHANGED: &str = "the inputs, their contents or the settings have changed";
+
 /// How far a batch is.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
@@ -54,13 +66,21 @@ pub struct Tally {
     pub errors: u64,
 }
 
+/// What the output already has.
+struct Stock {
+    tally: Tally,
+    done: Done,
+    /// The names of solutions and traces that carry another number than their rows do now.
+    inherited: HashSet<OsString>,
+}
+
 /// A plan whose inputs have been checked.
 pub struct Batch<'a> {
     plan: &'a Plan,
     site: &'a Site,
     schedule: Schedule,
-    /// The schedule of the rows so far, if they are to be carried over from another.
-    earlier: Option<Schedule>,
+    /// Set if the rows so far are to be carried over from another plan.
+    carry: Option<Carry>,
     files: Files,
     /// Where the results go, unless this is only a forecast.
     target: Option<Target>,
@@ -90,16 +110,18 @@ impl<'a> Batch<'a> {
             plan,
             site,
             schedule: Schedule::new(plan, listed, site)?,
-            earlier: None,
+            carry: None,
             files,
             target,
             summary,
         };
         let earlier = Earlier::read(&site.output)?;
         if earlier.fingerprint.as_ref().is_some_and(|fingerprint| *fingerprint != batch.schedule.fingerprint)
-            && let Some(schedule) = earlier.schedule(plan, site, &sources)?
         {
-            batch.go_on_from(schedule)?;
+            match earlier.schedule(plan, site, &sources)? {
+                Some(schedule) => batch.go_on_from(schedule)?,
+                None => batch.carry = Some(batch.extension(&sources)?),
+            }
         }
         Ok(batch)
     }
@@ -114,7 +136,7 @@ impl<'a> Batch<'a> {
                 .is_none_or(|path| inputs::digest(path).unwrap_or(0) == entry.source.digest)
         });
         match (self.site.retries_errors, self.site.shard == Shard::WHOLE) {
-            (true, true) => self.earlier = Some(earlier),
+            (true, true) => self.carry = Some(Carry::of_correction(earlier, &self.schedule, self.plan)),
             _ if is_unchanged => self.schedule = earlier,
             (_, is_whole) => {
                 let advice = if is_whole {
@@ -131,23 +153,58 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// A row of the output as it stands once errors are retried. `None` if its run is to be repeated.
-    fn after_retry(&self, row: Row) -> Option<Row> {
-        match &self.earlier {
-            Some(earlier) if row.plan == earlier.fingerprint => carried_over(row, earlier, &self.schedule),
-            _ => (row.outcome.error.is_empty() || !self.site.retries_errors).then_some(row),
+    /// Deals with the results of any other plan: it is one that this plan extends, or they are refused.
+    fn extension(&self, sources: &[Source]) -> Result<Carry, Error> {
+        let (plan, site, names) = (self.plan, self.site, Names::new(&self.schedule));
+        let evidence = Evidence::read(&site.output, plan, &names)?;
+        let another =
+            |reason: &str| self.refusal(&format!("this holds the results of another plan: {reason}"));
+        if let Some(conflict) = &evidence.conflict {
+            return Err(another(conflict));
+        }
+        let Some(carry) = Search::new(plan, site, &self.schedule, sources, &names, &evidence)?.run(plan)
+        else {
+            return Err(another(evidence.doubt.as_deref().unwrap_or(if site.extends {
+                "the contents of an input or a table, or the methods, limits, seed or sense have changed. If only \
+                 instances were added, finish the batch without them first"
+            } else {
+                CHANGED
+            })));
+        };
+        let is_one_shard = evidence.shards.len() == 1 && !evidence.shards.contains(&Shard::WHOLE.to_string());
+        let gone = carry.earlier.entries.iter().zip(&carry.places).find(|(_, place)| place.is_none());
+        let advice = match gone {
+            _ if !site.extends => "this holds the results of another plan, all of whose runs this one has; to keep them and run the others, add --extend".to_owned(),
+            _ if is_one_shard && site.shard != Shard::WHOLE => {
+                "runs change their shards when a plan grows; merge the shards, and extend a copy of that file in each".to_owned()
+            }
+            Some((entry, _)) if !site.retries_errors => format!(
+                "{} could not be read, and has been changed or left out since; to drop its row, add --retry-errors",
+                entry.source.input
+            ),
+            _ => return Ok(carry),
+        };
+        Err(Error::new(site.output.display(), advice))
+    }
+
+    /// A row of the output as it stands in this plan, once errors are retried. `None` if its run is to be repeated.
+    fn kept(&self, row: Row) -> Option<Row> {
+        match &self.carry {
+            _ if self.site.retries_errors && !row.outcome.error.is_empty() => None,
+            Some(carry) if row.plan == carry.earlier.fingerprint => carry.row(row, &self.schedule, self.plan),
+            _ => Some(row),
         }
     }
 
     /// The runs that are due and done once errors are retried. It refuses the results of another plan.
-    fn take_stock(&self) -> Result<(Tally, Done), Error> {
-        let (mut tally, mut done) = (self.empty_tally(), Done::default());
+    fn take_stock(&self) -> Result<Stock, Error> {
+        let mut stock = self.empty_stock();
         if self.site.output.is_file() {
             results::read(&self.site.output, |row| {
-                self.after_retry(row).map_or(Ok(()), |row| self.recognise(&row, &mut tally, &mut done))
+                self.kept(row).map_or(Ok(()), |row| self.recognise(&row, &mut stock))
             })?;
         }
-        Ok((tally, done))
+        Ok(stock)
     }
 
     /// Whether Excel needs a byte-order mark to read the names.
@@ -160,28 +217,32 @@ impl<'a> Batch<'a> {
         self.plan.reading.lead()
     }
 
-    fn empty_tally(&self) -> Tally {
-        Tally { due: self.site.shard.count_of(self.schedule.runs), ..Tally::default() }
+    fn empty_stock(&self) -> Stock {
+        let tally = Tally { due: self.site.shard.count_of(self.schedule.runs), ..Tally::default() };
+        Stock { tally, done: Done::default(), inherited: HashSet::new() }
     }
 
     /// The runs that are due and done, and the longest that the rest can take if they have a time limit.
     pub fn forecast(&self) -> Result<(Tally, Option<Duration>), Error> {
-        let (tally, done) = self.take_stock()?;
+        let Stock { tally, done, .. } = self.take_stock()?;
         self.target.clone().filter(|target| target.path().is_some()).map(Output::create).transpose()?;
         Ok((tally, self.schedule.longest(self.plan, self.site, &done)))
     }
 
-    /// Locks the output, and drops the rows that are to be repeated.
+    /// Locks the output, drops the rows that are to be repeated, and gives the others their numbers in this plan.
     fn lock_output(&self) -> Result<Locked, Error> {
         let target =
             self.target.clone().ok_or_else(|| Error::new("-o", "a batch needs a file for its results"))?;
         let locked = Locked::new(target, self.site.dialect, self.is_marked(), self.lead())?;
-        if self.site.retries_errors && self.site.output.is_file() {
+        if (self.site.retries_errors || self.carry.is_some()) && self.site.output.is_file() {
             self.take_stock()?;
-            locked.rewrite(|row| self.after_retry(row))?;
-            self.earlier.iter().for_each(|earlier| {
-                Checkpoints::beside(&self.site.output, &earlier.fingerprint).remove_all()
-            });
+            locked.rewrite(|row| self.kept(row))?;
+            if let Some(carry) = &self.carry {
+                let [old, new] = [&carry.earlier, &self.schedule]
+                    .map(|own| Checkpoints::beside(&self.site.output, &own.fingerprint));
+                old.pass_on(&new, |run| carry.number(run, self.plan));
+                old.remove_all();
+            }
         }
         Ok(locked)
     }
@@ -195,12 +256,13 @@ impl<'a> Batch<'a> {
         mut observe: impl FnMut(&Tally, Option<&Row>),
     ) -> Result<(Tally, Dialect), Error> {
         let site = self.site;
-        let (mut tally, mut done) = (self.empty_tally(), Done::default());
+        let mut stock = self.empty_stock();
         for folder in site.solutions.iter().chain(&site.traces) {
             disk::create_folder(folder).map_err(|error| Error::new(folder.display(), error))?;
             drop(Output::create(self.files.permit(&folder.join(".probe"))?)?);
         }
-        let mut file = self.lock_output()?.open(|row| self.recognise(&row, &mut tally, &mut done))?;
+        let mut file = self.lock_output()?.open(|row| self.recognise(&row, &mut stock))?;
+        let Stock { mut tally, done, inherited } = stock;
         observe(&tally, None);
         let checkpoints = Checkpoints::beside(&site.output, &self.schedule.fingerprint);
         let runner = Runner {
@@ -209,6 +271,7 @@ impl<'a> Batch<'a> {
             schedule: &self.schedule,
             checkpoints: &checkpoints,
             files: &self.files,
+            inherited: &inherited,
             cancel,
         };
         let (sender, rows) = channel::bounded(QUEUED_ROWS);
@@ -244,27 +307,36 @@ impl<'a> Batch<'a> {
     }
 
     /// Counts a row that the output already has, or refuses the output.
-    fn recognise(&self, row: &Row, tally: &mut Tally, done: &mut Done) -> Result<(), Error> {
-        let refuse = |reason: &str| {
-            Err(Error::new(
-                self.site.output.display(),
-                format_args!("{reason}; it is left as it is, so choose another -o"),
-            ))
-        };
+    fn recognise(&self, row: &Row, Stock { tally, done, inherited }: &mut Stock) -> Result<(), Error> {
+        let (shard, own) = (self.site.shard, format!("-run{}.", row.run));
+        let files = [&row.outcome.solution, &row.outcome.trace]
+            .into_iter()
+            .filter_map(|path| Path::new(path).file_name());
+        inherited.extend(files.filter(|name| !name.to_string_lossy().contains(&own)).map(OsString::from));
         if row.plan != self.schedule.fingerprint || row.run >= self.schedule.runs {
-            return refuse(
-                "this holds the results of another plan: the inputs, their contents or the settings have changed",
-            );
-        } else if !self.site.shard.holds(row.run) {
-            return refuse(&format!(
-                "this holds the results of shard {}, not {}",
-                row.shard, self.site.shard
-            ));
+            return Err(self.refusal(&format!("this holds the results of another plan: {CHANGED}")));
+        } else if !shard.holds(row.run) {
+            // Each shard of an extended batch keeps all the earlier rows.
+            return match self.site.extends && row.shard == Shard::WHOLE.to_string() {
+                true => Ok(()),
+                false => {
+                    Err(self.refusal(&format!("this holds the results of shard {}, not {shard}", row.shard)))
+                }
+            };
         } else if !done.insert(row.run) {
-            return refuse(&format!("run {} is in this file twice, so it has been edited", row.run));
+            return Err(
+                self.refusal(&format!("run {} is in this file twice, so it has been edited", row.run))
+            );
         }
         (tally.done, tally.resumed) = (tally.done + 1, tally.resumed + 1);
         tally.errors += u64::from(!row.outcome.error.is_empty());
         Ok(())
+    }
+
+    fn refusal(&self, reason: &str) -> Error {
+        Error::new(
+            self.site.output.display(),
+            format_args!("{reason}; it is left as it is, so choose another -o"),
+        )
     }
 }

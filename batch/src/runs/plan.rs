@@ -58,6 +58,11 @@ impl Limit {
 }
 
 impl Plan {
+    /// `None` if they are too many to count.
+    pub(super) fn runs_of_instance(&self) -> Option<u64> {
+        self.restarts.checked_mul((self.methods.len() * self.limits.len()) as u64)
+    }
+
     /// The settings that have no column of their own, as flags of `lagsur solve` without their dashes,
     /// which a spreadsheet would take for a formula. `file` words a side file.
     pub(super) fn flags(&self, file: impl Fn(&Path) -> String) -> String {

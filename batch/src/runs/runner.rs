@@ -1,5 +1,7 @@
 //! One run of a batch, from its instance to its row.
 
+use std::collections::HashSet;
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -30,6 +32,8 @@ pub(super) struct Runner<'a> {
     pub schedule: &'a Schedule,
     pub checkpoints: &'a Checkpoints,
     pub files: &'a Files,
+    /// The names of the files that rows have kept from an earlier plan, in which they had other numbers.
+    pub inherited: &'a HashSet<OsString>,
     pub cancel: &'a Arc<AtomicBool>,
 }
 
@@ -209,8 +213,13 @@ impl Runner<'_> {
     ) -> Result<String, Error> {
         let name: String =
             named.name.chars().take(60).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
-        let path =
-            folder.join(format!("{name}-{}-seed{}-run{}.{extension}", task.method, task.seed, task.number));
+        let rest = format!("{}-seed{}-run{}.{extension}", task.method, task.seed, task.number);
+        let path = folder.join(match OsString::from(format!("{name}-{rest}")) {
+            plain if self.inherited.contains(&plain) => {
+                format!("{name}-{}-{rest}", self.schedule.fingerprint).into()
+            }
+            plain => plain,
+        });
         Output::write(self.files.permit(&path)?, contents).map(|()| path.display().to_string())
     }
 }

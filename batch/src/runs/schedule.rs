@@ -126,6 +126,11 @@ impl Schedule {
         Ok(Self { fingerprint: fingerprint(plan, &entries, tables), entries, runs, widened })
     }
 
+    /// The place of the entry that has a run.
+    pub fn entry_of(&self, run: u64) -> Option<usize> {
+        (run < self.runs).then(|| self.entries.partition_point(|entry| entry.runs.end <= run))
+    }
+
     /// The threads of a run. They depend on the whole plan, so that shards and resumed batches agree.
     pub fn threads(&self, entry: &Entry, run: u64) -> usize {
         entry.threads + usize::from(run < self.widened)

@@ -18,4 +18,6 @@ pub struct Site {
     pub files: Files,
     /// Whether the runs that have a row with an error are repeated.
     pub retries_errors: bool,
+    /// Whether the output may hold the rows of a plan with fewer restarts or instances.
+    pub extends: bool,
 }

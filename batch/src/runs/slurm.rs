@@ -11,7 +11,7 @@ use crate::results::{self, is_results};
 ///
 /// A task that is sent again alone, or with a few others, sees only that smaller array. So the rows that it has
 /// already, or those of its fellows, count for more than the array does.
-pub fn shard_of_task(output: &Path) -> Result<Shard, String> {
+pub fn shard_of_task(output: &Path, extends: bool) -> Result<Shard, String> {
     let get = |name| std::env::var(format!("SLURM_ARRAY_TASK_{name}")).ok()?.parse::<u64>().ok();
     let (Some(id), Some(count)) = (get("ID"), get("COUNT")) else {
         return Err(
@@ -23,19 +23,22 @@ pub fn shard_of_task(output: &Path) -> Result<Shard, String> {
     let is_range = get("MAX").is_none_or(|last| last.saturating_sub(first) / step + 1 == count);
     let by_array = Shard::new(id.saturating_sub(first) / step, count).filter(|_| is_range);
     let advice = "submit the whole array again, since finished shards end at once, or give --shard K/N";
+    let recorded = if extends { recorded_in_extension } else { recorded };
     match (recorded(output), by_array) {
         (Some(own), Some(shard)) if own.count() <= count => Ok(shard),
         (Some(own), _) if own.count() > count => Ok(own),
         (_, None) => Err(format!("the job array has gaps; {advice}")),
-        (_, Some(shard)) => match fellows(output).into_iter().find(|(_, fellow)| fellow.count() > count) {
-            Some((name, fellow)) => Err(format!(
-                "{name} holds shard {fellow}, so task {id} of this smaller array cannot tell its own; {advice}"
-            )),
-            None if count == 1 && id > 0 => {
-                Err(format!("task {id} is alone in its array, and would run the whole plan; {advice}"))
+        (_, Some(shard)) => {
+            match fellows(output, recorded).into_iter().find(|(_, fellow)| fellow.count() > count) {
+                Some((name, fellow)) => Err(format!(
+                    "{name} holds shard {fellow}, so task {id} of this smaller array cannot tell its own; {advice}"
+                )),
+                None if count == 1 && id > 0 => {
+                    Err(format!("task {id} is alone in its array, and would run the whole plan; {advice}"))
+                }
+                None => Ok(shard),
             }
-            None => Ok(shard),
-        },
+        }
     }
 }
 
@@ -49,8 +52,20 @@ fn recorded(path: &Path) -> Option<Shard> {
     shard
 }
 
+/// The same for a file that began as a copy of merged results, whose rows name no shard or several.
+fn recorded_in_extension(path: &Path) -> Option<Shard> {
+    let mut own = None;
+    let read = results::read(Some(path).filter(|path| path.is_file())?, |row| {
+        match row.shard.parse().ok().filter(|&shard| shard != Shard::WHOLE) {
+            Some(shard) if *own.get_or_insert(shard) != shard => Err(Error::new("", "two shards are enough")),
+            _ => Ok(()),
+        }
+    });
+    read.ok().and(own)
+}
+
 /// The results beside `output` whose names differ from its own only in their digits.
-fn fellows(output: &Path) -> Vec<(String, Shard)> {
+fn fellows(output: &Path, recorded: fn(&Path) -> Option<Shard>) -> Vec<(String, Shard)> {
     let pattern =
         |path: &Path| path.file_name().map(|name| name.to_string_lossy().replace(char::is_numeric, ""));
     let paths =

@@ -64,6 +64,27 @@ fn its_batches_go_on_and_are_merged_and_reported() {
     );
 }
 
+#[test]
+fn its_batches_are_extended_with_their_saved_solutions() {
+    let desk = stored();
+    let extend = |name| {
+        desk.run(&format!("batch plan.toml gen:c:3x9:1 --restarts 2 --extend --retry-errors -o {name}"))
+    };
+    extend("all.csv").ends(1, &["of which 4 are done", "1 run failed"]);
+    assert!(desk.read("all.csv").contains(",0.000212,3,0.000208,"));
+    // The first release could not read two of these files, and without their rows nothing tells of that.
+    extend("half.csv").ends(1, &["finish the batch without them first"]);
+    desk.write("a.txt", "1 1 5 1 1\n").write("results-format-1.csv.resume/p2b0877883b8d756e-3.txt", "");
+    desk.run("solve gen:c:3x12:1 -o results-format-1.csv.resume/p2b0877883b8d756e-3.txt").ends(0, &[]);
+    let plan = "a.txt gen:c:3x12:1-3 --method auto,lagrangean --time-limit 2 --gap 0.001 --restarts 2";
+    desk.run(&format!("batch {plan} --extend -o results-format-1.csv"))
+        .ends(0, &["16 runs, of which 3 are done"]);
+    let resumed = desk.rows("results-format-1.csv").into_iter().filter(|row| row["resumed"] == "yes");
+    let resumed =
+        Vec::from_iter(resumed.map(|row| ["instance", "method", "seed"].map(|key| row[key].clone())));
+    assert_eq!(resumed, [["gen:c:3x12:1", "lagrangean", "0"]]);
+}
+
 fn is_shared<T: Clone + std::fmt::Debug + Send + Sync>() {}
 
 /// Names every documented item with its type, so that a change to any of them stops this from compiling.

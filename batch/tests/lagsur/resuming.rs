@@ -183,3 +183,124 @@ fn results_of_format_1_are_continued() {
         .ends(0, &["of which 3 are done"]);
     assert!(desk.read("r.csv").starts_with(FORMAT_1) && desk.rows("r.csv").len() == 6);
 }
+
+const QUICK: &str = "--method lagrangean,lagsur-exact --work-limit 300 --threads 1";
+
+/// Extends the first rows of the `earlier` plan, for each of `counts`. No run may be repeated, or differ from an undisturbed one.
+#[track_caller]
+fn extends(desk: &Desk, earlier: &str, later: &str, counts: &[usize]) {
+    for (plan, name) in [(earlier, "earlier.csv"), (later, "whole.csv")] {
+        desk.write(name, "").run(&format!("batch {plan} {QUICK} -o {name}"));
+    }
+    for &count in counts {
+        let begun = String::from_iter(desk.read("earlier.csv").split_inclusive('\n').take(count + 1));
+        let kept = desk.write("r.csv", begun).rows("r.csv").len();
+        let ran = desk.run(&format!("batch {later} {QUICK} --extend --json -o r.csv"));
+        let whole = essence(desk, "whole.csv");
+        assert_eq!(ran.out.lines().count(), whole.len() - kept, "{count} rows: {ran:?}");
+        assert_eq!(essence(desk, "r.csv"), whole, "{count} rows");
+        assert_eq!(desk.rows("r.summary.csv").len(), desk.rows("whole.summary.csv").len());
+    }
+}
+
+#[test]
+fn a_batch_is_extended_by_restarts_and_ranges_wherever_it_had_stopped() {
+    let (desk, counts) = (Desk::new(), [1, 3, 9, 99]);
+    extends(&desk, "gen:c:3x12:1-2 --restarts 2", "gen:c:3x12:1-2 --restarts 3", &counts);
+    extends(
+        &desk,
+        "gen:c:3x12:3-4 gen:d:3x12:1",
+        "gen:a:2x6:1 gen:c:3x12:1-5 gen:d:3x12:1 --restarts 2",
+        &counts,
+    );
+    extends(&desk, "gen:c:3x12:1-2 gen:c:3x12:3 gen:c:3x12:5", "gen:c:3x12:1-6", &[5, 99]);
+    extends(&desk, "gen:c:3x12:1-2 gen:d:3x12:1", "gen:d:3x12:1-2 gen:c:3x12:1-2", &[5, 99]);
+    extends(&desk, "gen:c:3x12:1-2 gen:c:3x12:2-3", "gen:c:3x12:1-2 gen:c:3x12:2-4", &counts);
+    let ranges = |last| String::from_iter((6..18).map(|jobs| format!(" gen:c:2x{jobs}:1-{last}")));
+    extends(&desk, &ranges(2), &ranges(3), &[1, 99]);
+}
+
+#[test]
+fn a_batch_is_extended_by_files_among_those_that_it_had() {
+    let desk = Desk::new();
+    for (cost, name) in ["a", "b", "c", "d", "sub/b"].into_iter().enumerate() {
+        desk.write(&format!("in/{name}.txt"), format!("1 1 {cost} 1 1\n").repeat(1 + cost % 2));
+    }
+    desk.write("in/bad.txt", "2 x");
+    extends(&desk, "in/b.txt in/bad.txt in/d.txt", "in --restarts 2", &[2, 4, 6, 99]);
+    extends(&desk, "./in/sub/b.txt --restarts 2", "in/sub in/a.txt --restarts 3", &[1, 99]);
+    extends(&desk, "in/d.txt --instance 2", "in/b.txt in/d.txt --instance 2", &[1, 99]);
+
+    let extend = |flags| desk.run(&format!("batch in --restarts 2 {flags} -o e.csv"));
+    desk.run("batch in -o e.csv").ends(1, &["1 run failed"]);
+    desk.write("in/bad.txt", "1 1 9 1 1");
+    extend("--extend").ends(1, &["bad.txt could not be read", "--retry-errors"]);
+    extend("--extend --retry-errors").ends(0, &["16 runs, of which 7 are done"]);
+}
+
+#[test]
+fn a_plan_that_changes_what_a_row_means_is_no_extension() {
+    let desk = Desk::new();
+    let plan = "a.txt gen:c:3x12:1-2 --restarts 3";
+    desk.write("a.txt", "1 1 5 1 1")
+        .run("batch a.txt gen:c:3x12:1-2 --restarts 2 --seed 1 -o r.csv")
+        .ends(0, &[]);
+    let original = desk.read("r.csv");
+    let refuses = |command: &str, words: &str| {
+        desk.run(&format!("batch {command} -o r.csv")).ends(1, &["another plan", words]);
+        assert_eq!(desk.read("r.csv"), original);
+    };
+    refuses(&format!("{plan} --seed 1"), "add --extend");
+    desk.run(&format!("batch {plan} --seed 1 --extend --dry-run -o r.csv"))
+        .ends(0, &["9 runs, of which 6 are done"]);
+    for (flags, words) in [
+        ("", "seeds do not begin at 0"),
+        ("--seed 1 --time-limit 3", "the limit 10 s"),
+        ("--seed 1 --method lagrangean", "the method auto"),
+        ("--seed 1 --method auto,lagrangean", "methods"),
+        ("--seed 1 --max", "the sense min"),
+        ("--seed 1 --gap 0.1", "its flags are none, not 'gap=0.1'"),
+    ] {
+        refuses(&format!("{plan} {flags} --extend"), words);
+    }
+    refuses("a.txt gen:c:3x12:1-2 --seed 1 --extend", "2 restarts, and this plan only 1");
+    refuses("a.txt gen:c:3x12:2-5 --restarts 2 --seed 1 --extend", "the instance gen:c:3x12:1");
+    desk.write("a.txt", "1 1 6 1 1");
+    refuses(&format!("{plan} --seed 1 --extend"), "the contents of an input");
+}
+
+#[test]
+fn shards_extend_copies_of_their_merged_results() {
+    let desk = Desk::new();
+    let (earlier, later) =
+        (format!("batch gen:c:3x12:1-3 {QUICK}"), format!("batch gen:c:3x12:1-4 --restarts 2 {QUICK}"));
+    desk.run(&format!("{later} -o whole.csv")).ends(0, &[]);
+    (0..3).for_each(|shard| {
+        drop(desk.run(&format!("{earlier} --shard {shard}/3 -o old-{shard}.csv")).ends(0, &[]))
+    });
+    desk.run(&format!("{later} --extend --shard 0/3 -o old-0.csv")).ends(1, &["merge the shards"]);
+    desk.run("merge old-0.csv old-1.csv old-2.csv -o old.csv").ends(0, &[]);
+    let task = |id: &str, first: &str, count: &str| {
+        let variables = [("ID", id), ("MIN", first), ("COUNT", count)]
+            .map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value));
+        let mut command = desk.command(&format!("{later} --extend --json --shard slurm -o new-{id}.csv"));
+        Ran::of(command.envs(variables).spawn().unwrap()).ends(0, &[]).out.lines().count()
+    };
+    desk.write("new-0.csv", desk.read("old.csv")).write("new-1.csv", desk.read("old.csv"));
+    assert_eq!([task("0", "0", "2") + task("1", "0", "2"), task("1", "1", "1")], [16 - 6, 0]);
+    desk.run(&format!("{later} --extend --shard 0/2 -o new-1.csv")).ends(1, &["shard 1/2, not 0/2"]);
+    desk.run("merge new-0.csv old-1.csv -o r.csv").ends(1, &["another plan"]);
+    desk.run("merge new-0.csv -o r.csv").ends(1, &["shard 1/2"]);
+    desk.run("merge new-0.csv new-1.csv -o r.csv").ends(0, &["16 runs"]);
+    assert_eq!(essence(&desk, "r.csv"), essence(&desk, "whole.csv"));
+}
+
+#[test]
+fn a_new_run_leaves_the_files_of_the_run_that_had_its_number() {
+    let desk = Desk::new();
+    desk.write("new/a.txt", "2 1 1 2 1 1 1 1").write("old/a.txt", "2 1 2 1 1 1 1 1");
+    desk.run("batch old --solutions s -o r.csv").ends(0, &[]);
+    desk.run("batch new old --solutions s --extend -o r.csv").ends(0, &[]);
+    let agents = Vec::from_iter(essence(&desk, "r.csv").iter().map(|row| desk.read(&row["solution"])));
+    assert_eq!(agents, ["1\n", "2\n"]);
+}
