@@ -25,6 +25,7 @@ pub struct Reader {
     banned: Vec<PathBuf>,
     headers: Vec<(String, String)>,
     keep: Option<Keep>,
+    carried: Vec<String>,
     unlisted: Option<Decimal>,
     shows_flags: bool,
     expects_tables: bool,
@@ -108,6 +109,15 @@ impl Reader {
     /// The table is `pairs`, `jobs`, `agents`, `weights`, `capacities`, `forbid-pairs` or the name of a sheet.
     pub fn header(mut self, table: impl Into<String>, header: impl Into<String>) -> Self {
         self.headers.push((table.into(), header.into()));
+        self
+    }
+
+    /// Keeps the column with this header in the [`LayoutSummary`], so that solutions in CSV and xlsx can show it.
+    ///
+    /// It may stand with the jobs, the agents or the pairs. Where several of them have it, all are carried, unless
+    /// `job.HEADER`, `agent.HEADER` or `pair.HEADER` chooses one. The word `all` stands for every column.
+    pub fn carry(mut self, header: impl Into<String>) -> Self {
+        self.carried.push(header.into());
         self
     }
 
@@ -341,6 +351,9 @@ impl Reader {
             let flag = format!("--{}", purpose.key().replace('_', "-"));
             return Err(Error::new(flag, "this names a column, so it needs tables"));
         }
+        if self.carried.iter().any(|header| table::plain(header) != table::ALL) {
+            return Err(Error::new("--carry", "this names a column, so it needs tables"));
+        }
         if !self.banned.is_empty() {
             return Err(Error::new(
                 "--forbid-pairs",
@@ -461,6 +474,7 @@ impl Reader {
             sheet: self.sheet.clone(),
             headers: self.headers.clone(),
             keep: self.keep,
+            carried: self.carried.clone(),
             unlisted: self.unlisted,
             is_per_unit: self.is_per_unit,
             is_balanced: self.is_balanced,

@@ -22,6 +22,9 @@ pub struct InputArgs {
     /// Also print the flags that would say all that was guessed about the tables
     #[arg(long, help_heading = "Input")]
     show_flags: bool,
+    /// Solutions in CSV and xlsx also get this column of the jobs, the agents or the pairs; or all. May be repeated
+    #[arg(long, value_name = "HEADER", help_heading = "Input")]
+    carry: Vec<String>,
 }
 
 /// What the numbers mean.
@@ -307,6 +310,7 @@ impl InputArgs {
         ensure_start(&self.reading.options())?;
         let bar = ReadingBar::default();
         let reader = self.reading.reader().on_progress(move |done, size| bar.show(done, size));
+        let reader = self.carry.iter().fold(reader, Reader::carry);
         let mut all = self.input()?.load(&if self.show_flags { reader.show_flags() } else { reader })?;
         match self.reading.instance {
             Some(number) if number.get() > all.len() => {

@@ -18,6 +18,8 @@ pub(crate) struct Flags {
     /// Tables that have no header, each with the one that it is to have.
     pub headers: Vec<(String, String)>,
     pub keep: Option<Keep>,
+    /// The headers of the columns that solutions carry.
+    pub carried: Vec<String>,
     /// The value of a pair that the table of pairs does not have.
     pub unlisted: Option<Decimal>,
     /// The further resources that those name, by their numbers in the roles.

@@ -7,11 +7,12 @@
 //! [`cells`] gives the text of each cell. [`propose`] decides what the cells mean, by structure before
 //! vocabulary, and makes every guess that there is. Its result is a [`layout`], which is shown to the user.
 //! The [`audit`] asks whether the layout explains the files and the flags, and [`follow`] builds the problem from
-//! it without guessing.
+//! it without guessing. What else the tables hold for those who read a solution goes to the [`extras`].
 
 mod audit;
 pub(crate) mod cells;
 mod counterparts;
+mod extras;
 mod flags;
 mod follow;
 mod formula;
@@ -19,7 +20,6 @@ mod guards;
 mod guide;
 mod layout;
 mod names;
-mod points;
 mod propose;
 pub(crate) mod rule_words;
 pub(crate) mod scheme;
@@ -31,20 +31,25 @@ mod write_pairs;
 use lagsur_instance::{Problem, Sense};
 
 use self::cells::{Notation, Sheet};
+pub(crate) use self::extras::Extras;
+pub use self::extras::{Points, Value};
 pub(crate) use self::flags::Flags;
 pub use self::flags::Keep;
+use self::follow::Register;
 pub use self::follow::Said;
 pub(crate) use self::follow::{amend, name};
 pub use self::guards::{as_text, from_text};
 use self::guide::Guide;
+pub(crate) use self::layout::ALL;
 pub use self::layout::LayoutSummary;
-pub(crate) use self::names::{Index, nearest};
-pub use self::points::Points;
+pub(crate) use self::names::{Index, nearest, plain};
 pub(crate) use self::propose::{Holds, solution_columns};
 use self::propose::{advice, headless};
 pub(crate) use self::vocabulary::{Role, is_rule};
 pub use self::write::{Dialect, write_sheet};
-pub(crate) use self::write::{Field, Table, value_name, write_csv, write_workbook};
+pub(crate) use self::write::{
+    Field, Table, save_workbook, value_name, workbook_of, write_csv, write_workbook,
+};
 pub(crate) use self::write_pairs::{Pairs, resource_names};
 use crate::Error;
 
@@ -73,9 +78,10 @@ pub(crate) fn read(
     let mut layout = propose::propose(&main, &files, &banned, guide).map_err(with_advice)?;
     audit::refuse(&layout, guide).map_err(with_advice)?;
     layout.units = units::reconcile(&layout, guide)?;
+    layout.carried = layout.lines_to_carry(&flags.carried)?;
     audit::warn(&layout, guide);
     let doubt = || matches!(layout.pairs, Some(layout::Table::Matrix(_))).then(other_reading).flatten();
-    let (problem, start) =
+    let (problem, start, originals) =
         follow::follow(&layout, notation).map_err(|error| doubt().into_iter().fold(error, Error::and))?;
     if problem.agents() > problem.jobs()
         && files.is_empty()
@@ -83,9 +89,8 @@ pub(crate) fn read(
     {
         guide.warn(format_args!("{}: this is read as a matrix; {advice}", layout.place()));
     }
-    let summary =
-        LayoutSummary::of(&layout, layout.pins(flags), points::find(&layout, &problem, notation), start);
-    Ok((problem, summary))
+    let extras = Extras::find(&Register::new(&layout, &originals), &problem, notation)?;
+    Ok((problem, LayoutSummary::of(&layout, layout.pins(flags), extras, start)))
 }
 
 /// Reads bare matrices of values, weights and capacities, with the names of the agents and the jobs if given.

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use lagsur_instance::{Decimal, Problem, Sense};
-use rust_xlsxwriter::{Format, Workbook};
+use rust_xlsxwriter::{Format, Workbook, Worksheet};
 
 use super::guards::{as_text, from_text, is_fragile};
 
 /// The rows that a sheet can hold.
-const MOST_ROWS: u32 = 1 << 20;
+pub(crate) const MOST_ROWS: u32 = 1 << 20;
 
 /// A spreadsheet keeps 15 digits of a number.
 const MOST_SHOWN: u128 = 10_u128.pow(15);
@@ -71,6 +71,11 @@ pub(crate) trait Table {
     fn title(&self) -> &'static str;
     fn header(&self) -> Vec<String>;
     fn each_row(&self, write: &mut dyn FnMut(&[Field]) -> io::Result<()>) -> io::Result<()>;
+
+    /// Whether its text is in ASCII, apart from the header and from what the problem names.
+    fn is_ascii(&self) -> bool {
+        true
+    }
 }
 
 /// The header over a problem's costs or profits.
@@ -127,7 +132,8 @@ pub(crate) fn write_csv(
     let names = problem.agent_names().into_iter().chain(problem.job_names());
     // Excel takes a file without this mark for the local code page.
     let labels = problem.rules().together.keys().chain(problem.rules().apart.keys());
-    if names.flatten().chain(labels).chain(&table.header()).any(|name| !name.is_ascii()) {
+    if !table.is_ascii() || names.flatten().chain(labels).chain(&table.header()).any(|name| !name.is_ascii())
+    {
         writer.write_all("\u{feff}".as_bytes())?;
     }
     write_records(table, dialect, writer).map_err(|error| {
@@ -161,6 +167,15 @@ fn write_records(table: &dyn Table, dialect: Dialect, writer: &mut dyn Write) ->
 }
 
 pub(crate) fn write_workbook(tables: &[&dyn Table], writer: &mut dyn Write) -> io::Result<()> {
+    save_workbook(workbook_of(tables)?, writer)
+}
+
+pub(crate) fn save_workbook(mut workbook: Workbook, writer: &mut dyn Write) -> io::Result<()> {
+    writer.write_all(&workbook.save_to_buffer().map_err(io::Error::other)?)
+}
+
+/// A workbook with a sheet for each table.
+pub(crate) fn workbook_of(tables: &[&dyn Table]) -> io::Result<Workbook> {
     let (mut workbook, bold) = (Workbook::new(), Format::new().set_bold());
     for table in tables {
         let sheet = workbook.add_worksheet().set_name(table.title()).map_err(io::Error::other)?;
@@ -176,26 +191,27 @@ pub(crate) fn write_workbook(tables: &[&dyn Table], writer: &mut dyn Write) -> i
                     "a sheet holds at most {MOST_ROWS} rows; write CSV instead"
                 )));
             }
-            for (column, field) in (0..).zip(fields) {
-                match field {
-                    // A text cell is never a formula. Only what a reader would strip needs the apostrophe.
-                    Field::Name(name) if from_text(name) != name || is_fragile(name) => {
-                        sheet.write_string(row, column, as_text(name))
-                    }
-                    Field::Name(name) => sheet.write_string(row, column, name.as_ref()),
-                    Field::Quoted(name) => sheet.write_string(row, column, format!("'{name}'")),
-                    Field::Number(number) if number.parts().0.unsigned_abs() < MOST_SHOWN => {
-                        sheet.write_number(row, column, number.to_f64())
-                    }
-                    // A spreadsheet would drop digits.
-                    Field::Number(number) => sheet.write_string(row, column, number.to_string()),
-                    Field::Empty => continue,
-                }
-                .map_err(io::Error::other)?;
-            }
-            Ok(())
+            (0..).zip(fields).try_for_each(|(column, field)| write_cell(sheet, row, column, field))
         })?;
         sheet.autofit();
     }
-    writer.write_all(&workbook.save_to_buffer().map_err(io::Error::other)?)
+    Ok(workbook)
+}
+
+pub(crate) fn write_cell(sheet: &mut Worksheet, row: u32, column: u16, field: &Field) -> io::Result<()> {
+    let written = match field {
+        // A text cell is never a formula. Only what a reader would strip needs the apostrophe.
+        Field::Name(name) if from_text(name) != name || is_fragile(name) => {
+            sheet.write_string(row, column, as_text(name))
+        }
+        Field::Name(name) => sheet.write_string(row, column, name.as_ref()),
+        Field::Quoted(name) => sheet.write_string(row, column, format!("'{name}'")),
+        Field::Number(number) if number.parts().0.unsigned_abs() < MOST_SHOWN => {
+            sheet.write_number(row, column, number.to_f64())
+        }
+        // A spreadsheet would drop digits.
+        Field::Number(number) => sheet.write_string(row, column, number.to_string()),
+        Field::Empty => return Ok(()),
+    };
+    written.map(drop).map_err(io::Error::other)
 }

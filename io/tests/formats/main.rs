@@ -5,6 +5,7 @@ mod layouts;
 mod lists;
 mod meaning;
 mod properties;
+mod solutions;
 mod tables;
 mod text;
 mod workbooks;

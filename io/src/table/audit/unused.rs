@@ -50,7 +50,8 @@ pub(super) fn warn(layout: &Layout, guide: Guide) {
             }
         };
         let place = table.sheet().place();
-        for (name, doubt) in doubts.iter().take(MOST_LISTED) {
+        for (name, doubt) in doubts.iter().filter(|doubt| !layout.carries(table, &doubt.0)).take(MOST_LISTED)
+        {
             let silence = column_flag(Role::Ignore, name);
             guide
                 .warn(format_args!("{place}: {} is not used: {doubt}; {silence} silences this", quote(name)));

@@ -116,9 +116,13 @@ fn sheets(file: &str, bytes: &[u8], listener: &Listener) -> Result<Vec<Sheet>, F
 pub fn is_written_workbook(path: &std::path::Path) -> bool {
     let names = || Some(calamine::open_workbook::<Xlsx<_>, _>(path).ok()?.sheet_names());
     let is_written = |names: Vec<String>| {
-        [&["plan", "loads"][..], &["plan", "loads", "warnings"], &["results"], &["trace"]]
-            .iter()
-            .any(|ours| names == *ours)
+        matches!(
+            Vec::from_iter(names.iter().map(String::as_str))[..],
+            ["plan", "loads"]
+                | ["plan", "loads", "warnings" | "lists"]
+                | ["plan", "loads", "warnings", "lists"]
+                | ["results" | "trace"]
+        )
     };
     catch_unwind(names).ok().flatten().is_some_and(is_written)
 }

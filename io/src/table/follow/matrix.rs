@@ -16,6 +16,7 @@ pub(super) fn read_pairs<'a>(roster: &mut Roster<'a>, matrix: &'a Matrix<'a>) ->
     let mut numbers = numbers(matrix, roster.notation);
     for (key, amount) in KEYS {
         roster.members(key).start_with(&listing(matrix, key)?)?;
+        roster.members(key).listings.push((matrix.sheet, (0..matrix.lines(key).members.len()).collect()));
         read_margin(roster, matrix, &mut numbers, (key, amount), 0..)?;
     }
     let [agents, jobs] = [&matrix.agents, &matrix.jobs].map(|lines| lines.members.len() as u64);
@@ -59,6 +60,7 @@ pub(super) fn read_side<'a>(
             continue;
         }
         let members = roster.members(key).join(&listing(matrix, key)?)?;
+        roster.members(key).listings.push((matrix.sheet, members.clone()));
         read_margin(roster, matrix, &mut numbers, (key, amount), members.iter().copied())?;
         lines.resize(roster.members(key).len(), None);
         for (&member, &line) in members.iter().zip(&matrix.lines(key).members) {

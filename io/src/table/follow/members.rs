@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use lagsur_instance::{Decimal, counted};
 
+use super::register::Originals;
 use crate::Error;
 use crate::error::quote;
 use crate::table::cells::{Number, Row, Sheet};
@@ -45,6 +46,10 @@ pub(super) struct Members<'a> {
     facts: BTreeMap<Role, Facts<'a>>,
     /// What each is a copy of, once copies are made.
     origins: Option<Vec<usize>>,
+    /// The names from before that.
+    first_names: Option<Vec<String>>,
+    /// The tables with a row or a line for each, and the member in each of those.
+    pub listings: Vec<(&'a Sheet, Vec<usize>)>,
 }
 
 /// One number for each member.
@@ -111,6 +116,8 @@ impl<'a> Members<'a> {
             is_ordered: false,
             facts,
             origins: None,
+            first_names: None,
+            listings: Vec::new(),
         }
     }
 
@@ -243,13 +250,19 @@ impl<'a> Members<'a> {
         }
         self.spots = origins.iter().map(|&member| self.spots[member]).collect();
         self.paired = origins.partition_point(|&member| member < self.paired);
-        (self.names, self.origins) = (names, Some(origins));
+        self.first_names = Some(std::mem::replace(&mut self.names, names).list);
+        self.origins = Some(origins);
         Ok(())
     }
 
     /// For each member, the one of the tables that it is or is a copy of.
     pub fn origins(&self) -> Vec<usize> {
         self.origins.clone().unwrap_or_else(|| (0..self.len()).collect())
+    }
+
+    pub fn into_originals(self) -> Originals<'a> {
+        let of_members = self.origins();
+        Originals { names: self.first_names.unwrap_or(self.names.list), listings: self.listings, of_members }
     }
 
     /// Records what a cell says of a member. It may say so again, or say nothing, but not say otherwise.

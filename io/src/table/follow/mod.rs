@@ -13,6 +13,7 @@ mod members;
 mod named_agents;
 mod operands;
 mod pairing;
+mod register;
 mod roster;
 mod rules;
 mod said;
@@ -27,8 +28,10 @@ use lagsur_instance::{Allocation, InstanceError, Problem};
 
 pub(crate) use self::amend::amend;
 use self::amend::warn_of_placeholders;
+use self::members::Members;
 pub(crate) use self::members::name;
 use self::pairing::Pairing;
+pub(crate) use self::register::{Originals, Register, Subject};
 use self::roster::{PairWeights, Roster};
 pub use self::said::Said;
 use super::cells::Notation;
@@ -36,8 +39,11 @@ use super::layout::{Layout, Table};
 use super::vocabulary::Role;
 use crate::Error;
 
-/// The problem, and the present plan if a column has it.
-pub(super) fn follow(layout: &Layout, notation: &Notation) -> Result<(Problem, Option<Allocation>), Error> {
+/// The problem, the present plan if a column has it, and where its jobs and its agents come from.
+pub(super) fn follow<'a>(
+    layout: &'a Layout<'a>,
+    notation: &'a Notation,
+) -> Result<(Problem, Option<Allocation>, [Originals<'a>; 2]), Error> {
     let mut roster = Roster::new(layout, notation)?;
     let weights = read_tables(&mut roster)?;
     let listed = roster.pairs.iter().len();
@@ -53,7 +59,8 @@ pub(super) fn follow(layout: &Layout, notation: &Notation) -> Result<(Problem, O
     };
     pairing.warn_of_rounding(&roster);
     let start = roster.take_start();
-    Ok((roster.impose_rules(problem)?, start))
+    let problem = roster.impose_rules(problem)?;
+    Ok((problem, start, [roster.jobs, roster.agents].map(Members::into_originals)))
 }
 
 /// Reads all cells but the weights that a table beside the pairs has for each pair, which it returns.

@@ -34,6 +34,7 @@ pub(super) fn read_facts<'a>(roster: &mut Roster<'a>, list: &'a List<'a>, key: R
     let mut listing = Listing::new(sheet, std::iter::empty(), names.is_some())?;
     list.each_row(|row| listing.push(row, names.or(columns.first().copied()).unwrap_or(0)))?;
     let members = roster.members(key).join(&listing)?;
+    roster.members(key).listings.push((sheet, members.clone()));
     let (mut numbers, mut members) =
         (Numbers::new(sheet, list.header.at, columns, roster.notation), members.into_iter());
     let rules = list.rules();

@@ -2,6 +2,7 @@
 
 pub(crate) mod choices;
 mod formulas;
+mod lines;
 mod list;
 mod matrix;
 mod pins;
@@ -11,6 +12,7 @@ mod summary;
 use lagsur_instance::{Amount, Decimal, Resource, Sense};
 
 pub(crate) use self::formulas::{Bound, Meaning, Operand};
+pub(crate) use self::lines::{ALL, Line};
 pub(crate) use self::list::{Column, Content, List, MOST_LISTED};
 pub(crate) use self::matrix::{Lines, Matrix};
 pub use self::summary::LayoutSummary;
@@ -45,6 +47,8 @@ pub(crate) struct Layout<'a> {
     /// Whether the values are for each unit of weight.
     pub is_per_unit: bool,
     pub unused_sheets: Vec<&'a Sheet>,
+    /// The lines that solutions carry.
+    pub carried: Vec<Line>,
 }
 
 #[derive(Clone)]

@@ -1,12 +1,13 @@
 use std::fmt;
+use std::sync::Arc;
 
-use lagsur_instance::{Allocation, counted, printable};
+use lagsur_instance::{Allocation, Problem, counted, printable};
 use serde::{Serialize, Serializer};
 
 use super::{Content, Layout, List, Matrix, Table};
-use crate::table::Points;
 use crate::table::names::plain;
 use crate::table::vocabulary::Role;
+use crate::table::{Extras, Points};
 
 /// Columns that are not used are counted, not named, beyond this many.
 const MOST_NAMED: usize = 12;
@@ -18,7 +19,7 @@ const MOST_NAMED: usize = 12;
 pub struct LayoutSummary {
     parts: Vec<Part>,
     unused: Vec<String>,
-    points: Option<Points>,
+    extras: Arc<Extras>,
     start: Option<Allocation>,
     flags: Vec<String>,
     pub(crate) shows_flags: bool,
@@ -56,7 +57,35 @@ impl LayoutSummary {
     /// Where the jobs and the agents are, if the tables say so.
     #[doc(hidden)]
     pub fn points(&self) -> Option<&Points> {
-        self.points.as_ref()
+        self.extras.points.as_ref()
+    }
+
+    /// The agents of a problem, in the order of their own table if there is one.
+    #[doc(hidden)]
+    pub fn agent_order(layout: Option<&Self>, problem: &Problem) -> Vec<usize> {
+        let extras = layout.and_then(|layout| layout.extras(problem));
+        extras.map_or_else(|| (0..problem.agents()).collect(), |extras| extras.agent_order.clone())
+    }
+
+    /// With ranked choices, how often a `first`, a `second` and so on was met, and then how many jobs have `none`.
+    ///
+    /// Ranks after the `tenth` count as `later`, and the list ends with the worst that occurs.
+    #[doc(hidden)]
+    pub fn choices_met(
+        &self,
+        problem: &Problem,
+        allocation: &Allocation,
+    ) -> Option<Vec<(&'static str, usize)>> {
+        self.extras(problem)?.choices_met(allocation)
+    }
+
+    pub(crate) fn extras(&self, problem: &Problem) -> Option<&Extras> {
+        Some(&*self.extras).filter(|extras| extras.fits(problem))
+    }
+
+    /// The headers of the columns that solutions [carry](crate::Reader::carry).
+    pub fn carried(&self) -> impl Iterator<Item = &str> {
+        self.extras.carried.iter().map(|own| if own.is_shared { &own.full_name } else { &own.name }.as_str())
     }
 
     /// The resource whose weights or capacities stand under a header.
@@ -69,20 +98,21 @@ impl LayoutSummary {
         })
     }
 
-    pub(crate) fn of(
-        layout: &Layout,
-        flags: Vec<String>,
-        points: Option<Points>,
-        start: Option<Allocation>,
-    ) -> Self {
-        let mut summary =
-            Self { parts: Vec::new(), unused: Vec::new(), points, start, flags, shows_flags: false };
+    pub(crate) fn of(layout: &Layout, flags: Vec<String>, extras: Extras, start: Option<Allocation>) -> Self {
+        let mut summary = Self {
+            parts: Vec::new(),
+            unused: Vec::new(),
+            extras: Arc::new(extras),
+            start,
+            flags,
+            shows_flags: false,
+        };
         for table in layout.tables() {
             let (read, unused) = match table {
                 Table::List(list) => describe_list(list),
                 Table::Matrix(matrix) => describe_matrix(matrix),
             };
-            summary.unused.extend(unused);
+            summary.unused.extend(unused.into_iter().filter(|name| !layout.carries(table, name)));
             let is_shown = |own: &(Role, String)| {
                 !own.0.is_operand() && (own.0.is_veto() || layout.formula(own.0).is_none())
             };
@@ -193,13 +223,15 @@ impl fmt::Display for LayoutSummary {
             let table = part.table.as_ref().filter(|_| has_several).map(|table| format!("{table}: "));
             line(if index == 0 { "read" } else { "" }, table.unwrap_or_default() + &roles.join(", "))?;
         }
-        let unused = match self.unused.split_at(self.unused.len().min(MOST_NAMED)) {
-            (all, []) => all.join(", "),
-            (first, more) => format!("{} and {} more", first.join(", "), more.len()),
+        let some = |names: Vec<&str>| match names.split_at(names.len().min(MOST_NAMED)) {
+            ([], _) => None,
+            (all, []) => Some(all.join(", ")),
+            (first, more) => Some(format!("{} and {} more", first.join(", "), more.len())),
         };
         let flags = if self.flags.is_empty() { "none is needed".to_owned() } else { self.flags.join(" ") };
         let more = [
-            (!unused.is_empty()).then_some(("not used", unused)),
+            some(self.carried().collect()).map(|names| ("carried", names)),
+            some(self.unused.iter().map(String::as_str).collect()).map(|names| ("not used", names)),
             self.shows_flags.then_some(("flags", flags)),
         ];
         more.into_iter().flatten().try_for_each(|(label, text)| line(label, text))
@@ -213,14 +245,22 @@ impl Serialize for LayoutSummary {
             #[serde(serialize_with = "as_map")]
             read: Vec<(String, String)>,
             not_used: &'a [String],
+            #[serde(skip_serializing_if = "Vec::is_empty")]
+            carried: Vec<&'a str>,
             tables: Vec<&'a Part>,
             #[serde(skip_serializing_if = "Option::is_none")]
             flags: Option<&'a [String]>,
         }
         let read = self.parts.iter().flat_map(|part| part.read.clone()).collect();
         let tables = self.parts.iter().filter(|part| part.table.is_some()).collect();
-        Keys { read, not_used: &self.unused, tables, flags: self.shows_flags.then_some(&self.flags) }
-            .serialize(serializer)
+        Keys {
+            read,
+            not_used: &self.unused,
+            carried: self.carried().collect(),
+            tables,
+            flags: self.shows_flags.then_some(&self.flags),
+        }
+        .serialize(serializer)
     }
 }
 

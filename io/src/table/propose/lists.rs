@@ -101,8 +101,14 @@ pub(crate) fn solution_columns<'a>(sheet: &'a Sheet, flags: &Flags) -> Result<Op
     let Some(mut list) = having(&no_flags, Claim::Proper).or_else(|| having(flags, Claim::Hint)) else {
         return Ok(None);
     };
-    for key in keys {
-        let column = list.best_key(key)?.ok_or_else(|| list.lacks(&[key], ""))?;
+    // The user's own columns come later in such a solution, and no `Job ID` among them may win.
+    let is_written = matches!(
+        [0, 1, 2, 3].map(|column| list.header.cell(column)),
+        ["job", "agent", "cost" | "profit", "weight"]
+    );
+    for (place, key) in keys.into_iter().enumerate() {
+        let column =
+            if is_written { place } else { list.best_key(key)?.ok_or_else(|| list.lacks(&[key], ""))? };
         list.assign(column, key);
     }
     Ok(Some(list))
