@@ -34,8 +34,9 @@ pub use instance::twins::Twins;
 pub use instance::{Instance, Pair, gcd};
 pub use lists::Lists;
 pub use problem::{
-    AgentLimit, AgentLoad, Allocation, Amount, ApartSet, Element, Entry, Frame, Gauges, GroupLoad, Labels,
-    Matrix, Measure, Moves, Overtime, PairList, Peak, Period, Problem, ProblemBuilder, Purpose, Resource,
-    Rules, Sense, Shared, Side, SumRow, Sums, Tag, Totals, Unassigned, Usage, Wide, WidePair,
+    AgentLimit, AgentLoad, Allocation, Amount, ApartSet, Breakdown, Element, Entry, Frame, Gauges, GroupLoad,
+    Labels, Matrix, Measure, Moves, Overtime, PairList, Peak, Period, Prices, Problem, ProblemBuilder,
+    Purpose, Refusal, Requirement, Resource, RulePrice, Rules, Sense, Shared, Side, SumRow, Sums, Tag, Terms,
+    Totals, Unassigned, Usage, Wide, WidePair,
 };
 pub use words::{counted, is_unprintable, printable};

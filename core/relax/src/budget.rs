@@ -66,6 +66,21 @@ impl Budget {
         Self::new(None, None, None)
     }
 
+    /// A budget that starts now, with these shares of the time and of the work that are left.
+    ///
+    /// Its ticks count here only once the caller [charges](Self::charge) them.
+    #[must_use]
+    pub fn part(&self, time_share: f64, work_share: f64) -> Self {
+        let of_time = |time: Duration| {
+            let left = time.saturating_sub(self.elapsed());
+            Duration::try_from_secs_f64(time_share * left.as_secs_f64()).map_or(left, |own| own.min(left))
+        };
+        let most_ticks =
+            self.most_ticks.map(|most| (work_share * most.saturating_sub(self.ticks()) as f64) as u64);
+        let is_cancelled = AtomicBool::new(self.is_cancelled.load(Relaxed));
+        Self { most_ticks, is_cancelled, ..Self::new(self.time.map(of_time), None, self.cancel.clone()) }
+    }
+
     /// The time since the start.
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed()

@@ -53,7 +53,7 @@ impl Reach {
             let (mut terms, mut limited) = (Vec::new(), Vec::new());
             let mut offers = Vec::new();
             for &agent in &agents {
-                let (weight, pools) = (sums.weight(problem, job, agent), pools_of.get(agent));
+                let (weight, pools) = (sums.measure.of(problem, job, agent), pools_of.get(agent));
                 terms.extend(pools.iter().map(|&pool| (pool as usize, weight)));
                 offers.push(sum(pools.iter().map(|_| &weight)));
                 let has_limit = pools.iter().any(|&pool| (sums.limits)(class, pool as usize)[1].is_some());

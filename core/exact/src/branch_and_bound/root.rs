@@ -85,6 +85,36 @@ impl Root {
         Ok(Self::at(instance, lp, problem.ok_or(NoRoot::Closed)?, width, meter))
     }
 
+    /// The same with every job and every pair that fits, so that anyone can work out the bound from the [`prices`](Self::prices).
+    pub fn loose(instance: &Instance, lp: &Prices, meter: &mut Meter) -> Result<Self, NoRoot> {
+        if instance.pair_count() > MOST_PAIRS {
+            return Err(NoRoot::TooLarge);
+        }
+        let mut is_possible = true;
+        let row = |job: usize, row: &mut Vec<_>| {
+            let (need, mut costs) = (instance.need(job), Vec::new());
+            for (cell, pair) in instance.options(job).filter(|(cell, pair)| instance.fits(*cell, pair.agent))
+            {
+                costs.push(pair.cost as f64 + instance.whole_price(job, cell, pair.agent, &lp.prices));
+                row.push(pair);
+            }
+            costs.sort_unstable_by(f64::total_cmp);
+            is_possible &= costs.len() >= need;
+            let least = costs.get(need - 1).copied().unwrap_or_default();
+            first_price(lp, least, costs.get(need).map_or(0.0, |next| next - least))
+        };
+        let problem = Subproblem::loose(instance, &lp.prices, meter, row).filter(|_| is_possible);
+        let width = (instance.dearest_total() as f64 - lp.bound).max(0.0);
+        Ok(Self::at(instance, lp, problem.ok_or(NoRoot::Closed)?, width, meter))
+    }
+
+    /// The prices of the open jobs and of the coupling rows, with the bound at just those prices.
+    pub fn prices(mut self, meter: &mut Meter) -> ([Vec<f64>; 2], f64) {
+        self.problem.round_prices(1.0);
+        self.bound = self.ascent.evaluate(&mut self.problem, meter).bound;
+        (self.problem.real_prices(), self.real_bound())
+    }
+
     /// Starts from the pairs that the linear programme leaves, whose bound lies `width` below the ceiling.
     pub(crate) fn at(
         instance: &Instance,

@@ -83,6 +83,23 @@ impl Instance {
         self.rewritten(constraints, |_, pair, _| Some(pair)).expect("a part of an instance is one")
     }
 
+    /// For each agent that may stay idle, its fixed cost for a unit of its capacity.
+    pub fn rents(&self) -> Vec<f64> {
+        let rent = |(agent, &room): (usize, &i64)| {
+            Some(self.fixed_cost(agent).filter(|_| room > 0)? as f64 / room as f64)
+        };
+        self.capacities().iter().enumerate().map(|own| rent(own).unwrap_or(0.0)).collect()
+    }
+
+    /// The [relaxation](Self::without_fixed_costs) in which each pair pays the rent of its weight, rounded down.
+    pub fn with_rents(&self) -> Result<Self, InstanceError> {
+        let (free, rents) = (self.without_fixed_costs(), self.rents());
+        let rent = |Pair { agent, weight, .. }| {
+            (rents[agent as usize] * weight.min(self.capacities()[agent as usize]) as f64) as i64
+        };
+        free.rewritten(free.terms(), |_, pair, _| Some(Pair { cost: pair.cost + rent(pair), ..pair }))
+    }
+
     /// The same instance, where `agent` must not have all of these `jobs`, in rising order. That takes one more resource.
     pub fn barring(&self, agent: u32, jobs: &[usize]) -> Result<Self, InstanceError> {
         let limits = |own: usize| Limits {

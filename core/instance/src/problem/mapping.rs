@@ -125,7 +125,7 @@ impl Problem {
     }
 
     /// The same limits and rules, where nothing costs anything but what `unassigned` says.
-    fn without_values(&self, unassigned: Option<Unassigned>) -> Self {
+    pub(super) fn without_values(&self, unassigned: Option<Unassigned>) -> Self {
         if !self.has_rules() && !self.is_rounded() && !self.instance().is_shared() {
             let penalty = unassigned.map_or(0, |terms| terms.leaving().penalty.parts().0 as i64);
             let count = unassigned.map_or(0, |terms| terms.leaving().count);
@@ -170,6 +170,24 @@ impl Problem {
         Self::from_numbers(capacities, twins, self.jobs(), row, Sense::Minimise, unassigned)
             .and_then(|problem| Self { unlimited: self.unlimited.clone(), ..problem }.with_rules(rules))
             .expect("these numbers made a problem before")
+    }
+
+    /// An instance in which, of solutions that cost the same, one is cheaper if it has more of the pairs of `reference`.
+    ///
+    /// With `kept`, the jobs on which that solution agrees with it stay where they are. `None` if costs would overflow.
+    pub fn favouring(&self, reference: &Allocation, kept: Option<&Allocation>) -> Option<Instance> {
+        let (instance, reference) = (self.instance().expanded(), self.agents_of(reference));
+        let (kept, factor) = (kept.map(|kept| self.agents_of(kept)), instance.places() as i64 + 1);
+        instance.largest_cost().checked_mul(2 * factor)?;
+        let mut terms = instance.terms();
+        terms.fixed_costs.iter_mut().flatten().for_each(|cost| *cost *= factor);
+        let change = |job, pair: Pair, _| {
+            let places = instance.places_of(job);
+            let is_kept = kept.as_ref().is_some_and(|kept| kept[places.clone()] == reference[places.clone()]);
+            let is_move = !reference[places].contains(&pair.agent);
+            (!(is_kept && is_move)).then_some(Pair { cost: pair.cost * factor + i64::from(is_move), ..pair })
+        };
+        instance.rewritten(terms, change).ok()
     }
 
     /// A cost of the instance in the user's sense and units.
@@ -232,7 +250,7 @@ impl Problem {
 
     /// The words for the sum in a coupling row of the instance, among the problem's `sums`.
     pub fn coupling_in_words(&self, sums: &[Sums], row: usize) -> Option<String> {
-        let [number, class, pool] = self.form.as_ref()?.origins.get(row)?.map(|own| own as usize);
+        let [number, class, pool] = self.form.as_ref()?.origins.get(row)?.cell.map(|own| own as usize);
         Some((sums[number].name)(class, pool))
     }
 

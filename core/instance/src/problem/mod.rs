@@ -1,18 +1,22 @@
 //! The edge between the user's numbers and the solver's integers.
 
 mod allocation;
+mod breakdown;
 mod builder;
 mod bulk;
 mod form;
 mod frame;
+mod likeness;
 mod loads;
 mod mapping;
 mod matrix;
 mod pairs;
 mod peak;
+mod prices;
 mod rounding;
 mod rules;
 mod table;
+mod terms;
 mod verdict;
 mod wide;
 mod worst;
@@ -22,6 +26,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use self::allocation::Allocation;
+pub use self::breakdown::Breakdown;
 pub use self::builder::ProblemBuilder;
 use self::form::Form;
 pub use self::frame::Frame;
@@ -29,13 +34,15 @@ pub use self::loads::{AgentLoad, GroupLoad};
 pub use self::matrix::{Element, Matrix};
 pub use self::pairs::PairList;
 pub use self::peak::{Gauges, Peak};
+pub use self::prices::{Prices, RulePrice};
 use self::rounding::{Direction, Numbers, Scaled};
 pub use self::rules::{
-    AgentLimit, Amount, ApartSet, Labels, Measure, Moves, Overtime, Period, Purpose, Resource, Rules, Shared,
-    Side, SumRow, Sums, Tag, Usage,
+    AgentLimit, Amount, ApartSet, Labels, Measure, Moves, Overtime, Period, Purpose, Requirement, Resource,
+    Rules, Shared, Side, SumRow, Sums, Tag, Usage,
 };
 pub use self::table::Entry;
 use self::table::Table;
+pub use self::terms::{Refusal, Terms};
 pub use self::verdict::Totals;
 pub use self::wide::{Wide, WidePair};
 use crate::{Decimal, InstanceError, Pair, Twins};

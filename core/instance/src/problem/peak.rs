@@ -213,18 +213,21 @@ impl Problem {
     ///
     /// The first resource is also called `weight`, and a head count `jobs`.
     pub fn with_peak_of(mut self, resource: &str) -> Result<Self, InstanceError> {
+        self.peak_of.push(self.find_resource(resource)?);
+        Ok(self.with_balance())
+    }
+
+    /// The number of the resource that has this name, in any case. The first is also called `weight`.
+    pub fn find_resource(&self, resource: &str) -> Result<usize, InstanceError> {
         let (wanted, names) = (
             resource.trim().to_lowercase(),
             Vec::from_iter((0..self.resources()).map(|own| self.resource_name(own))),
         );
         let found =
             names.iter().position(|name| name.to_lowercase() == wanted).or((wanted == "weight").then_some(0));
-        let Some(found) = found else {
-            let reason = format!("there is no resource '{resource}'; the problem has {}", names.join(", "));
-            return Err(InstanceError::BadRule { reason });
-        };
-        self.peak_of.push(found);
-        Ok(self.with_balance())
+        found.ok_or_else(|| InstanceError::BadRule {
+            reason: format!("there is no resource '{resource}'; the problem has {}", names.join(", ")),
+        })
     }
 
     /// The resources that [`with_peak_of`](Self::with_peak_of) has named.

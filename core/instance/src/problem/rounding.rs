@@ -211,7 +211,7 @@ pub(super) struct Further {
 /// The power of ten for the weights and the limits of some rows.
 #[derive(Clone, Copy)]
 pub(super) struct WeightScale {
-    places: i32,
+    pub places: i32,
     is_whole: bool,
     /// The largest weight, and by how much rounding may move a load.
     largest: i64,

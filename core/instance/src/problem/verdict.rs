@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
+use super::breakdown::{Account, Breakdown, Ledger};
 use super::rules::{Period, RULES, Tally};
 use super::{Allocation, Problem, Sense};
 use crate::sum::Sum;
@@ -14,6 +15,8 @@ use crate::{Assignment, Decimal, counted};
 pub struct Totals {
     /// The cost or profit, with any penalties, fixed costs, overtime and costs of moves.
     pub objective: Decimal,
+    /// What the objective is made of.
+    pub breakdown: Breakdown,
     /// Each agent's load. Where limits hold per period, it is that of its fullest.
     pub loads: Vec<Decimal>,
     /// The same for each further resource, from resource 1 on.
@@ -60,12 +63,12 @@ impl Problem {
             )]);
         }
         let (mut faults, mut is_used, mut objective) =
-            (Vec::new(), vec![false; self.agents()], Sum::default());
+            (Vec::new(), vec![false; self.agents()], Ledger::default());
         for (job, agent) in allocation.pairs() {
             match self.pair(job, agent) {
                 Some((value, _)) => {
                     is_used[agent] = true;
-                    objective.add(value);
+                    objective.add(Account::Pairs, value);
                 }
                 None => faults.push(self.bad_pair(job, agent)),
             }
@@ -82,8 +85,15 @@ impl Problem {
             most
         };
         let mut loads = loads.into_iter().reduce(fullest).unwrap_or_default();
-        let (remainder, objective) = (objective.remainder(), objective.total());
-        let totals = Totals { objective, remainder, loads: loads.remove(0), further_loads: loads, moves };
+        let (breakdown, remainder) = (objective.breakdown(), objective.total.remainder());
+        let totals = Totals {
+            objective: objective.total.total(),
+            breakdown,
+            remainder,
+            loads: loads.remove(0),
+            further_loads: loads,
+            moves,
+        };
         if faults.is_empty() { Ok(totals) } else { Err(faults) }
     }
 
@@ -116,12 +126,16 @@ impl Problem {
     }
 
     /// The objective and the first loads of a solution of the instance, unless it is feasible only thanks to rounding.
+    ///
+    /// The rest holds only where there are neither rules nor penalties.
     #[doc(hidden)]
     pub fn totals(&self, solution: &Assignment) -> Option<Totals> {
         if self.is_rounded() {
             return self.check_allocation(&self.allocation_of(solution.agents())).ok();
         }
         let loads = solution.loads()[..self.agents()].iter().map(|&load| self.weight(load)).collect();
-        Some(Totals { objective: self.value(solution.cost()), loads, ..Totals::default() })
+        let objective = self.value(solution.cost());
+        let breakdown = Breakdown { pairs: objective, ..Breakdown::default() };
+        Some(Totals { objective, breakdown, loads, ..Totals::default() })
     }
 }

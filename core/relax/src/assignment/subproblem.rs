@@ -130,6 +130,47 @@ impl Subproblem {
         meter: &mut Meter,
         row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
     ) -> Option<Self> {
+        let whole = Self::laid_out(rest, prices, meter, row)?;
+        whole.restrict(&mut Decisions::none(&whole), meter)
+    }
+
+    /// The same for a whole instance, in which no job is fixed even if it has no choice. So each keeps its price.
+    pub fn loose(
+        instance: &Instance,
+        prices: &[f64],
+        meter: &mut Meter,
+        row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
+    ) -> Option<Self> {
+        let mut whole = Self::laid_out(&Rest::all(instance), prices, meter, row)?;
+        whole.trim_sacks();
+        Some(whole)
+    }
+
+    /// Takes from each sack the room and the rules that cannot bind, where nothing is to be propagated.
+    pub(super) fn trim_sacks(&mut self) {
+        for sack in &mut self.sacks {
+            let items = &self.items[sack.items.clone()];
+            sack.room = sack.room.min(items.iter().map(|item| item.weight).sum());
+            sack.rules = sack.rules.take().and_then(|rules| {
+                rules.beyond_lead(&rules.limits, &vec![true; items.len()], items, sack.room)
+            });
+        }
+    }
+
+    /// The prices of the open jobs and of the coupling rows, in the instance's units.
+    pub fn real_prices(&self) -> [Vec<f64>; 2] {
+        let charges =
+            self.coupling.iter().flat_map(|coupling| &coupling.charges).map(|&charge| charge as f64);
+        let real = |price: f64| price / self.scale.factor();
+        [self.prices.iter().copied().map(real).collect(), charges.map(real).collect()]
+    }
+
+    fn laid_out(
+        rest: &Rest,
+        prices: &[f64],
+        meter: &mut Meter,
+        row: impl FnMut(usize, &mut Vec<Pair>) -> f64,
+    ) -> Option<Self> {
         let (instance, limits) = (rest.whole(), &rest.limits[..]);
         let mut whole = Self::gather(instance, limits, &rest.jobs, meter, row);
         let has_sack = |row: usize| {
@@ -157,10 +198,10 @@ impl Subproblem {
             meter.add(10 * whole.items.len() + coupling.limits.len());
             whole.coupling = Some(Box::new(coupling));
         }
-        whole.restrict(&mut Decisions::none(&whole), meter)
+        Some(whole)
     }
 
-    /// The same for all jobs and the whole limits.
+    /// The subproblem of all jobs and the whole limits.
     pub fn whole(
         instance: &Instance,
         prices: &[f64],

@@ -164,6 +164,11 @@ impl<'a> Subgradient<'a> {
         &self.prices
     }
 
+    /// The multipliers λ, before t scales them.
+    pub fn lambda(&self) -> &[f64] {
+        &self.lambda
+    }
+
     /// The latest multiplier.
     pub fn t(&self) -> f64 {
         self.t

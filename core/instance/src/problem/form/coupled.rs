@@ -7,8 +7,14 @@ use crate::problem::rules::{Measure, Range, Sums};
 use crate::sum::Sum;
 use crate::{Decimal, Instance, Limits, Lists, Problem};
 
-/// The number of some [`Sums`], a class and a pool.
-pub(super) type Origin = [u32; 3];
+/// Where a row comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::problem) struct Origin {
+    /// The number of some [`Sums`], a class and a pool.
+    pub cell: [u32; 3],
+    /// The decimal places of its weights.
+    pub places: i32,
+}
 
 #[derive(Default)]
 pub(super) struct Coupled {
@@ -37,7 +43,7 @@ impl Cells<'_> {
         for unit in members.chunk_by(|a, b| a.0 == b.0) {
             for (cell, pair) in self.instance.leading_cells(unit[0].0 as usize) {
                 let weight =
-                    |&(_, job): &(u32, usize)| self.sums.weight(self.problem, job, pair.agent as usize);
+                    |&(_, job): &(u32, usize)| self.sums.measure.of(self.problem, job, pair.agent as usize);
                 for &pool in self.pools_of.get(pair.agent as usize) {
                     let sum = if let [one] = unit {
                         weight(one)
@@ -97,7 +103,8 @@ impl Coupled {
                     rows[pool] = (class, self.limits.len() as u32, (sums.limits)(class, pool));
                     if rows[pool].2 != [None; 2] {
                         self.limits.push(scale.limits(rows[pool].2));
-                        self.origins.push([number, class as u32, pool as u32]);
+                        self.origins
+                            .push(Origin { cell: [number, class as u32, pool as u32], places: scale.places });
                     }
                 }
                 Some((rows[pool].1, rows[pool].2)).filter(|row| row.1 != [None; 2])

@@ -26,6 +26,8 @@ pub(super) type Load = (usize, usize);
 pub(in crate::problem) struct Filler {
     pub agent: usize,
     load: Load,
+    /// Whether it fills its resource in the other periods too.
+    is_lasting: bool,
     steps: i128,
     weight: Decimal,
     pub cost_inside: Decimal,
@@ -47,7 +49,11 @@ pub(super) type Stretches = BTreeMap<(Load, usize), Stretch>;
 
 impl Filler {
     pub fn weight_in(&self, load: Load) -> Decimal {
-        if load == self.load { self.weight } else { Decimal::default() }
+        if load == self.load || (self.is_lasting && load.1 == self.load.1) {
+            self.weight
+        } else {
+            Decimal::default()
+        }
     }
 }
 
@@ -116,6 +122,7 @@ impl Problem {
                     continue;
                 };
                 for (number, period) in periods.iter().enumerate() {
+                    let period = if self.rules.is_overtime_paid_once { &Period::default() } else { period };
                     let weights = Vec::from_iter(
                         period.jobs(self.jobs()).filter_map(|job| self.usage(job, agent, resource)),
                     );
@@ -134,7 +141,10 @@ impl Problem {
         fixed_costs: &mut BTreeMap<usize, Decimal>,
     ) -> Result<Vec<Unit>, InstanceError> {
         let mut units = Vec::new();
-        for (&(load, agent), stretch) in stretches {
+        let is_lasting = self.rules.is_overtime_paid_once;
+        for (&(load, agent), stretch) in
+            stretches.iter().filter(|(((period, _), _), _)| !is_lasting || *period == 0)
+        {
             for steps in stretch.sizes() {
                 let (weight, none) = (stretch.weight(steps), Decimal::default());
                 let price = stretch.price.times(weight).ok_or_else(|| InstanceError::BadAgentRule {
@@ -152,7 +162,7 @@ impl Problem {
                     }
                     None => (none, price),
                 };
-                let filler = Filler { agent, load, steps, weight, cost_inside, cost_outside };
+                let filler = Filler { agent, load, is_lasting, steps, weight, cost_inside, cost_outside };
                 units.push(Unit { need: 1, filler: Some(Box::new(filler)), ..Unit::default() });
             }
         }
@@ -170,17 +180,21 @@ impl Problem {
         for (job, agent) in allocation.pairs().filter(|pair| pair.1 < self.agents()) {
             jobs_of[agent].push(job);
         }
-        let steps_out = |&Filler { agent, load: (period, resource), cost_inside, .. }: &Filler| {
-            let (stretch, jobs) = (&stretches[&((period, resource), agent)], &jobs_of[agent]);
-            let weights = jobs
-                .iter()
-                .filter(|&&job| periods[period].has(job))
-                .filter_map(|&job| self.usage(job, agent, resource));
-            let over =
-                weights.chain(self.resource_limit(agent, resource).map(Decimal::negated)).collect::<Sum>();
-            let is_idle = jobs.is_empty() && cost_inside != Decimal::default();
-            if is_idle { stretch.steps } else { stretch.steps_for(over.total()) }
-        };
+        let steps_out =
+            |&Filler { agent, load: (period, resource), is_lasting, cost_inside, .. }: &Filler| {
+                let (stretch, jobs) = (&stretches[&((period, resource), agent)], &jobs_of[agent]);
+                let steps_in = |period: &Period| {
+                    let weights = jobs
+                        .iter()
+                        .filter(|&&job| period.has(job))
+                        .filter_map(|&job| self.usage(job, agent, resource));
+                    let over = weights.chain(self.resource_limit(agent, resource).map(Decimal::negated));
+                    stretch.steps_for(over.collect::<Sum>().total())
+                };
+                let is_idle = jobs.is_empty() && cost_inside != Decimal::default();
+                let filled = if is_lasting { &periods[..] } else { &periods[period..=period] };
+                if is_idle { stretch.steps } else { filled.iter().map(steps_in).fold(0, Ord::max) }
+            };
         let (mut agents, mut last) = (Vec::new(), None);
         for filler in fillers {
             let key = (filler.load, filler.agent);

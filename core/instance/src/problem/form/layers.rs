@@ -10,10 +10,26 @@ use crate::{Decimal, Instance, InstanceError, Problem, Rules};
 /// A quota with more values than this is priced. So many rows would slow each agent's knapsack more than they gain.
 const MOST_LAYERS: usize = 4;
 
+/// What a layer holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Source {
+    /// A load with its fillers.
+    Load(Load),
+    /// The same without them, for its minimum.
+    Minimum(Load),
+    /// A class of the [`Sums`] of this number.
+    Sum { number: usize, class: usize },
+}
+
+impl Source {
+    pub fn load(self) -> Option<Load> {
+        if let Self::Load(load) = self { Some(load) } else { None }
+    }
+}
+
 /// One row for each agent.
 pub(super) struct Layer<'a> {
-    /// The load that it holds with its fillers, if it holds one.
-    pub load: Option<Load>,
+    pub source: Source,
     /// What a job takes on an agent.
     weight: Box<dyn Fn(usize, usize) -> Decimal + Sync + 'a>,
     pub limits: Vec<Range>,
@@ -76,17 +92,21 @@ impl Problem {
                     .any(|agent| limits[agent][0].is_some() && stretches.contains_key(&(load, agent)))
                 {
                     let limits = limits.iter_mut().map(|[least, _]| [least.take(), None]).collect();
-                    minimums.push(Layer { load: None, weight: Box::new(weight), limits });
+                    minimums.push(Layer { source: Source::Minimum(load), weight: Box::new(weight), limits });
                 }
-                layers.push(Layer { load: Some(load), weight: Box::new(weight), limits });
+                layers.push(Layer { source: Source::Load(load), weight: Box::new(weight), limits });
             }
         }
         layers.append(&mut minimums);
-        for sums in sums.iter().filter(|sums| self.are_layers(sums)) {
+        for (number, sums) in sums.iter().enumerate().filter(|(_, sums)| self.are_layers(sums)) {
             for (class, jobs) in sums.classes.iter().enumerate() {
                 let weight = move |job: usize, _| i32::from(jobs.binary_search(&(job as u32)).is_ok()).into();
                 let limits = (0..self.agents()).map(|agent| (sums.limits)(class, agent)).collect();
-                layers.push(Layer { load: None, weight: Box::new(weight), limits });
+                layers.push(Layer {
+                    source: Source::Sum { number, class },
+                    weight: Box::new(weight),
+                    limits,
+                });
             }
         }
         layers
@@ -118,7 +138,8 @@ impl Layer<'_> {
             let Some(unit) = Some(&units[unit]).filter(|_| agent < self.limits.len()) else {
                 return Decimal::default();
             };
-            let filler = unit.filler.as_ref().zip(self.load).map(|(filler, load)| filler.weight_in(load));
+            let filler =
+                unit.filler.as_ref().zip(self.source.load()).map(|(filler, load)| filler.weight_in(load));
             unit.jobs
                 .iter()
                 .map(|&job| (self.weight)(job as usize, agent))

@@ -6,6 +6,7 @@
 mod coupled;
 mod fillers;
 mod layers;
+mod prices;
 mod units;
 
 use std::collections::{BTreeMap, HashSet};
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use self::coupled::{Coupled, Origin};
 use self::fillers::Stretches;
+use self::layers::Source;
 use self::units::Unit;
 use super::rounding::{self, Direction, Further, Numbers, Scaled};
 use super::rules::{Amount, Period, Side};
@@ -26,8 +28,8 @@ pub(super) struct Form {
     /// Whether the instance's weights are the true ones.
     pub has_exact_weights: bool,
     pub outline: Arc<Outline>,
-    /// The user's further resources that can bind, each with the decimal places of its weights.
-    further: Vec<(usize, i32)>,
+    /// What each resource of the instance holds, with the decimal places of its weights. Those that cannot bind are left out.
+    layers: Vec<(Source, i32)>,
     /// Where each coupling row comes from.
     pub origins: Arc<[Origin]>,
 }
@@ -140,7 +142,7 @@ impl Problem {
         {
             limits.most = (0..self.jobs()).map(|job| self.agents_needed(job) as i64).sum();
         }
-        let (mut further, mut columns) = (Vec::new(), Vec::new());
+        let (mut sources, mut columns) = (vec![(layers[0].source, scaled.weight_places)], Vec::new());
         let mut has_exact_weights = scaled.has_whole_weights && stretches.values().all(|own| own.is_exact);
         for layer in &layers[1..] {
             let Further { weights, limits, places, is_exact } =
@@ -150,7 +152,7 @@ impl Problem {
                 let within =
                     |(limits, demand): (Limits, i64)| Limits { most: limits.most.min(demand), ..limits };
                 constraints.limits.extend(limits.into_iter().zip(demand).map(within));
-                further.extend(layer.load.map(|(_, resource)| (resource, places)));
+                sources.push((layer.source, places));
                 columns.push(weights);
             }
             has_exact_weights &= is_exact;
@@ -170,7 +172,7 @@ impl Problem {
         }
         let origins = kept.into_iter().map(|row| coupled.origins[row]).collect();
         let (is_exact, outline) = (has_exact_pairs && has_exact_weights, Arc::clone(&outline));
-        Ok(Form { scaled, is_exact, has_exact_weights, outline, further, origins })
+        Ok(Form { scaled, is_exact, has_exact_weights, outline, layers: sources, origins })
     }
 
     /// The costs and the first layer. Also returns whether nothing was rounded.
@@ -219,13 +221,18 @@ impl Form {
 
     /// Whether the instance has a resource.
     pub fn has(&self, resource: usize) -> bool {
-        resource == 0 || self.further.iter().any(|own| own.0 == resource)
+        self.loads().any(|own| own.0 == resource)
+    }
+
+    /// The user's resources that the instance has, each with the decimal places of its weights.
+    fn loads(&self) -> impl Iterator<Item = (usize, i32)> {
+        self.layers.iter().filter_map(|&(source, places)| Some((source.load()?.1, places)))
     }
 
     /// Takes over the capacities of a problem that has the same pairs and no overtime. No further resource may have gained room.
     pub fn narrow_to(&mut self, problem: &Problem) {
         let (instance, mut rooms) = (&self.scaled.instance, Vec::new());
-        for &(resource, places) in [(0, self.scaled.weight_places)].iter().chain(&self.further) {
+        for (resource, places) in self.loads() {
             for agent in 0..instance.agents() {
                 let limit =
                     (agent < problem.agents()).then(|| problem.resource_limit(agent, resource)).flatten();

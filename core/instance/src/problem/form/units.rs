@@ -5,7 +5,7 @@ use crate::problem::rounding::Leaving;
 use crate::problem::rules::Period;
 use crate::problem::table::Entry;
 use crate::sum::Sum;
-use crate::{Lists, Problem, Twins};
+use crate::{ApartSet, Lists, Problem, Twins};
 
 /// One job of the instance: a filler, or some jobs that go together with either one of their pins or all their other places.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -87,11 +87,15 @@ impl Problem {
     pub(super) fn groups(&self, units: &[Unit]) -> Lists {
         let sets = self.apart_sets();
         let units_of = if sets.is_empty() { Lists::default() } else { units_by_job(units) };
-        let group = |jobs: &[usize]| {
-            let mut group: Vec<_> = jobs.iter().flat_map(|&job| units_of.get(job)).copied().collect();
-            group.sort_unstable();
-            Some(group).filter(|group| group.len() > 1)
-        };
-        sets.iter().filter_map(|set| group(&set.jobs)).collect()
+        sets.iter().filter_map(|set| set.units(&units_of)).collect()
+    }
+}
+
+impl ApartSet {
+    /// Its units in rising order, if they are several.
+    pub(super) fn units(&self, units_of: &Lists) -> Option<Vec<u32>> {
+        let mut group: Vec<_> = self.jobs.iter().flat_map(|&job| units_of.get(job)).copied().collect();
+        group.sort_unstable();
+        Some(group).filter(|group| group.len() > 1)
     }
 }

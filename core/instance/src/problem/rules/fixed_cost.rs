@@ -1,6 +1,6 @@
 //! Agents that may stay idle, and cost something if they do not.
 
-use super::{Rule, Rules, Tally, Verdict, of_agent, so_many};
+use super::{Account, Rule, Rules, Tally, Verdict, of_agent, so_many};
 use crate::{Allocation, Decimal, Problem};
 
 pub(super) struct FixedCost;
@@ -35,7 +35,7 @@ impl Rule for FixedCost {
 
     fn judge(&self, problem: &Problem, _: &Allocation, tally: &mut Tally) {
         for (_, &cost) in problem.rules.fixed_costs.iter().filter(|(agent, _)| tally.is_used[**agent]) {
-            tally.objective.add(problem.sense.signed(cost));
+            tally.objective.add(Account::Fixed, problem.sense.signed(cost));
         }
     }
 }

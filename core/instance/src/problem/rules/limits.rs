@@ -92,6 +92,16 @@ impl Problem {
         self.further(resource).map_or(&self.rules.minimums, |own| &own.minimums).get(&agent).copied()
     }
 
+    /// The column of the capacities in a resource, or of the minimums.
+    #[doc(hidden)]
+    pub fn limit_header(&self, resource: usize, is_minimum: bool) -> String {
+        match (resource, is_minimum) {
+            (0, true) => "minimum".to_owned(),
+            (0, false) => "capacity".to_owned(),
+            _ => Resource::header(self.resource_name(resource), is_minimum),
+        }
+    }
+
     #[inline]
     fn further(&self, resource: usize) -> Option<&Resource> {
         resource.checked_sub(1).map(|further| &self.rules.resources[further])
@@ -171,11 +181,7 @@ impl Rule for Limits {
 }
 
 fn limits_agree(problem: &Problem, agent: usize, resource: usize) -> Verdict {
-    let header = |is_minimum| match (resource, is_minimum) {
-        (0, true) => "minimum".to_owned(),
-        (0, false) => "capacity".to_owned(),
-        _ => Resource::header(problem.resource_name(resource), is_minimum),
-    };
+    let header = |is_minimum| problem.limit_header(resource, is_minimum);
     let (least, most) = (problem.resource_minimum(agent, resource), problem.resource_limit(agent, resource));
     let negative = [(false, most), (true, least)]
         .into_iter()

@@ -14,6 +14,7 @@ mod periods;
 mod pins;
 mod places;
 mod quotas;
+mod requirements;
 mod sums;
 mod times;
 mod together;
@@ -28,9 +29,10 @@ pub use self::max_agents::AgentLimit;
 pub use self::moves::Moves;
 pub use self::overtime::Overtime;
 pub use self::periods::Period;
+pub use self::requirements::Requirement;
 pub use self::sums::{Measure, Range, SumRow, Sums};
 pub use self::usage::Usage;
-use crate::sum::Sum;
+use super::breakdown::{Account, Ledger};
 use crate::{Allocation, Decimal, InstanceError, Problem, counted};
 
 /// In the order in which a summary names them.
@@ -93,7 +95,7 @@ pub(super) trait Rule {
 
 /// A solution while it is being judged.
 pub(super) struct Tally {
-    pub objective: Sum,
+    pub objective: Ledger,
     pub faults: Vec<String>,
     /// By period, resource and agent.
     pub loads: Vec<Vec<Vec<Decimal>>>,
@@ -134,11 +136,13 @@ pub struct Rules {
     pub max_agents: Option<usize>,
     /// Dearer pairs are not used. The search for the worst pair sets it.
     pub dearest: Option<Decimal>,
+    /// Whether an agent pays only for the overtime of its fullest period. The search for extra capacity sets it.
+    pub is_overtime_paid_once: bool,
 }
 
 impl Rules {
     /// Drops what says nothing, so that equal problems have equal rules.
-    fn tidy(&mut self, jobs: usize) {
+    pub(super) fn tidy(&mut self, jobs: usize) {
         self.needs.retain(|_, need| *need != 1);
         for minimums in
             [&mut self.minimums].into_iter().chain(self.resources.iter_mut().map(|own| &mut own.minimums))
@@ -182,6 +186,12 @@ impl Problem {
             }
         }
         RULES.iter().try_for_each(|rule| rule.agrees(self))
+    }
+
+    /// An error if limits or pins contradict each other or the pairs, so that there can be no solution.
+    pub(super) fn ensure_no_contradiction(&self) -> Verdict {
+        let rules: [&dyn Rule; 3] = [&limits::Limits, &pins::Pins, &together::Together];
+        rules.iter().try_for_each(|rule| rule.agrees(self))
     }
 
     /// The same pairs under these rules alone.

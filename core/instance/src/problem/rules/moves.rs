@@ -1,7 +1,7 @@
 //! A *move* is a pair that an earlier solution does not have. Each may have a price, which the solver sees as part of
 //! the pair's cost, and their number a limit.
 
-use super::{Measure, Rule, Rules, Sums, Tally, Verdict};
+use super::{Account, Measure, Rule, Rules, Sums, Tally, Verdict};
 use crate::{Allocation, Decimal, InstanceError, Problem, counted};
 
 pub(super) struct MoveRule;
@@ -37,7 +37,7 @@ impl Problem {
     }
 
     #[inline]
-    pub(super) fn is_move(&self, job: usize, agent: usize) -> bool {
+    pub(in crate::problem) fn is_move(&self, job: usize, agent: usize) -> bool {
         self.rules.moves.as_ref().is_some_and(|moves| !moves.start.has(job, agent))
     }
 
@@ -69,7 +69,7 @@ impl Rule for MoveRule {
     fn judge(&self, problem: &Problem, allocation: &Allocation, tally: &mut Tally) {
         let Some(moves) = &problem.rules.moves else { return };
         let count = allocation.pairs().filter(|&(job, agent)| !moves.start.has(job, agent)).count();
-        (0..count).for_each(|_| tally.objective.add(problem.sense.signed(moves.cost)));
+        (0..count).for_each(|_| tally.objective.add(Account::Moves, problem.sense.signed(moves.cost)));
         tally.moves = Some(count);
     }
 

@@ -1,7 +1,7 @@
 //! A load may pass its capacity at a price.
 
 use super::columns::of_cell;
-use super::{Amount, Resource, Rule, Rules, Tally, Verdict, so_many};
+use super::{Account, Amount, Rule, Rules, Tally, Verdict, so_many};
 use crate::{Allocation, Decimal, Problem};
 
 pub(super) struct OvertimeRule;
@@ -80,10 +80,7 @@ impl Rule for OvertimeRule {
                 && agents.all(|agent| problem.resource_limit(agent, resource).is_none())
             {
                 let (name, price) = (problem.the_agent(agent), cost.header());
-                let capacity = match resource {
-                    0 => "capacity".to_owned(),
-                    _ => Resource::header(problem.resource_name(resource), false),
-                };
+                let capacity = problem.limit_header(resource, false);
                 return of_cell(
                     &cost,
                     agent,
@@ -106,10 +103,13 @@ impl Rule for OvertimeRule {
             else {
                 continue;
             };
-            for load in tally.loads.iter().map(|loads| loads[resource][agent]).filter(|&load| load > capacity)
-            {
+            let mut loads = Vec::from_iter(tally.loads.iter().map(|loads| loads[resource][agent]));
+            if problem.rules.is_overtime_paid_once {
+                loads = Vec::from_iter(loads.into_iter().max());
+            }
+            for load in loads.into_iter().filter(|&load| load > capacity) {
                 match overtime.cost.times(load.plus(capacity.negated())) {
-                    Some(cost) => tally.objective.add(problem.sense.signed(cost)),
+                    Some(cost) => tally.objective.add(Account::Overtime, problem.sense.signed(cost)),
                     None => tally
                         .faults
                         .push(format!("the overtime of {} has too many digits", problem.the_agent(agent))),

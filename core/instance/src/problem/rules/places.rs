@@ -1,6 +1,6 @@
 //! How many agents a job needs, and what it costs to leave one of those places empty.
 
-use super::{Rule, Rules, Tally, Verdict, of_job, so_many};
+use super::{Account, Rule, Rules, Tally, Verdict, of_job, so_many};
 use crate::{Allocation, Decimal, Problem, Unassigned, counted};
 
 /// The most agents that one job may need.
@@ -73,9 +73,8 @@ impl Rule for Places {
     fn judge(&self, problem: &Problem, allocation: &Allocation, tally: &mut Tally) {
         for job in 0..problem.jobs() {
             match problem.penalty_for_places(job, allocation) {
-                Ok((penalty, empty)) => {
-                    (0..empty).for_each(|_| tally.objective.add(problem.sense.signed(penalty)))
-                }
+                Ok((penalty, empty)) => (0..empty)
+                    .for_each(|_| tally.objective.add(Account::Penalties, problem.sense.signed(penalty))),
                 Err(fault) => tally.faults.push(fault),
             }
         }

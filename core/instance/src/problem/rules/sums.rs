@@ -9,6 +9,7 @@ use crate::{Allocation, Decimal, Lists, Problem, Twins};
 
 /// What a pair adds to a sum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Measure {
     /// Its weight in this resource.
     Resource(usize),
@@ -16,6 +17,17 @@ pub enum Measure {
     Count,
     /// 1 unless the start has it.
     Moves,
+}
+
+impl Measure {
+    /// What an allowed pair adds.
+    pub fn of(self, problem: &Problem, job: usize, agent: usize) -> Decimal {
+        match self {
+            Self::Resource(resource) => problem.usage(job, agent, resource).unwrap_or_default(),
+            Self::Count => 1.into(),
+            Self::Moves => i32::from(problem.is_move(job, agent)).into(),
+        }
+    }
 }
 
 /// The least and the most that a sum may be.
@@ -58,15 +70,6 @@ pub(super) fn lists_of(labels: &Labels) -> (Lists, Vec<&str>) {
 }
 
 impl Sums<'_> {
-    /// What an allowed pair adds.
-    pub fn weight(&self, problem: &Problem, job: usize, agent: usize) -> Decimal {
-        match self.measure {
-            Measure::Resource(resource) => problem.usage(job, agent, resource).unwrap_or_default(),
-            Measure::Count => 1.into(),
-            Measure::Moves => i32::from(problem.is_move(job, agent)).into(),
-        }
-    }
-
     /// Visits each sum that has a minimum, or a pair and any limit. Of some `twins`, only leaders have pairs.
     pub fn each_row<E>(
         &self,
@@ -84,7 +87,7 @@ impl Sums<'_> {
                         rows.entry(pool as usize).or_default().push((
                             job,
                             agent,
-                            self.weight(problem, job, agent),
+                            self.measure.of(problem, job, agent),
                         ));
                     }
                 }
@@ -119,7 +122,7 @@ impl Sums<'_> {
             for job in jobs.iter().map(|&job| job as usize) {
                 for agent in allocation.agents_of(job) {
                     for &pool in pools_of.get(agent) {
-                        sums.entry(pool as usize).or_default().add(self.weight(problem, job, agent));
+                        sums.entry(pool as usize).or_default().add(self.measure.of(problem, job, agent));
                     }
                 }
             }

@@ -103,13 +103,7 @@ impl Sites<'_> {
             problem.lay_rules(instance, limits, meter);
         }
         // Nothing is propagated, since an agent's minimums hold only if it is used.
-        for sack in &mut problem.sacks {
-            let items = &problem.items[sack.items.clone()];
-            sack.room = sack.room.min(items.iter().map(|item| item.weight).sum());
-            sack.rules = sack.rules.take().and_then(|rules| {
-                rules.beyond_lead(&rules.limits, &vec![true; items.len()], items, sack.room)
-            });
-        }
+        problem.trim_sacks();
         if instance.is_coupled() {
             let coupling =
                 Coupling::new(instance, &problem, instance.coupling_limits(), &prices[instance.jobs()..]);
