@@ -47,16 +47,20 @@ mod solve;
 
 pub use certificate::{Certified, Certifier, Claim, ClaimKind, VerifyError, verify};
 pub use lagsur_instance::{
-    Allocation, Decimal, Element, InstanceError, Matrix, ParseDecimalError, Problem, ProblemBuilder, Sense,
-    Totals, Unassigned,
+    Allocation, Breakdown, Decimal, Element, InstanceError, Matrix, Measure, ParseDecimalError, Prices,
+    Problem, ProblemBuilder, RulePrice, Sense, Totals, Unassigned,
 };
 pub use lagsur_io::{DecimalMark, Error, Keep, LayoutSummary, Reader};
 pub use lagsur_relax::Freeze;
 pub use save::Saver;
+pub use solve::answers::{
+    Alternatives, Answer, Change, Conflict, ConflictRule, ExtraCapacity, Question, Saving, WhyNot,
+};
 pub use solve::bound::{Bound, Relaxation};
 pub use solve::input::generate;
 #[doc(hidden)]
 pub use solve::input::{Input, Named};
+pub use solve::progress::Progress;
 pub use solve::settings::Method;
-pub use solve::solution::{Progress, Solution, Status, Stop};
+pub use solve::solution::{Solution, Status, Stop};
 pub use solve::solver::Solver;

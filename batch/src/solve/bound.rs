@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use lagsur_exact::{NoRoot, Root, SiteTree};
 use lagsur_instance::{BinPacking, Instance, Problem};
-use lagsur_relax::Budget;
 use lagsur_relax::assignment::sites::Sites;
 use lagsur_relax::lp::{self, Prices, Tolerance};
+use lagsur_relax::{Budget, Meter};
 
 use lagsur_relax::packing::Totals;
 
@@ -38,6 +38,13 @@ pub struct Bound {
 }
 
 impl Bound {
+    /// `is_settled` says whether what goes before the objective is known, so that more time could not narrow the problem.
+    pub(super) fn new(value: Option<f64>, is_settled: bool, iterations: u64, budget: &Budget) -> Self {
+        let limit = budget.reached().or_else(|| (!is_settled).then(|| budget.nearest()));
+        let stop = if value.is_none() { Stop::Proven } else { limit.map_or(Stop::Converged, Stop::at) };
+        Self { value, stop, elapsed: budget.elapsed(), iterations }
+    }
+
     /// The bound in the user's sense and units, on the safe side. `None` if there is provably no solution.
     pub fn value(&self) -> Option<f64> {
         self.value
@@ -59,7 +66,6 @@ impl Bound {
     }
 }
 
-/// `is_settled` says whether what goes before the objective is known, so that more time could not narrow the problem.
 pub(super) fn compute(problem: &Problem, is_settled: bool, relaxation: Relaxation, budget: &Budget) -> Bound {
     let totals =
         BinPacking::of(problem.instance()).map(|model| Totals::of(&model, &mut budget.meter()).bound);
@@ -86,11 +92,17 @@ pub(super) fn compute(problem: &Problem, is_settled: bool, relaxation: Relaxatio
     };
     let bound =
         totals.filter(|_| is_vast || instance.has_fixed_costs()).map_or(bound, |totals| totals.max(bound));
-    // Converting a total to a float may round it either way.
-    let value = (bound <= (instance.dearest_total() as f64).next_up()).then(|| problem.real_bound(bound));
-    let limit = budget.reached().or_else(|| (!is_settled).then(|| budget.nearest()));
-    let stop = if value.is_none() { Stop::Proven } else { limit.map_or(Stop::Converged, Stop::at) };
-    Bound { value, stop, elapsed: budget.elapsed(), iterations }
+    Bound::new(
+        is_possible(instance, bound).then(|| problem.real_bound(bound)),
+        is_settled,
+        iterations,
+        budget,
+    )
+}
+
+/// Whether any solution could cost as much as a bound. Converting a total to a float may round it either way.
+pub(super) fn is_possible(instance: &Instance, bound: f64) -> bool {
+    bound <= (instance.dearest_total() as f64).next_up()
 }
 
 /// Pricing the capacities would spread each fixed cost thinly over them, so both relaxations are this one.
@@ -106,14 +118,21 @@ fn facility_bound(instance: &Instance, budget: &Budget) -> (f64, u64) {
 
 fn assignment_bound(instance: &Instance, lp: &Prices, budget: &Budget) -> (f64, u64) {
     let (ceiling, mut meter) = (instance.dearest_total(), budget.meter());
-    let mut root = match Root::new(instance, lp, ceiling, &mut meter) {
-        Ok(root) => root,
-        Err(NoRoot::Closed) => return (f64::INFINITY, 0),
-        Err(NoRoot::TooLarge) => return (lp.bound, 0),
-    };
+    match Root::new(instance, lp, ceiling, &mut meter) {
+        Ok(mut root) => {
+            let is_open = converge(&mut root, ceiling, &mut meter);
+            (if is_open { root.real_bound() } else { f64::INFINITY }, root.iterations())
+        }
+        Err(NoRoot::Closed) => (f64::INFINITY, 0),
+        Err(NoRoot::TooLarge) => (lp.bound, 0),
+    }
+}
+
+/// Raises the bound as far as it goes, and returns whether it is still at most `ceiling`.
+pub(super) fn converge(root: &mut Root, ceiling: i64, meter: &mut Meter) -> bool {
     for spell in 0.. {
-        if !root.ascend(ceiling, &mut meter) {
-            return (f64::INFINITY, root.iterations());
+        if !root.ascend(ceiling, meter) {
+            return false;
         } else if meter.is_spent()
             || root.found.is_some()
             || (spell > 4 && root.has_converged(ROOT_TOLERANCE))
@@ -123,7 +142,7 @@ fn assignment_bound(instance: &Instance, lp: &Prices, budget: &Budget) -> (f64, 
             root.lengthen_spells();
         }
     }
-    (root.real_bound(), root.iterations())
+    true
 }
 
 impl fmt::Display for Relaxation {

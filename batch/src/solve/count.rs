@@ -10,9 +10,10 @@ use lagsur_instance::{Allocation, Pair, Problem, Unassigned};
 use super::incumbent::{Incumbent, Observer};
 use super::pipeline;
 use super::priority::Priority;
+use super::progress::Progress;
 use super::run::Run;
 use super::settings::Settings;
-use super::solution::{Progress, Solution, count_gap};
+use super::solution::{Solution, count_gap};
 use super::threshold;
 
 /// With more pairs, counting places takes a noticeable part of a solve, and seldom beats the LP bound.
@@ -32,6 +33,12 @@ pub(super) struct Count<'a> {
     bound: usize,
     is_settled: bool,
     turns: u64,
+}
+
+/// The places that a solution leaves empty. Those of a job with a penalty of its own do not count.
+pub(super) fn empty_in(problem: &Problem, allocation: &Allocation) -> usize {
+    let counted = (0..problem.jobs()).filter(|job| !problem.rules().penalties.contains_key(job));
+    counted.map(|job| problem.agents_needed(job).saturating_sub(allocation.agents_of(job).count())).sum()
 }
 
 impl<'a> Count<'a> {
@@ -70,18 +77,12 @@ impl<'a> Count<'a> {
 
     /// Whether a solution leaves no more empty.
     pub fn allows(&self, allocation: &Allocation) -> bool {
-        self.best.as_ref().is_none_or(|best| self.empty_in(allocation) <= best.1)
-    }
-
-    fn empty_in(&self, allocation: &Allocation) -> usize {
-        let problem = self.problem;
-        let counted = (0..problem.jobs()).filter(|job| !problem.rules().penalties.contains_key(job));
-        counted.map(|job| problem.agents_needed(job).saturating_sub(allocation.agents_of(job).count())).sum()
+        self.best.as_ref().is_none_or(|best| empty_in(self.problem, allocation) <= best.1)
     }
 
     fn offer(&mut self, allocation: Option<Allocation>) {
         if let Some(allocation) = allocation.filter(|allocation| self.allows(allocation)) {
-            let count = self.empty_in(&allocation);
+            let count = empty_in(self.problem, &allocation);
             self.best = Some((allocation, count));
         }
     }
@@ -159,7 +160,7 @@ impl Priority for Count<'_> {
         let allocation =
             solution.allocation().filter(|_| self.problem.unassigned() == Some(Unassigned::Fewest));
         let places = || (0..self.problem.jobs()).map(|job| self.problem.agents_needed(job)).sum::<usize>();
-        let counts = allocation.map(|own| (self.empty_in(own), places() - own.pairs().count()));
+        let counts = allocation.map(|own| (empty_in(self.problem, own), places() - own.pairs().count()));
         solution.left_out = counts.map(|counts| (counts.0, self.bound));
         solution.left_out_at_penalty = counts.map_or(0, |(counted, all)| all - counted);
         solution.left_out.map_or(0.0, count_gap)

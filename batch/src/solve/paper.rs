@@ -12,6 +12,9 @@ const REPAIR_PERIOD: u64 = 40;
 /// The pairs of each job that a repair considers.
 const DEPTH: usize = 8;
 
+/// The prices that gave the best bound, and the t in them.
+pub(crate) type Multipliers = (Vec<f64>, f64);
+
 /// Seed 0 repairs in the plain order, and any other seed in a randomised one.
 pub(crate) fn solve(
     incumbent: &mut Incumbent,
@@ -19,7 +22,7 @@ pub(crate) fn solve(
     freeze: Freeze,
     seed: u64,
     mut start: Option<Vec<u32>>,
-) {
+) -> Option<Multipliers> {
     let (instance, budget) = (incumbent.instance(), incumbent.budget);
     let mut random = (seed != 0).then(|| Random::seed_from_u64(seed));
     let mut dual = Subgradient::new(instance, search, freeze);
@@ -32,7 +35,12 @@ pub(crate) fn solve(
             incumbent.offer(primal.repair(&dual.relaxed().agents, random.as_mut(), &mut meter));
         }
     };
+    let (mut best, mut best_bound) = (None, f64::NEG_INFINITY);
     while !incumbent.is_over() && dual.relax(budget) {
+        if dual.best_bound() > best_bound {
+            (best, best_bound) = (Some((dual.prices().to_vec(), dual.t())), dual.best_bound());
+        }
+        dual.lambda().clone_into(&mut incumbent.lambda);
         (incumbent.iterations, incumbent.passes, incumbent.t) =
             (dual.iterations(), dual.passes(), Some(dual.t()));
         incumbent.raise(instance.round_up(dual.best_bound()));
@@ -52,4 +60,5 @@ pub(crate) fn solve(
             break;
         }
     }
+    best
 }

@@ -6,8 +6,9 @@ use lagsur_instance::{Allocation, BinPacking, Problem, Unassigned};
 use lagsur_relax::{Budget, Search};
 
 use super::incumbent::{Incumbent, Observer};
+use super::progress::Progress;
 use super::settings::{Method, Settings};
-use super::solution::{Progress, Solution};
+use super::solution::Solution;
 use super::{paper, pipeline, true_numbers};
 
 /// What a stage of a solve may use.
@@ -60,11 +61,13 @@ impl<'a> Run<'a> {
         let mut relay = |progress: &Progress| observer(progress);
         let mut incumbent = Incumbent::new(problem, self.budget, self.until, self.settings.gap, &mut relay);
         incumbent.give_up_after(self.last_tick.saturating_sub(self.budget.ticks()));
+        incumbent.cut_off(self.settings.cutoff.unwrap_or(i64::MAX));
         if let Some(floor) = floor {
             incumbent.raise(floor);
         }
         let unfit = begin_from(&mut incumbent, starts);
-        apply_method(self.settings, &mut incumbent, unfit);
+        let multipliers =
+            apply_method(self.settings, &mut incumbent, unfit).filter(|_| self.settings.wants_prices);
         if incumbent.is_best_unsound() {
             mend_weights(self.settings, &mut incumbent);
         }
@@ -80,7 +83,8 @@ impl<'a> Run<'a> {
         {
             true_numbers::settle(&mut incumbent);
         }
-        incumbent.finish()
+        let prices = multipliers.map(|(prices, t)| Box::new(problem.prices_of(&prices, Some(t))));
+        Solution { prices, ..incumbent.finish() }
     }
 }
 
@@ -120,7 +124,7 @@ fn mend_weights(settings: &Settings, incumbent: &mut Incumbent) {
                 whole.true_cost().is_some() && cost - bound as f64 <= settings.gap / 2.0 * cost.abs();
             !is_near && !whole.meets_gap()
         };
-        let method = |part: &mut Incumbent| apply_method(settings, part, guess);
+        let method = |part: &mut Incumbent| _ = apply_method(settings, part, guess);
         incumbent.delegate(
             (&Problem::from_instance(restricted, 0, 0), u64::MAX),
             <[u32]>::to_vec,
@@ -134,12 +138,19 @@ fn mend_weights(settings: &Settings, incumbent: &mut Incumbent) {
     }
 }
 
-fn apply_method(settings: &Settings, incumbent: &mut Incumbent, start: Option<Vec<u32>>) {
+fn apply_method(
+    settings: &Settings,
+    incumbent: &mut Incumbent,
+    start: Option<Vec<u32>>,
+) -> Option<paper::Multipliers> {
     let search = match settings.method {
-        Method::Auto => return pipeline::solve(incumbent, settings, start),
+        Method::Auto => {
+            pipeline::solve(incumbent, settings, start);
+            return None;
+        }
         Method::Lagrangean => Search::None,
         Method::LagsurApprox => Search::Approximate,
         Method::LagsurExact => Search::Exact,
     };
-    paper::solve(incumbent, search, settings.freeze, settings.seed, start);
+    paper::solve(incumbent, search, settings.freeze, settings.seed, start)
 }

@@ -13,6 +13,12 @@ pub(crate) struct Settings {
     pub freeze: Freeze,
     pub start: Option<Allocation>,
     pub skips_exact_t: bool,
+    pub wants_prices: bool,
+    pub alternatives: usize,
+    /// No solution of the instance costs less. It is only for problems whose one aim is the objective.
+    pub floor: Option<i64>,
+    /// Dearer solutions of the instance are of no interest. It is only for those problems too.
+    pub cutoff: Option<i64>,
 }
 
 impl Settings {

@@ -1,8 +1,10 @@
 use std::fmt;
 use std::time::Duration;
 
-use lagsur_instance::{Allocation, Decimal, Problem, Totals};
+use lagsur_instance::{Allocation, Breakdown, Decimal, Prices, Totals};
 use lagsur_relax::{Budget, Limit};
+
+use super::answers::Alternatives;
 
 /// What is known about a problem after a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,6 +56,8 @@ pub struct Solution {
     pub(crate) left_out: Option<(usize, usize)>,
     pub(crate) left_out_at_penalty: usize,
     pub(crate) explanation: Option<String>,
+    pub(crate) prices: Option<Box<Prices>>,
+    pub(crate) alternatives: Option<Alternatives>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
     pub(crate) passes: f64,
@@ -62,6 +66,37 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// A result with neither an assignment nor a bound.
+    pub(crate) fn blank(status: Status, stop: Stop) -> Self {
+        Self {
+            status,
+            stop,
+            objective: None,
+            bound: None,
+            gap: None,
+            allocation: None,
+            totals: Totals::default(),
+            peaks: None,
+            worst: [None; 2],
+            peak_limit: None,
+            left_out: None,
+            left_out_at_penalty: 0,
+            explanation: None,
+            prices: None,
+            alternatives: None,
+            elapsed: Duration::ZERO,
+            iterations: 0,
+            passes: 0.0,
+            work: 0,
+            span: 0,
+        }
+    }
+
+    /// The same with all the time and the work that a budget has counted.
+    pub(crate) fn charged(self, budget: &Budget) -> Self {
+        Self { elapsed: budget.elapsed(), work: budget.work(), span: budget.span(), ..self }
+    }
+
     /// What is known.
     pub fn status(&self) -> Status {
         self.status
@@ -75,6 +110,21 @@ impl Solution {
     /// The total cost or profit of the assignment, if there is one.
     pub fn objective(&self) -> Option<Decimal> {
         self.objective
+    }
+
+    /// What that total is made of.
+    pub fn breakdown(&self) -> Option<Breakdown> {
+        self.allocation.as_ref().map(|_| self.totals.breakdown)
+    }
+
+    /// The multipliers, if the solver was [asked for them](crate::Solver::with_prices) and the problem is not infeasible.
+    pub fn prices(&self) -> Option<&Prices> {
+        self.prices.as_deref()
+    }
+
+    /// The next best solutions, if the solver was [asked for them](crate::Solver::alternatives).
+    pub fn alternatives(&self) -> Option<&Alternatives> {
+        self.alternatives.as_ref()
     }
 
     /// A total that no solution beats. `None` if the problem is infeasible.
@@ -183,99 +233,6 @@ impl Solution {
     }
 }
 
-/// The state of a solve while it goes on.
-#[derive(Clone, Copy, Debug)]
-pub struct Progress<'a> {
-    pub(crate) problem: &'a Problem,
-    pub(crate) agents: Option<&'a [u32]>,
-    pub(crate) objective: Option<Decimal>,
-    pub(crate) bound: Option<Decimal>,
-    pub(crate) peaks: Option<(f64, f64)>,
-    pub(crate) worst: [Option<Decimal>; 2],
-    pub(crate) left_out: Option<(usize, usize)>,
-    pub(crate) elapsed: Duration,
-    pub(crate) iterations: u64,
-    pub(crate) t: Option<f64>,
-}
-
-impl<'a> Progress<'a> {
-    /// The state while a threshold is sought, when nothing is known of the objective's bound.
-    pub(crate) fn of_threshold(
-        problem: &'a Problem,
-        agents: &'a [u32],
-        objective: Option<Decimal>,
-        budget: &Budget,
-    ) -> Self {
-        let (bound, elapsed) = (Some(problem.value(problem.instance().cheapest_total())), budget.elapsed());
-        let (peaks, worst, left_out, iterations, t) = Default::default();
-        Self {
-            problem,
-            agents: Some(agents),
-            objective,
-            bound,
-            peaks,
-            worst,
-            left_out,
-            elapsed,
-            iterations,
-            t,
-        }
-    }
-
-    /// The wall time since the solve began.
-    pub fn elapsed(&self) -> Duration {
-        self.elapsed
-    }
-
-    /// The relaxations solved so far.
-    pub fn iterations(&self) -> u64 {
-        self.iterations
-    }
-
-    /// The total of the best solution so far.
-    pub fn objective(&self) -> Option<Decimal> {
-        self.objective
-    }
-
-    /// The best bound so far. `None` once the problem is proven infeasible.
-    pub fn bound(&self) -> Option<Decimal> {
-        self.bound
-    }
-
-    /// As [`Solution::gap`].
-    pub fn gap(&self) -> Option<f64> {
-        let of_peak =
-            self.peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
-        relative_gap(self.objective, self.bound)
-            .map(|gap| gap.max(of_peak).max(worst_gap(self.worst)).max(self.left_out.map_or(0.0, count_gap)))
-    }
-
-    /// As [`Solution::peak`].
-    pub fn peak(&self) -> Option<f64> {
-        self.peaks.map(|peaks| peaks.0)
-    }
-
-    /// Where the worst pair goes first, that of the best solution so far.
-    pub fn worst(&self) -> Option<Decimal> {
-        self.worst[0]
-    }
-
-    /// The best assignment so far, as in [`Solution::assignment`].
-    pub fn assignment(&self) -> Option<Vec<Option<usize>>> {
-        self.allocation().map(|allocation| allocation.assignment().to_vec())
-    }
-
-    /// The same with all agents of each job.
-    pub fn allocation(&self) -> Option<Allocation> {
-        self.agents.map(|agents| self.problem.allocation_of(agents))
-    }
-
-    /// The Lagrangean/surrogate multiplier of the latest iteration, where the method has one.
-    pub fn t(&self) -> Option<f64> {
-        self.t
-    }
-}
-
 pub(crate) fn relative_gap(objective: Option<Decimal>, bound: Option<Decimal>) -> Option<f64> {
     let (objective, bound) = (objective?, bound?);
     let gap = (objective.plus(bound.negated()).to_f64() / objective.to_f64()).abs();
@@ -312,6 +269,12 @@ impl Stop {
             _ => budget.reached().map_or(Self::Converged, Self::at),
         }
     }
+
+    /// Whether a limit of time or of work has cut it short.
+    pub(crate) fn is_limit(self) -> bool {
+        matches!(self, Self::TimeLimit | Self::WorkLimit)
+    }
+
     pub(crate) fn at(limit: Limit) -> Self {
         match limit {
             Limit::Time => Self::TimeLimit,

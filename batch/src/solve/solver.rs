@@ -2,13 +2,15 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use lagsur_instance::{Allocation, Problem};
+use lagsur_instance::{Allocation, Prices, Problem};
 use lagsur_relax::{Budget, Freeze};
 
+use super::answers::{self, Answer, Question};
 use super::bound::{self, Bound, Relaxation};
+use super::progress::Progress;
 use super::settings::{Method, Settings};
-use super::solution::{Progress, Solution};
-use super::stages;
+use super::solution::Solution;
+use super::{prices, stages};
 
 /// The settings of a solve. One solver can solve many problems.
 #[derive(Clone, Debug, Default)]
@@ -79,6 +81,16 @@ impl Solver {
         Self { settings: Settings { start: Some(allocation), ..self.settings }, ..self }
     }
 
+    /// Makes a solve give the [multipliers](Solution::prices) of the capacities too.
+    pub fn with_prices(self) -> Self {
+        Self { settings: Settings { wants_prices: true, ..self.settings }, ..self }
+    }
+
+    /// Makes a solve give so many of the [next best solutions](Solution::alternatives) too, within the same limits.
+    pub fn alternatives(self, count: usize) -> Self {
+        Self { settings: Settings { alternatives: count, ..self.settings }, ..self }
+    }
+
     /// Ends a solve, with the best result so far, soon after `flag` becomes true.
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: Some(flag), ..self }
@@ -98,7 +110,26 @@ impl Solver {
     /// Solves a problem, and calls `observer` when the solution or the bound moves, and a few times a second.
     pub fn solve_with(&self, problem: &Problem, mut observer: impl FnMut(&Progress) + Send) -> Solution {
         let budget = self.budget();
-        self.on_threads(|| stages::solve(&self.settings, problem, &budget, &mut observer))
+        self.on_threads(|| answers::solve(&self.settings, problem, &budget, &mut observer))
+    }
+
+    /// Solves a problem with the method `auto`, and answers a question about it. The limits hold for all of that together.
+    ///
+    /// Panics if the question names a job, an agent or a resource that the problem does not have.
+    ///
+    /// ```
+    /// use lagsur::{Matrix, Problem, Question, Sense, Solver};
+    ///
+    /// let (costs, weights) = (Matrix::by_agent(&[1, 2, 5, 9]), Matrix::for_jobs(&[1, 1]));
+    /// let problem = Problem::from_matrices(&costs, &weights, &[1, 2], Sense::Minimise)?;
+    /// let answer = Solver::new().explain(&problem, &Question::new().pair(0, 0).more(1));
+    /// assert_eq!(answer.why_not.unwrap().extra, Some(3.into()));
+    /// assert_eq!(answer.savings[0].saving, Some(4.into()));
+    /// # Ok::<(), lagsur::InstanceError>(())
+    /// ```
+    pub fn explain(&self, problem: &Problem, question: &Question) -> Answer {
+        let budget = self.budget();
+        self.on_threads(|| answers::explain(&self.settings, problem, question, &budget))
     }
 
     /// Computes a bound within this solver's limits and threads.
@@ -107,6 +138,22 @@ impl Solver {
         self.on_threads(|| {
             let (narrowed, is_settled) = stages::narrow(&self.settings, problem, &budget);
             bound::compute(&narrowed, is_settled, relaxation, &budget)
+        })
+    }
+
+    /// The same, with the multipliers. The bound is then just what they give.
+    ///
+    /// There are none if the problem is infeasible, or too large for that relaxation.
+    pub fn bound_with_prices(&self, problem: &Problem, relaxation: Relaxation) -> (Bound, Option<Prices>) {
+        let budget = self.budget();
+        self.on_threads(|| {
+            let (narrowed, is_settled) = stages::narrow(&self.settings, problem, &budget);
+            match prices::find(&narrowed, relaxation, &budget) {
+                Some((prices, iterations)) => {
+                    (Bound::new(Some(prices.bound), is_settled, iterations, &budget), Some(prices))
+                }
+                None => (bound::compute(&narrowed, is_settled, relaxation, &budget), None),
+            }
         })
     }
 

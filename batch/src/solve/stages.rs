@@ -2,16 +2,17 @@
 
 use std::borrow::Cow;
 
-use lagsur_instance::{Allocation, Problem};
+use lagsur_instance::{Allocation, Gauges, Problem, Unassigned};
 use lagsur_relax::Budget;
 
 use super::count::Count;
 use super::incumbent::{Incumbent, Observer};
 use super::priority::{self, Priority};
+use super::progress::Progress;
 use super::run::Run;
 use super::settings::Settings;
-use super::solution::{Progress, Solution, Status, Stop};
-use super::{explain, threshold};
+use super::solution::{Solution, Stop};
+use super::threshold;
 
 pub(crate) fn solve(
     settings: &Settings,
@@ -30,20 +31,32 @@ pub(crate) fn solve(
         if threshold::applies(problem) {
             threshold::solve(run, problem, count, &starts, &mut observer)
         } else {
-            run.search(&count.narrow(Cow::Borrowed(problem)), None, &starts, &mut observer)
+            run.search(&count.narrow(Cow::Borrowed(problem)), settings.floor, &starts, &mut observer)
         }
     };
     let solution =
         priority::solve(&mut Count::new(problem), Run::whole(settings, budget), after_count, observer);
-    let explanation =
-        (solution.status == Status::Infeasible).then(|| explain::infeasibility(problem, budget));
-    Solution {
-        stop: Stop::of(solution.status, solution.gap, settings.gap, budget),
-        explanation,
-        elapsed: budget.elapsed(),
-        work: budget.work(),
-        span: budget.span(),
-        ..solution
+    Solution { stop: Stop::of(solution.status, solution.gap, settings.gap, budget), ..solution }
+        .charged(budget)
+}
+
+/// Whether anything goes before the objective.
+pub(crate) fn has_earlier_aims(problem: &Problem) -> bool {
+    threshold::applies(problem) || problem.unassigned() == Some(Unassigned::Fewest)
+}
+
+/// The problem in which what goes before the objective is no worse than in a solution.
+pub(crate) fn level_with<'a>(problem: &'a Problem, solution: &Solution) -> Cow<'a, Problem> {
+    let mut level = Cow::Borrowed(problem);
+    if problem.is_balanced() && solution.allocation.is_some() {
+        let gauges = Gauges::of(problem);
+        level = Cow::Owned(gauges.limit(problem, &gauges.peak(&solution.totals)));
+    } else if let Some(worst) = solution.worst() {
+        level = Cow::Owned(problem.no_dearer_than(problem.cost_of(worst)));
+    }
+    match solution.left_out {
+        Some((count, _)) => Cow::Owned(level.leaving_out(count)),
+        None => level,
     }
 }
 

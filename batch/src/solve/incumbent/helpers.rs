@@ -6,7 +6,7 @@ use std::time::Duration;
 use lagsur_instance::{Assignment, Instance, Problem};
 
 use super::Incumbent;
-use crate::solve::solution::Progress;
+use crate::solve::progress::Progress;
 
 /// The ticks of a first try at a smaller instance: so many, and so many more for each pair.
 const FIRST_TICKS: f64 = 2e6;

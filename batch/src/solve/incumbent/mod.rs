@@ -10,7 +10,8 @@ use lagsur_instance::{Assignment, Instance, Problem, Totals};
 use lagsur_relax::Budget;
 
 pub(crate) use self::helpers::{raising_by, ticks_of_try};
-use super::solution::{Progress, Solution, Status, Stop};
+use super::progress::Progress;
+use super::solution::{Solution, Status, Stop};
 
 /// The observer hears from a solve at least this often, whether or not anything has moved.
 const HEARTBEAT: Duration = Duration::from_millis(250);
@@ -52,6 +53,8 @@ pub(crate) struct Incumbent<'a> {
     pub iterations: u64,
     pub passes: f64,
     pub t: Option<f64>,
+    /// The latest multipliers of the paper's methods.
+    pub lambda: Vec<f64>,
     /// The prices of the linear programme, once it is solved.
     pub prices: Option<Vec<f64>>,
 }
@@ -91,6 +94,7 @@ impl<'a> Incumbent<'a> {
             iterations: 0,
             passes: 0.0,
             t: None,
+            lambda: Vec::new(),
             prices: None,
         }
     }
@@ -187,7 +191,7 @@ impl<'a> Incumbent<'a> {
     pub fn report(&mut self) {
         self.reported = Some((self.best_cost(), self.bound, self.now()));
         let agents = shown_agents(&self.shown, &self.best);
-        let progress = Progress { agents, ..self.progress(self.problem) };
+        let progress = Progress { agents, lambda: &self.lambda, ..self.progress(self.problem) };
         (self.observer)(&progress);
     }
 
@@ -209,6 +213,7 @@ impl<'a> Incumbent<'a> {
             elapsed: self.budget.elapsed(),
             iterations: self.iterations,
             t: self.t,
+            lambda: &[],
         }
     }
 
@@ -253,7 +258,8 @@ impl<'a> Incumbent<'a> {
         let allocation =
             shown_agents(&self.shown, &self.best).map(|agents| self.problem.allocation_of(agents));
         let mut totals = self.shown.map(|(totals, _)| totals);
-        if let Some(allocation) = allocation.as_ref().filter(|_| self.problem.has_rules()) {
+        let is_plain = !self.problem.has_rules() && self.problem.unassigned().is_none();
+        if let Some(allocation) = allocation.as_ref().filter(|_| !is_plain) {
             let checked = self
                 .problem
                 .check_allocation(allocation)
@@ -265,25 +271,16 @@ impl<'a> Incumbent<'a> {
             );
         }
         Solution {
-            status,
-            stop: Stop::of(status, last.gap(), self.gap_limit, self.budget),
             objective: last.objective,
             bound: last.bound,
             gap: last.gap(),
             allocation,
             totals: totals.unwrap_or_default(),
-            peaks: None,
-            worst: [None; 2],
-            peak_limit: None,
-            left_out_at_penalty: 0,
-            left_out: None,
-            explanation: None,
-            elapsed: last.elapsed,
             iterations: self.iterations,
             passes: self.passes,
-            work: self.budget.work(),
-            span: self.budget.span(),
+            ..Solution::blank(status, Stop::of(status, last.gap(), self.gap_limit, self.budget))
         }
+        .charged(self.budget)
     }
 }
 

@@ -8,8 +8,8 @@ use lagsur_instance::BinPacking;
 use lagsur_relax::packing::Totals;
 use lagsur_relax::{Meter, Schedule, Worker, side_by_side};
 
-use crate::solve::explain;
 use crate::solve::incumbent::{Incumbent, ticks_of_try};
+use crate::solve::infeasibility;
 use crate::solve::pipeline::{Pipeline, Task};
 
 /// Local search settles most packings within these ticks for each item, and has them to itself.
@@ -50,7 +50,7 @@ pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> 
     // Its bounds know nothing of coupling rows, so they could not show that those leave no solution.
     if instance.is_coupled()
         && incumbent.best().is_none()
-        && explain::has_simple_reason(incumbent.problem(), budget)
+        && infeasibility::has_simple_reason(incumbent.problem(), budget)
     {
         incumbent.close();
     }

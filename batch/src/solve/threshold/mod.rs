@@ -13,9 +13,10 @@ use self::worst::Worst;
 use super::count::Count;
 use super::incumbent::Observer;
 use super::priority::{self, Priority};
+use super::progress::Progress;
 use super::run::Run;
 use super::settings::Settings;
-use super::solution::{Progress, Solution, Status, relative_gap};
+use super::solution::{Solution, Status, relative_gap};
 
 /// The search for the least threshold.
 trait Threshold: Priority {

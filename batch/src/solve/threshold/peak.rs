@@ -10,9 +10,10 @@ use crate::solve::count::Count;
 use crate::solve::incumbent::{Incumbent, Observer};
 use crate::solve::pipeline;
 use crate::solve::priority::{self, Priority};
+use crate::solve::progress::Progress;
 use crate::solve::run::Run;
 use crate::solve::settings::Settings;
-use crate::solve::solution::{Progress, Solution};
+use crate::solve::solution::Solution;
 use crate::solve::steps::feasibility::count_places;
 
 /// The ticks of a probe in the first round: so many, and so many more for each pair. Each round multiplies them.

@@ -8,9 +8,10 @@ use super::{Threshold, any_solution};
 use crate::solve::count::Count;
 use crate::solve::incumbent::{Observer, ticks_of_try};
 use crate::solve::priority::Priority;
+use crate::solve::progress::Progress;
 use crate::solve::run::Run;
 use crate::solve::settings::Settings;
-use crate::solve::solution::{Progress, Solution, Status, worst_gap};
+use crate::solve::solution::{Solution, Status, worst_gap};
 
 /// The effort of a probe in the first round, and the factor from one round to the next.
 const FIRST_EFFORT: f64 = 5.0;

@@ -16,7 +16,7 @@ pub(crate) fn has_simple_reason(problem: &Problem, budget: &Budget) -> bool {
     !problem.is_rounded() && sums::simple_reason(problem, &|| !budget.is_spent()).is_some()
 }
 
-pub(crate) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
+pub(crate) fn reason(problem: &Problem, budget: &Budget) -> String {
     if problem.has_rules() || problem.instance().is_vast() {
         return rules::infeasibility(problem, budget);
     }
@@ -124,7 +124,7 @@ fn crowded(problem: &Problem, budget: &Budget) -> Option<String> {
     Some(format!("jobs cannot be split, and the agents together have room for at most {places} of {which}"))
 }
 
-fn list(items: &[usize], name: impl Fn(usize) -> String) -> String {
+pub(super) fn list(items: &[usize], name: impl Fn(usize) -> String) -> String {
     let mut names: Vec<_> = items.iter().take(MOST_NAMED).map(|&item| name(item)).collect();
     names.extend((items.len() > MOST_NAMED).then(|| format!("{} more", items.len() - MOST_NAMED)));
     let last = names.pop().unwrap_or_default();
