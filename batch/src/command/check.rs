@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::results::record::{self, Heading};
+use crate::results::record::{self, Heading, Keyed};
 use lagsur_instance::Gauges;
 use lagsur_io::Exact;
 use lagsur_io::solution::{self, Strictness};
@@ -38,6 +38,7 @@ struct Checked<'a> {
     status: &'static str,
     feasible: bool,
     objective: Option<Exact>,
+    breakdown: Option<Keyed<Exact>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     moves: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,6 +59,7 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
         .map_or_else(|faults| (None, faults), |totals| (Some(totals), Vec::new()));
     let (objective, moves) =
         (totals.as_ref().map(|totals| totals.objective), totals.as_ref().and_then(|totals| totals.moves));
+    let breakdown = totals.as_ref().map(|totals| totals.breakdown);
     let peak =
         totals.filter(|_| problem.is_balanced()).map(|totals| Gauges::of(problem).peak(&totals).to_f64());
     let feasible = violations.is_empty();
@@ -76,6 +78,7 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
                     status,
                     feasible,
                     objective: objective.map(Exact),
+                    breakdown: breakdown.map(Keyed::from),
                     moves,
                     peak,
                     worst: worst.map(Exact),
@@ -91,6 +94,10 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
         if let Some(objective) = objective {
             writeln!(out, "  objective  {objective}")?;
         }
+        breakdown
+            .and_then(record::breakdown_in_words)
+            .iter()
+            .try_for_each(|parts| writeln!(out, "  made of    {parts}"))?;
         moves.iter().try_for_each(|moves| writeln!(out, "  moves      {moves}"))?;
         if lacks_agents {
             writeln!(

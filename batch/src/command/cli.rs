@@ -2,10 +2,11 @@
 
 use clap::{Parser, Subcommand};
 
-use super::{batch, bound, check, convert, results, solve, verify};
+use super::{batch, bound, check, convert, explain, results, solve, verify};
 
 const EXAMPLES: &str = "Examples:
   lagsur solve staff.xlsx -o solution.xlsx
+  lagsur explain staff.xlsx --more 5
   lagsur solve gen:d:20x200:7 --time-limit 5
   lagsur batch gen:c:20x200:1-100 --restarts 3 -o results.csv
 
@@ -28,6 +29,8 @@ pub struct Cli {
 pub enum Command {
     /// Solve each instance of a file, or a generated one
     Solve(solve::Args),
+    /// Say why a job is not on an agent, what more capacity is worth, or what to give up if there is no solution
+    Explain(explain::Args),
     /// Compute a bound alone
     Bound(bound::Args),
     /// Check a solution in exact arithmetic

@@ -1,5 +1,6 @@
 //! The `lagsur` command: flags and glue around the library.
 
+mod answers;
 mod args;
 mod batch;
 mod bound;
@@ -8,7 +9,9 @@ mod check;
 mod cli;
 mod convert;
 mod exit;
+mod explain;
 mod live;
+mod prices;
 mod results;
 mod solve;
 mod summary;
@@ -36,6 +39,7 @@ fn run(cli: Cli) -> anyhow::Result<Exit> {
         .build_global()?;
     match cli.command {
         Command::Solve(args) => solve::run(&args),
+        Command::Explain(args) => explain::run(&args),
         Command::Bound(args) => bound::run(&args),
         Command::Check(args) => check::run(args),
         Command::Verify(args) => verify::run(args),

@@ -1,18 +1,19 @@
 //! `lagsur solve`
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::results::record::{self, Trace};
 use crate::save::SolutionFile;
-use crate::{Certified, Method, Named, Saver, Solution, Solver};
+use crate::{Allocation, Certified, Method, Named, Saver, Solution, Solver};
 use lagsur_io::{Format, Output, Target};
 
 use super::args::{DialectArgs, InputArgs, SearchArgs};
 use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn, warn_of};
 use super::live::RunLine;
-use super::{certify, summary};
+use super::{answers, certify, prices, summary};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -29,6 +30,12 @@ pub struct Args {
     output: Vec<PathBuf>,
     #[command(flatten)]
     dialect: DialectArgs,
+    /// Also give the price of each capacity, and with --trace the λ of the paper's methods
+    #[arg(long)]
+    prices: bool,
+    /// Also give the K next best solutions
+    #[arg(long, value_name = "K")]
+    alternatives: Option<NonZeroUsize>,
     /// Write time, iteration, bound, value and t as CSV
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -75,31 +82,19 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         args.input.ensure_single(&all, "--certificate")?;
         file.prepare_for(&all[0].problem);
     }
-    all.iter()
-        .find_map(|named| args.method.refusal(&named.problem))
-        .map_or(Ok(()), |reason| Err(Usage(reason)))?;
-
-    for named in &all {
-        lagsur_io::ensure_solvable(&named.problem)
-            .map_err(|message| crate::Error::new(&named.name, message))?;
+    if let Some((_, trace)) = trace.as_mut().filter(|_| args.prices && args.method != Method::Auto) {
+        args.input.ensure_single(&all, "--trace with --prices")?;
+        trace.keep_lambda_of(&all[0].problem);
     }
-
-    let mut solver = args.search.solver().method(args.method);
-    let reading = args.input.reading.options();
-    if reading.start.is_some() || reading.has_start_column() {
-        args.input.ensure_single(&all, "--start")?;
-        let (reader, heard) = args.input.reading.reader().recording();
-        let start = reading.read_start(&all[0], &reader)?;
-        all[0].warnings.extend(heard());
-        solver = start.into_iter().fold(solver, Solver::start_from);
-    }
+    let start = prepare(&args.input, &mut all, args.method)?;
+    let solver =
+        args.search.solver().method(args.method).alternatives(args.alternatives.map_or(0, usize::from));
+    let solver =
+        start.into_iter().fold(if args.prices { solver.with_prices() } else { solver }, Solver::start_from);
     let cancel = interrupt_flag()?;
     let solver = solver.cancel_on(Arc::clone(&cancel));
     let (mut exit, mut failures) = (Exit::Done, Vec::new());
     for named in &mut all {
-        if let Some(doubt) = named.problem.doubt_of_balance().or_else(|| named.problem.doubt_of_worst()) {
-            warn_of(named, doubt);
-        }
         let line = RunLine::new(&named.name);
         let solution = solver.solve_with(&named.problem, |progress| {
             line.show(progress);
@@ -110,6 +105,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             solution.peak_limit().and_then(|(_, resource)| named.problem.doubt_of_peak(resource))
         {
             warn_of(named, doubt);
+        }
+        if args.prices {
+            prices::warn_if_missing(named, solution.prices(), solution.status());
         }
         // If a file fails, the others are still written and the result is still printed.
         failures.extend(args.save(std::mem::take(&mut solution_files), named, &solution));
@@ -124,7 +122,10 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         if certified.is_some() && cancel.load(Relaxed) {
             exit = Exit::Interrupted;
         }
-        exit = exit.max(Exit::of(solution.status(), solution.stop()));
+        exit = exit.max(Exit::of(
+            solution.status(),
+            solution.alternatives().map_or(solution.stop(), |all| all.stop),
+        ));
         if exit == Exit::Interrupted || (is_output_closed() && trace.is_none()) {
             break;
         }
@@ -134,6 +135,27 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             .extend(output.write_with(|out| trace.write(format, out)).and_then(|()| output.commit()).err());
     }
     Ok(failures.into_iter().map(|error| Exit::report(&error.into())).max().unwrap_or(exit))
+}
+
+/// Refuses what cannot be solved, warns of doubtful aims, and returns the solution to start from.
+pub fn prepare(input: &InputArgs, all: &mut [Named], method: Method) -> anyhow::Result<Option<Allocation>> {
+    for Named { name, problem, .. } in &*all {
+        method.refusal(problem).map_or(Ok(()), |reason| Err(Usage(reason)))?;
+        lagsur_io::ensure_solvable(problem).map_err(|message| crate::Error::new(name, message))?;
+    }
+    let (reading, mut start) = (input.reading.options(), None);
+    if reading.start.is_some() || reading.has_start_column() {
+        input.ensure_single(all, "--start")?;
+        let (reader, heard) = input.reading.reader().recording();
+        start = reading.read_start(&all[0], &reader)?;
+        all[0].warnings.extend(heard());
+    }
+    for named in all {
+        if let Some(doubt) = named.problem.doubt_of_balance().or_else(|| named.problem.doubt_of_worst()) {
+            warn_of(named, doubt);
+        }
+    }
+    Ok(start)
 }
 
 impl Args {
@@ -149,7 +171,14 @@ impl Args {
                 record.certificate = certified;
                 record::write_line(&record, out)
             } else {
-                summary::write(named, self.method, solution, certified, out)
+                summary::write(named, self.method, solution, certified, out)?;
+                answers::alternatives(
+                    &named.problem,
+                    solution,
+                    self.alternatives.map_or(0, usize::from),
+                    out,
+                )?;
+                solution.prices().map_or(Ok(()), |own| prices::write(named, own, out))
             }
         })
     }

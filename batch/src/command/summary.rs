@@ -179,7 +179,7 @@ fn resource_columns(problem: &Problem, resource: usize, rows: &[AgentLoad]) -> V
     columns
 }
 
-fn list<'a>(members: &[usize], name: impl Fn(usize) -> Cow<'a, str>) -> String {
+pub fn list<'a>(members: &[usize], name: impl Fn(usize) -> Cow<'a, str>) -> String {
     let mut text = String::new();
     for (count, &member) in members.iter().enumerate() {
         if text.len() > JOBS_WIDTH {

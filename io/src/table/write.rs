@@ -86,7 +86,7 @@ pub(crate) fn value_name(problem: &Problem) -> &'static str {
 /// Rows of text as [`write_sheet`] takes them.
 struct Cells<'a> {
     title: &'static str,
-    header: &'a [&'static str],
+    header: &'a [&'a str],
     texts: &'a [&'a str],
     rows: &'a [Vec<String>],
 }
@@ -115,7 +115,7 @@ impl Table for Cells<'_> {
 /// Writes CSV cells as a workbook of one sheet. Numbers become numbers, except in the columns named in `texts`.
 pub fn write_sheet(
     title: &'static str,
-    header: &[&'static str],
+    header: &[&str],
     texts: &[&str],
     rows: &[Vec<String>],
     writer: &mut dyn Write,

@@ -1,13 +1,20 @@
 //! What one solve leaves behind: its result as a line of JSON, and its trace.
 
+mod answers;
+mod prices;
+mod trace;
+
 use std::io::{self, Write};
 
 use lagsur_instance::{GroupLoad, Resource, counted};
-use lagsur_io::{Dialect, Exact, Format, LayoutSummary};
-use serde::Serialize;
+use lagsur_io::{Exact, LayoutSummary};
+use serde::{Serialize, Serializer};
 
+pub use self::answers::Explained;
+pub use self::prices::Priced;
+pub use self::trace::{Trace, TraceRow};
 use crate::certificate::Certified;
-use crate::{Decimal, Method, Named, Problem, Progress, Sense, Solution, Unassigned};
+use crate::{Allocation, Breakdown, Decimal, Method, Named, Problem, Sense, Solution, Unassigned};
 
 /// The keys that every command prints.
 #[derive(Serialize)]
@@ -49,6 +56,7 @@ pub struct Solved<'a> {
     seconds: f64,
     iterations: u64,
     work: u64,
+    breakdown: Option<Keyed<Exact>>,
     #[serde(flatten)]
     peaks: Option<Peaks>,
     /// The agent, from 1, and the resource whose load sets the peak.
@@ -66,14 +74,92 @@ pub struct Solved<'a> {
     moves: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<&'a Certified>,
-    assignment: Option<Vec<Option<usize>>>,
-    /// Each job with each of its agents, where some job needs several.
+    #[serde(flatten)]
+    prices: Option<Priced>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pairs: Option<Vec<[usize; 2]>>,
+    alternatives: Option<Vec<Brief>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    alternatives_stop: Option<String>,
+    #[serde(flatten)]
+    placed: Placed,
     #[serde(skip_serializing_if = "Option::is_none")]
     agent_names: Option<&'a [String]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     job_names: Option<&'a [String]>,
+}
+
+/// Where the jobs go, with numbers from 1.
+#[derive(Serialize)]
+struct Placed {
+    assignment: Option<Vec<Option<usize>>>,
+    /// Each job with each of its agents, where some job needs several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pairs: Option<Vec<[usize; 2]>>,
+}
+
+/// A result beside the main one.
+#[derive(Serialize)]
+struct Brief {
+    status: String,
+    objective: Option<Exact>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    left_out: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    peak: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    worst: Option<Exact>,
+    #[serde(flatten)]
+    placed: Option<Placed>,
+}
+
+/// An object whose keys keep their order.
+pub struct Keyed<T>(Vec<(String, T)>);
+
+impl<T: Serialize> Serialize for Keyed<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+impl<T> Keyed<T> {
+    /// One entry for each resource, under its name.
+    fn by_resource(problem: &Problem, all: impl IntoIterator<Item = T>) -> Self {
+        Self((0..problem.resources()).map(|own| problem.resource_name(own).to_owned()).zip(all).collect())
+    }
+}
+
+impl From<Breakdown> for Keyed<Exact> {
+    fn from(breakdown: Breakdown) -> Self {
+        Self(breakdown.parts().map(|(name, part)| (name.to_owned(), Exact(part))).into())
+    }
+}
+
+impl Placed {
+    fn new(problem: &Problem, allocation: Option<&Allocation>) -> Self {
+        Self {
+            assignment: allocation
+                .map(|own| own.assignment().iter().map(|agent| agent.map(|agent| agent + 1)).collect()),
+            pairs: (allocation.filter(|_| problem.has_several_places()))
+                .map(|allocation| allocation.pairs().map(|(job, agent)| [job + 1, agent + 1]).collect()),
+        }
+    }
+}
+
+impl Brief {
+    fn figures(solution: &Solution) -> Self {
+        Self {
+            status: solution.status().to_string(),
+            objective: solution.objective().map(Exact),
+            left_out: solution.left_out(),
+            peak: solution.peak(),
+            worst: solution.worst().map(Exact),
+            placed: None,
+        }
+    }
+
+    fn new(problem: &Problem, solution: &Solution) -> Self {
+        Self { placed: Some(Placed::new(problem, solution.allocation())), ..Self::figures(solution) }
+    }
 }
 
 /// What `--balance` adds to a result.
@@ -131,13 +217,14 @@ impl<'a> Solved<'a> {
             explanation: solution.explanation().map(str::to_owned),
             moves: solution.moves(),
             certificate: None,
-            pairs: (solution.allocation().filter(|_| named.problem.has_several_places()))
-                .map(|allocation| allocation.pairs().map(|(job, agent)| [job + 1, agent + 1]).collect()),
+            breakdown: solution.breakdown().map(Keyed::from),
+            prices: solution.prices().map(|prices| Priced::new(&named.problem, prices)),
+            alternatives: (solution.alternatives())
+                .map(|all| all.solutions.iter().map(|own| Brief::new(&named.problem, own)).collect()),
+            alternatives_stop: solution.alternatives().map(|all| all.stop.to_string()),
+            placed: Placed::new(&named.problem, solution.allocation()),
             agent_names: named.problem.agent_names(),
             job_names: named.problem.job_names(),
-            assignment: solution
-                .assignment()
-                .map(|assignment| assignment.iter().map(|agent| agent.map(|agent| agent + 1)).collect()),
         }
     }
 }
@@ -146,75 +233,6 @@ impl<'a> Solved<'a> {
 pub fn write_line(record: &impl Serialize, writer: &mut dyn Write) -> io::Result<()> {
     serde_json::to_writer(&mut *writer, record)?;
     writeln!(writer)
-}
-
-/// The course of some runs, as the rows of a CSV file.
-#[derive(Default)]
-pub struct Trace {
-    rows: Vec<TraceRow>,
-}
-
-/// One moment of a run.
-#[derive(Debug, Serialize, serde::Deserialize)]
-pub struct TraceRow {
-    pub time: f64,
-    pub iteration: u64,
-    pub bound: Option<String>,
-    pub value: Option<String>,
-    pub t: Option<f64>,
-    pub instance: String,
-}
-
-impl Trace {
-    /// Adds a row, unless it would only repeat the last.
-    pub fn add(&mut self, name: &str, progress: &Progress) {
-        let text = |number: Option<Decimal>| number.map(|number| number.to_string());
-        let row = TraceRow {
-            time: progress.elapsed().as_micros() as f64 / 1e6,
-            iteration: progress.iterations(),
-            bound: text(progress.bound()),
-            value: text(progress.objective()),
-            t: progress.t(),
-            instance: lagsur_io::as_text(name).into_owned(),
-        };
-        let repeats = |last: &TraceRow| {
-            row.t.is_none()
-                && (&last.bound, &last.value, &last.instance) == (&row.bound, &row.value, &row.instance)
-        };
-        if !self.rows.last().is_some_and(repeats) {
-            self.rows.push(row);
-        }
-    }
-
-    /// Writes CSV, or a workbook if that is the format.
-    pub fn write(&self, format: Format, writer: &mut dyn Write) -> io::Result<()> {
-        const COLUMNS: [&str; 6] = ["time", "iteration", "bound", "value", "t", "instance"];
-        if format == Format::Xlsx {
-            let cells = |row: &TraceRow| {
-                let numbers = [
-                    Some(row.time.to_string()),
-                    Some(row.iteration.to_string()),
-                    row.bound.clone(),
-                    row.value.clone(),
-                ];
-                let rest = [row.t.map(|t| format!("{t:.14e}")), Some(row.instance.clone())];
-                numbers.into_iter().chain(rest).map(Option::unwrap_or_default).collect()
-            };
-            return lagsur_io::write_sheet(
-                "trace",
-                &COLUMNS,
-                &["instance"],
-                &self.rows.iter().map(cells).collect::<Vec<_>>(),
-                writer,
-            );
-        }
-        let delimiter = if format == Format::Csv(Dialect::Tab) { b'\t' } else { b',' };
-        let mut csv =
-            csv::WriterBuilder::new().has_headers(false).delimiter(delimiter).from_writer(Vec::new());
-        csv.write_record(COLUMNS)?;
-        self.rows.iter().try_for_each(|row| csv.serialize(row))?;
-        writer.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
-    }
 }
 
 /// A share as a percentage of three significant digits, so that a small gap never shows as 0.
@@ -279,6 +297,7 @@ pub fn figures(problem: &Problem, method: Method, solution: &Solution) -> Vec<(&
         ("peak bound", solution.peak_bound().map(|own| peak(problem, own))),
         ("worst pair", worst),
         ("objective", solution.objective().map(|objective| objective.to_string())),
+        ("made of", solution.breakdown().and_then(breakdown_in_words)),
         ("bound", solution.bound().map(|bound| bound.to_string())),
         ("gap", solution.gap().map(percent)),
         (
@@ -289,6 +308,15 @@ pub fn figures(problem: &Problem, method: Method, solution: &Solution) -> Vec<(&
         ("time", Some(format!("{} ({method}, {iterations})", time(solution.elapsed().as_secs_f64())))),
     ];
     figures.into_iter().filter_map(|(label, text)| Some((label, text?))).collect()
+}
+
+/// The parts of an objective that are not 0, unless the pairs are all of it.
+pub fn breakdown_in_words(breakdown: Breakdown) -> Option<String> {
+    let parts =
+        breakdown.parts().into_iter().filter(|&(name, part)| name == "pairs" || part != Decimal::default());
+    let words =
+        Vec::from_iter(parts.map(|(name, part)| format!("{} {part}", name.replace("fixed", "fixed costs"))));
+    (words.len() > 1).then(|| words.join(", "))
 }
 
 /// What is sought, as in "3 agents, 7 jobs, minimise".
