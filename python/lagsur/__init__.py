@@ -6,7 +6,8 @@
 ('optimal', 6, array([1, 0, 0]))
 """
 
-from ._lagsur import InternalError, __version__
+from ._certificates import Certified, Claim
+from ._lagsur import CertificateError, InternalError, __version__
 from ._problem import Problem
 from ._progress import Progress
 from ._result import Result
@@ -14,6 +15,9 @@ from ._solve import Interrupted, bound, solve, solve_many
 from ._tables import ReadingWarning
 
 __all__ = [
+    "CertificateError",
+    "Certified",
+    "Claim",
     "InternalError",
     "Interrupted",
     "Problem",

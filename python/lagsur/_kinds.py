@@ -121,3 +121,8 @@ def text(value: Any, place: str, *, least: float = -math.inf, may_be_inf: bool =
     except Inexact:
         advice = "multiply all such numbers by a common denominator, or round them with float()"
         raise ValueError(f"{place} is {value}, which no decimal is; {advice}") from None
+
+
+def number(text: str | None) -> float | None:
+    """A total of the solver's: an int if it is whole, and else the nearest float."""
+    return None if text is None else (float if "." in text else int)(text)

@@ -6,16 +6,37 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import TypeAlias
 
-__all__ = ["InternalError", "Model", "__version__", "bound", "command", "solve_all"]
+__all__ = [
+    "CertificateError",
+    "InternalError",
+    "Layout",
+    "Model",
+    "__version__",
+    "bound",
+    "certify",
+    "command",
+    "save",
+    "solve_all",
+    "verify",
+]
 __version__: str
 
 _Array: TypeAlias = tuple[NDArray[Any] | list[str], str]
 _Outline: TypeAlias = tuple[list[str], int, list[str], list[str], bool]
 _Pairs: TypeAlias = Sequence[tuple[int, int]]
 _Terms: TypeAlias = tuple[str | None, bool, bool, tuple[_Pairs, str] | None]
-_Read: TypeAlias = tuple[Model, str | None, list[tuple[str, str]], list[str], list[tuple[int, int]] | None]
+_Read: TypeAlias = tuple[
+    Model, str | None, list[tuple[str, str]], list[str], list[tuple[int, int]] | None, str, Layout | None
+]
+_Kept: TypeAlias = tuple[_Pairs | None, str]
+_Claimed: TypeAlias = tuple[str, str | None, str | None, int | None, int | None, str]
 
 class InternalError(RuntimeError): ...
+class CertificateError(ValueError): ...
+
+@final
+class Layout:
+    def __deepcopy__(self, memo: object, /) -> Layout: ...
 
 @final
 class Model:
@@ -55,4 +76,9 @@ def solve_all(
     models: Sequence[Model], settings: Mapping[str, Any], are_many: bool, watcher: Callable[[int, Any], object] | None
 ) -> tuple[list[dict[str, Any]], BaseException | None]: ...
 def bound(model: Model, settings: Mapping[str, Any], prices_jobs: bool) -> float | None: ...
+def save(model: Model, kept: _Kept, path: str | PathLike[str], saving: Mapping[str, Any]) -> None: ...
+def certify(
+    model: Model, kept: _Kept, path: str | PathLike[str], settings: Mapping[str, Any]
+) -> tuple[_Claimed | None, str | None, float]: ...
+def verify(model: Model, path: str | PathLike[str]) -> _Claimed: ...
 def command(arguments: Sequence[str]) -> None: ...

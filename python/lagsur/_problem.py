@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import os
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Literal, Union
 
-from . import _arrays, _durations, _kinds, _messages, _rules, _tables
+from . import _arrays, _durations, _kinds, _lagsur, _messages, _rules, _tables
+from ._certificates import Claim
 
 _Labels = Union[str, Sequence[str], Mapping[str, Any]]
 
@@ -55,6 +57,7 @@ class Problem:
     _headers: Mapping[str, str] = MappingProxyType({})
     # The pairs of a column with the role `start`, where they only begin the search.
     _start: list[tuple[int, int]] | None = None
+    _origin = _tables.Origin()
     #: The keywords that would say all that was guessed about the tables.
     guesses: Mapping[str, Any] = MappingProxyType({})
 
@@ -124,7 +127,7 @@ class Problem:
             flags["header"] = [(table, ",".join(_rules.several(own))) for table, own in (header or {}).items()]
             unlisted = None if unlisted_cost is None else _kinds.text(unlisted_cost, "unlisted_cost", may_be_inf=True)
             read = _tables.read(tables, {**flags, "keep": keep, "unlisted_cost": unlisted}, instance)
-            model, self._agents, self._jobs, self.layout, self._headers, self.guesses, self._start = read
+            model, self._agents, self._jobs, self.layout, self._headers, self.guesses, self._start, self._origin = read
         elif per_unit or any(flag is not None for flag in (*of_tables, encoding, instance)):
             raise ValueError(
                 "column, set, forbid_pairs, unlisted_cost, keep, header, sheet, forbid, per_unit, decimal_mark, "
@@ -215,6 +218,20 @@ class Problem:
     def check(self, solution: Any) -> list[str]:
         """Says all that is wrong with an assignment, a result, a frame or a file. The list is empty if nothing is."""
         return self._model.violations(self._pairs(solution, "the solution"))
+
+    def verify(self, path: str | os.PathLike[str]) -> Claim:
+        """Checks a certificate, without trusting the solver, and says what it proves of this problem.
+
+        A sound certificate may prove only a bound, so look at the claim's `kind`.
+
+        Raises:
+            CertificateError: If it is no proof about this problem.
+            ValueError: If the problem has rules that certificates do not cover.
+        """
+        if os.fspath(path) != "-":
+            os.stat(path)
+        with _messages.translated():
+            return Claim._of(_lagsur.verify(self._model, path))
 
     def __repr__(self) -> str:
         words = [f"{len(self.agents)} agents × {len(self.jobs)} jobs", "maximize" if self.maximize else "minimize"]

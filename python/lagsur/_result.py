@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import html
 import importlib
+import json
 import math
-from collections.abc import Hashable
+import os
+import warnings
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
@@ -13,7 +16,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _messages
+from . import _kinds, _lagsur, _messages, _settings
+from ._certificates import Certified, Claim
 from ._problem import Problem
 
 # The agents that a notebook shows, and the jobs that it names for each.
@@ -63,15 +67,18 @@ class Result:
     left_out_bound: int | None = None
     worst: float | None = None
     worst_bound: float | None = None
+    # The figures with all their digits, as JSON, and the method and the seed. Older pickles lack them.
+    _stored: str | None = None
+    _run: tuple[str, int] = ("auto", 0)
 
     @classmethod
-    def _of(cls, problem: Problem, fields: dict[str, Any]) -> Result:
+    def _of(cls, problem: Problem, fields: dict[str, Any], settings: Mapping[str, Any]) -> Result:
         fields["exact_objective"] = None if fields["objective"] is None else Decimal(fields["objective"])
         for name in ("objective", "bound", "worst", "worst_bound"):
-            fields[name] = fields[name] and (float if "." in fields[name] else int)(fields[name])
+            fields[name] = _kinds.number(fields[name])
         fields["explanation"] = fields["explanation"] and _messages.in_keywords(fields["explanation"])
         fields["pairs"] = None if fields["pairs"] is None else fields["pairs"].reshape(-1, 2)
-        return cls(problem, **fields)
+        return cls(problem, **fields, _run=(settings["method"], settings["seed"]))
 
     @property
     def loads(self) -> NDArray[np.float64] | None:
@@ -106,6 +113,75 @@ class Result:
             return module.DataFrame(columns).fill_nan(None)
         # Beside a None, pandas would turn whole labels into floats.
         return module.DataFrame({**columns, "agent": module.Series(agents, dtype=object if None in agents else None)})
+
+    def save(self, path: str | os.PathLike[str], *, semicolon: bool = False) -> None:
+        """Writes the solution as `lagsur solve -o` does: as .csv, .tsv, .xlsx, .json, .html for a page, or .txt.
+
+        The file appears whole or not at all. In it, jobs and agents without labels are counted from 1.
+
+        Args:
+            semicolon: Write .csv with semicolons and decimal commas, for spreadsheets in locales that use them.
+
+        Raises:
+            ValueError: If there is no solution, if the format cannot hold it, or if the file is one that was read.
+            OSError: If the file cannot be written.
+        """
+        origin, (method, seed) = self.problem._origin, self._run
+        origin.protect(path)
+        saving = {**origin._asdict(), "method": method, "seed": seed, "semicolon": bool(semicolon)}
+        with _messages.translated():
+            _lagsur.save(self.problem._model, self._kept(), path, saving)
+
+    def certify(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        time_limit: float | None = None,
+        work_limit: int | None = None,
+        threads: int | None = None,
+    ) -> Certified:
+        """Writes a proof of this result, which `Problem.verify` and `lagsur verify` check.
+
+        It takes one more round of the search. If a limit comes first, a weaker bound is certified, with a warning.
+
+        Args:
+            time_limit: Seconds. The default is 100, or none with a `work_limit`.
+            work_limit, threads: As for `solve`.
+
+        Raises:
+            ValueError: If the problem has rules that certificates do not cover.
+            OSError: If the file cannot be written.
+        """
+        self.problem._origin.protect(path)
+        settings = _settings.checked(time_limit, work_limit, 0, "auto", threads, 0, 0)
+        with _messages.translated():
+            claim, lacking, seconds = _lagsur.certify(self.problem._model, self._kept(), path, settings)
+        if lacking:
+            lacking = _messages.in_keywords(lacking)
+            warnings.warn(f"not certified: {lacking}", stacklevel=2)
+        return Certified(None if claim is None else Claim._of(claim), lacking, seconds)
+
+    def _kept(self) -> tuple[list[tuple[int, int]] | None, str]:
+        """What the solver needs to make its own result again."""
+        pairs = None if self.pairs is None else [(job, agent) for job, agent in self.pairs.tolist()]
+        if self._stored is not None:
+            return pairs, self._stored
+        bound = self.exact_objective if self.status == "optimal" else self.bound
+        exact = {"bound": bound, "worst": self.worst, "worst_bound": self.worst_bound}
+        names = (
+            "status",
+            "stop",
+            "gap",
+            "peak",
+            "peak_bound",
+            "left_out",
+            "left_out_bound",
+            "seconds",
+            "iterations",
+            "work",
+        )
+        figures = {name: getattr(self, name) for name in names}
+        return pairs, json.dumps({**figures, **{name: str(own) for name, own in exact.items() if own is not None}})
 
     def _figures(self) -> list[tuple[str, object]]:
         names = ("status", "peak", "worst", "objective", "bound", "gap", "moves", "explanation")

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
-import operator
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from typing import Any, Literal
 
-from . import _durations, _kinds, _lagsur, _messages, _progress
+from . import _lagsur, _messages, _progress, _settings
 from ._problem import Problem
 from ._progress import Progress
 from ._result import Result
@@ -67,7 +64,7 @@ def solve(
         ValueError: For input that makes no problem. An infeasible problem is a result, with an `explanation`.
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt, whose `result` is the best so far.
     """
-    settings = _settings(time_limit, work_limit, gap, method, threads, seed, freeze)
+    settings = _settings.checked(time_limit, work_limit, gap, method, threads, seed, freeze)
     if rules.get("move_cost") is not None or rules.get("max_moves") is not None:
         rules["start"], start = start, None
     problem = _problem(costs, weights=weights, capacities=capacities, maximize=maximize, **rules)
@@ -93,7 +90,7 @@ def solve_many(
     Each is a `Problem`, a tuple of costs, weights and capacities, a dict of arguments, a data frame or a file.
     `rules` hold for all. The other arguments are those of `solve`.
     """
-    settings, built = _settings(time_limit, work_limit, gap, method, threads, seed, freeze), []
+    settings, built = _settings.checked(time_limit, work_limit, gap, method, threads, seed, freeze), []
     for number, given in enumerate(problems):
         named = dict(zip(("costs", "weights", "capacities"), given)) if isinstance(given, tuple) else given
         try:
@@ -126,7 +123,7 @@ def bound(
     problem = _problem(costs, weights=weights, capacities=capacities, **rules)
     with _messages.translated():
         return _lagsur.bound(
-            problem._model, _settings(time_limit, work_limit, 0, "auto", threads, 0, 0), relax != "capacity"
+            problem._model, _settings.checked(time_limit, work_limit, 0, "auto", threads, 0, 0), relax != "capacity"
         )
 
 
@@ -137,29 +134,6 @@ def _problem(costs: Any, **others: Any) -> Problem:
         if value is not None:
             raise TypeError(f"{name} cannot be given beside a Problem; give it to Problem(...)")
     return costs
-
-
-def _settings(
-    time_limit: Any, work_limit: Any, gap: Any, method: str, threads: int | None, seed: int, freeze: Any
-) -> dict[str, Any]:
-    def amount(value: Any, name: str) -> float:
-        value = float(value) if isinstance(value, Fraction) else _durations.seconds(value)
-        return float(_kinds.text(value, name, least=0, may_be_inf=True))
-
-    if threads is not None and operator.index(threads) < 1:
-        raise ValueError(f"threads is {threads}, but must be at least 1")
-    if not 0 <= operator.index(seed) < 2**64:
-        raise ValueError(f"seed is {seed}, but must be from 0 to 2**64 - 1")
-    return {
-        "time_limit": None if time_limit is None else amount(time_limit, "time_limit"),
-        "work_limit": None if work_limit is None else math.floor(min(amount(work_limit, "work_limit"), 2**63)),
-        "gap": amount(gap, "gap"),
-        "method": method,
-        "threads": threads or 0,
-        "seed": seed,
-        "freeze": None if freeze == "never" else amount(freeze, "freeze"),
-        "start": None,
-    }
 
 
 def _run(
@@ -175,7 +149,7 @@ def _run(
         found, error = _lagsur.solve_all([problem._model for problem in problems], settings, are_many, watcher)
     for doubt in filter(None, {fields.pop("doubt") for fields in found}):
         warnings.warn(_messages.in_keywords(doubt), ReadingWarning, stacklevel=3)
-    results = [Result._of(problem, fields) for problem, fields in zip(problems, found)]
+    results = [Result._of(problem, fields, settings) for problem, fields in zip(problems, found)]
     if isinstance(error, KeyboardInterrupt):
         raise Interrupted(results)
     if error is not None:

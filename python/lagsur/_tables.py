@@ -13,7 +13,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from . import _durations, _kinds, _messages
-from ._lagsur import Model
+from ._lagsur import Layout, Model
 from ._members import Members
 
 # The roles that the single numbers of some arguments have.
@@ -22,6 +22,21 @@ _AMOUNTS = {"costs": "cost", "weights": "weight", "capacities": "capacity"}
 
 class ReadingWarning(UserWarning):
     """Something in the input could be read, but may not be what was meant."""
+
+
+class Origin(NamedTuple):
+    """What a file with a solution tells of the input."""
+
+    name: str | None = None
+    layout: Layout | None = None
+    warnings: Sequence[str] = ()
+    #: The files that were read.
+    paths: Sequence[str] = ()
+
+    def protect(self, path: str | os.PathLike[str]) -> None:
+        """Refuses to write to one of the files that were read."""
+        if os.path.isfile(path) and any(os.path.isfile(own) and os.path.samefile(own, path) for own in self.paths):
+            raise ValueError(f"{os.fspath(path)}: this is an input, and is never overwritten; choose another name")
 
 
 class Read(NamedTuple):
@@ -35,6 +50,7 @@ class Read(NamedTuple):
     headers: dict[str, str]
     guesses: dict[str, Any]
     start: list[tuple[int, int]] | None
+    origin: Origin
 
 
 def _csv(table: Any, name: str) -> str:
@@ -122,10 +138,12 @@ def read(tables: Mapping[str, Any], flags: dict[str, Any], instance: int | None)
         warnings.warn(_messages.in_keywords(doubt), ReadingWarning, stacklevel=4)
     if (instance is None and len(found) > 1) or not 1 <= (1 if instance is None else instance) <= len(found):
         raise ValueError(f"choose one problem of the file with instance=1 to {len(found)}")
-    model, layout, roles, guesses, start = found[(instance or 1) - 1]
+    model, layout, roles, guesses, start, stem, summary = found[(instance or 1) - 1]
+    files = [os.path.abspath(table) for table in tables.values() if _kinds.is_path(table)]
+    origin = Origin(stem if _kinds.is_path(tables.get("costs", tables.get("jobs"))) else None, summary, doubts, files)
     agents, jobs = (
         _members(kind, count, names, [*tables.values()], dict(reversed(roles)).get(kind)) if layout or names
         else Members(kind, count, None)
         for kind, count, names in zip(("agent", "job"), model.shape, model.names())
     )  # fmt: skip
-    return Read(model, agents, jobs, layout, dict(reversed(roles)), _keywords(guesses), start)
+    return Read(model, agents, jobs, layout, dict(reversed(roles)), _keywords(guesses), start, origin)

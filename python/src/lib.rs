@@ -1,6 +1,8 @@
 //! The native part of the Python package. It only carries numbers across; `lagsur/*.py` gives them their shape.
 
 mod arrays;
+mod files;
+mod layout;
 mod problem;
 mod rules;
 mod solve;
@@ -25,7 +27,12 @@ fn command(py: Python, arguments: Vec<OsString>) {
 fn _lagsur(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("InternalError", module.py().get_type::<threads::InternalError>())?;
+    module.add("CertificateError", module.py().get_type::<files::CertificateError>())?;
     module.add_class::<problem::Model>()?;
+    module.add_class::<layout::Layout>()?;
+    module.add_function(wrap_pyfunction!(files::save, module)?)?;
+    module.add_function(wrap_pyfunction!(files::certify, module)?)?;
+    module.add_function(wrap_pyfunction!(files::verify, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve_all, module)?)?;
     module.add_function(wrap_pyfunction!(solve::bound, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)

@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
 
 use crate::arrays::{Array, Number};
+use crate::layout::Layout;
 use crate::rules::{self, Terms};
 use crate::{refused, threads};
 
@@ -47,8 +48,17 @@ struct Reading {
     may_leave_out: bool,
 }
 
-/// A problem, how it was read in words, each role with its header, the flags for the guesses, and a column's start.
-type Read = (Model, Option<String>, Vec<(String, String)>, Vec<String>, Option<Vec<(usize, usize)>>);
+/// A problem, how it was read in words, each role with its header, the flags for the guesses, a column's start,
+/// its name and its layout.
+type Read = (
+    Model,
+    Option<String>,
+    Vec<(String, String)>,
+    Vec<String>,
+    Option<Vec<(usize, usize)>>,
+    String,
+    Option<Layout>,
+);
 
 /// What a pickle holds.
 type State<'py> = (Bound<'py, PyBytes>, Terms, [usize; 2], Vec<String>);
@@ -168,10 +178,11 @@ impl Model {
     #[staticmethod]
     fn read(py: Python, reading: Reading) -> PyResult<(Vec<Read>, Vec<String>)> {
         let (reader, warnings) = reading.reader()?.recording();
+        let jobs = reading.tables.iter().find(|table| table.0 == "jobs").map(|table| table.1.clone());
         let input = reading
             .input
             .as_deref()
-            .map_or(Ok(Input::Tables(PathBuf::new())), Input::parse)
+            .map_or(Ok(Input::Tables(jobs.unwrap_or_default())), Input::parse)
             .map_err(refused)?;
         let read = |named: lagsur::Named| {
             let roles = named
@@ -184,7 +195,8 @@ impl Model {
                 if named.layout.is_some() { named.problem } else { named.problem.counted_from([0; 2]) };
             let flags = named.layout.iter().flat_map(|layout| layout.flags()).cloned().collect();
             let start = named.layout.as_ref().and_then(|layout| Some(layout.start()?.pairs().collect()));
-            (Self(problem), named.layout.map(|layout| layout.to_string()), roles, flags, start)
+            let words = named.layout.as_ref().map(ToString::to_string);
+            (Self(problem), words, roles, flags, start, named.name, named.layout.map(Layout))
         };
         let all = threads::run(py, || input.load(&reader))?.map_err(refused)?.into_iter().map(read).collect();
         Ok((all, warnings()))

@@ -19,9 +19,9 @@ use crate::{refused, threads};
 pub struct Settings {
     method: String,
     time_limit: Option<f64>,
-    work_limit: Option<u64>,
+    pub work_limit: Option<u64>,
     gap: f64,
-    threads: usize,
+    pub threads: usize,
     seed: u64,
     /// `None` for never.
     freeze: Option<f64>,
@@ -39,12 +39,15 @@ impl Settings {
         self.method.parse().map_err(refused)
     }
 
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.time_limit.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    }
+
     fn solver(&self, cancel: &Arc<AtomicBool>) -> PyResult<Solver> {
         let solver =
             Solver::new().method(self.method()?).gap(self.gap).seed(self.seed).cancel_on(Arc::clone(cancel));
-        let time_limit =
-            self.time_limit.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
-        let solver = time_limit
+        let solver = self
+            .time_limit()
             .into_iter()
             .fold(solver.freeze(self.freeze.map_or(Freeze::Never, Freeze::Within)), Solver::time_limit);
         Ok(self.work_limit.into_iter().fold(solver, Solver::work_limit))
@@ -126,6 +129,7 @@ fn fields<'py>(py: Python<'py>, problem: &Problem, solution: &Solution) -> PyRes
     fields.set_item("seconds", solution.elapsed().as_secs_f64())?;
     fields.set_item("iterations", solution.iterations())?;
     fields.set_item("work", solution.work())?;
+    fields.set_item("_stored", lagsur::results::stored::store(solution))?;
     let number = |agent: &Option<usize>| agent.map_or(-1, |agent| agent as i64);
     fields.set_item(
         "assignment",

@@ -16,6 +16,7 @@ pub mod record;
 mod row;
 #[cfg(feature = "cli")]
 mod scan;
+pub mod stored;
 #[cfg(feature = "cli")]
 mod summary;
 

@@ -1,0 +1,113 @@
+"""Solutions and certificates as files, against the command."""
+
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import lagsur
+import pytest
+
+STORED = Path(__file__).with_name("stored")
+
+CROWDED = ([[4, 5, 6, 7], [7, 6, 5, 3]], 3, [4, 7])
+
+
+def command(*arguments):
+    return subprocess.run(
+        [sys.executable, "-m", "lagsur", *arguments], capture_output=True, check=True, text=True
+    ).stdout
+
+
+def record(path):
+    return {key: value for key, value in json.loads(path.read_text()).items() if key != "seconds"}
+
+
+@pytest.mark.parametrize(
+    ("keywords", "flags"),
+    [
+        ({"costs": "examples/staff.csv", "balance": True}, "examples/staff.csv --balance"),
+        ({"costs": "examples/staff.csv", "worst_first": True}, "examples/staff.csv --worst-first"),
+        (
+            {"jobs": "examples/shops.csv", "agents": "examples/sites.csv"},
+            "--jobs examples/shops.csv --agents examples/sites.csv",
+        ),
+        ({"costs": "gen:c:4x20:1", "method": "lagsur-exact", "seed": 3}, "gen:c:4x20:1 --method lagsur-exact --seed 3"),
+        ({"costs": "gen:c:2x6:37", "allow_unassigned": True}, "gen:c:2x6:37 --allow-unassigned"),
+    ],
+)
+def test_save_writes_what_the_command_writes(root, tmp_path, keywords, flags):
+    formats = ("csv", "tsv", "txt", "json", "html")
+    outputs = [f"--output={tmp_path}/theirs.{format}" for format in formats]
+    command("solve", *flags.split(), "--threads=1", "--work-limit=1000000", "--semicolon", *outputs)
+    result = lagsur.solve(**keywords, threads=1, work_limit=1e6)
+    for format in (*formats, "xlsx"):
+        result.save(tmp_path / f"ours.{format}", semicolon=True)
+    for format in formats[:3]:
+        assert (tmp_path / f"ours.{format}").read_bytes() == (tmp_path / f"theirs.{format}").read_bytes()
+    assert record(tmp_path / "ours.json") == record(tmp_path / "theirs.json")
+    assert (tmp_path / "ours.html").read_text().count("<") == (tmp_path / "theirs.html").read_text().count("<")
+    assert result.problem.check(tmp_path / "ours.xlsx") == []
+
+
+def test_results_from_pickles_are_saved(tmp_path):
+    new = lagsur.solve([[0.1, 1e9], [0.30000000000000004, 1e9]], 1, 1, method="lagrangean")
+    for result in [*pickle.loads((STORED / "results.pickle").read_bytes()), pickle.loads(pickle.dumps(new))]:
+        result.save(tmp_path / "r.json")
+        saved = record(tmp_path / "r.json")
+        assert [saved[key] for key in ("status", "objective", "bound")] == [
+            result.status,
+            result.objective,
+            result.bound,
+        ]
+        assert result.problem.check(tmp_path / "r.json") == []
+    assert saved["method"] == "lagrangean"
+
+
+def test_save_says_what_is_wrong_and_leaves_its_input(root, tmp_path):
+    table = Path(shutil.copy("examples/staff.csv", tmp_path))
+    result = lagsur.solve(table)
+    for write in (result.save, result.certify):
+        with pytest.raises(ValueError, match="never overwritten"):
+            write(table)
+        with pytest.raises(OSError, match="cannot be written"):
+            write(tmp_path / "absent" / "s.csv")
+    with pytest.raises(ValueError, match="a solution is written as"):
+        result.save(tmp_path / "s.lp")
+    with pytest.raises(ValueError, match="there is no solution"):
+        lagsur.solve(*CROWDED).save(tmp_path / "s.csv")
+    assert list(tmp_path.iterdir()) == [table] and table.read_bytes() == Path("examples/staff.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        ({}, ("infeasible", None, None)),
+        ({"unassigned_penalty": 10.5}, ("optimal", 22.5, None)),
+        ({"allow_unassigned": True, "maximize": True}, ("optimal", 20, 1)),
+    ],
+)
+def test_a_result_is_certified_and_verified_also_after_pickling(tmp_path, rules, expected):
+    result = pickle.loads(pickle.dumps(lagsur.solve(*CROWDED, **rules)))
+    certified, claim = result.certify(tmp_path / "p.gz"), lagsur.Problem(*CROWDED, **rules).verify(tmp_path / "p.gz")
+    assert (claim.kind, claim.bound, claim.left_out) == expected and str(claim).startswith(claim.kind)
+    assert (certified.claim, certified.not_certified, claim.exact_objective) == (claim, None, result.exact_objective)
+    assert pickle.loads(pickle.dumps(certified)) == certified
+
+
+def test_certificates_are_the_commands_and_say_what_they_lack(tmp_path):
+    result, path = lagsur.solve("gen:d:5x30:1"), tmp_path / "p.bin"
+    with pytest.raises(FileNotFoundError):
+        result.problem.verify(path)
+    result.certify(path, threads=1)
+    assert "verified" in command("verify", "gen:d:5x30:1", path, "--require=optimal")
+    with pytest.raises(lagsur.CertificateError, match="most profit"):
+        lagsur.Problem("gen:d:5x30:1", maximize=True).verify(path)
+    with pytest.warns(UserWarning, match="raise time_limit or work_limit"):
+        assert result.certify(path, work_limit=0).claim.kind == result.problem.verify(path).kind == "bound"
+    balanced = lagsur.solve("gen:d:5x30:1", balance=True, work_limit=1000)
+    for call in (balanced.certify, balanced.problem.verify):
+        with pytest.raises(ValueError, match="do not cover balance=True"):
+            call(path)
