@@ -7,7 +7,7 @@ use crate::Error;
 use crate::table::cells::{Notation, is_missing};
 use crate::table::follow::Register;
 use crate::table::layout::choices::rank_in;
-use crate::table::layout::{List, Table};
+use crate::table::layout::{Column, List, Table};
 use crate::table::vocabulary::{ORDINALS, Role, has_any, words};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,7 +25,7 @@ impl Ranks {
         let list =
             layout.pairs.as_ref().and_then(Table::as_list).filter(|_| layout.constant(Role::Value).is_none());
         let Some(list) = list.filter(|list| holds_ranks(register, list)) else { return Ok(None) };
-        let (choices, value) = (list.choices(), list.index_of(Role::Value).filter(|_| !list.is_ranked()));
+        let (choices, value) = (list.choices(), rank_column(list));
         let most =
             if list.column(Role::Grid).is_some() { choices.options().count() as u32 } else { u32::MAX };
         let (mut pairs, mut are_ranks) = (Vec::new(), true);
@@ -71,11 +71,17 @@ impl Ranks {
 fn holds_ranks(register: &Register, list: &List) -> bool {
     let layout = register.layout;
     let is_less_better = layout.sense == Sense::Minimise || layout.formula(Role::Value).is_some();
-    match list.column(Role::Value) {
-        _ if list.column(Role::Grid).is_some() => is_less_better && layout.cell.is_none(),
-        _ if list.is_ranked() => true,
-        column => is_less_better && column.is_some_and(|column| has_any(&words(column.label), "rank choice")),
+    match list.column(Role::Grid) {
+        Some(_) => is_less_better && layout.cell.is_none(),
+        None => list.is_ranked() || (is_less_better && rank_column(list).is_some()),
     }
+}
+
+/// In a list of pairs, the column of ranks that the values are, or that a formula takes.
+fn rank_column(list: &List) -> Option<usize> {
+    let is_used = |column: &&Column| column.roles.iter().any(|role| role.is_value() || role.is_operand());
+    let mut columns = list.columns.iter().filter(is_used).filter(|_| !list.is_ranked());
+    columns.find(|column| has_any(&words(column.label), "rank choice")).map(|column| column.index)
 }
 
 impl Extras {
