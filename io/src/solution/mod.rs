@@ -1,5 +1,6 @@
 //! Solutions as files: CSV, xlsx, JSON, or one agent number for each job.
 
+mod lists;
 mod loads;
 mod pair;
 mod plan;

@@ -2,6 +2,7 @@ use std::io::{self, Write};
 
 use lagsur_instance::{Allocation, Problem};
 
+use super::lists;
 use super::loads::Loads;
 use super::plan::Plan;
 use crate::table::{Field, Table, save_workbook, workbook_of, write_csv};
@@ -52,7 +53,8 @@ pub fn write_with_layout(
         Format::Csv(dialect) => write_csv(&plan, problem, dialect, writer),
         Format::Xlsx => {
             let tables: [&dyn Table; 3] = [&plan, &Loads(&plan), &Warnings(warnings)];
-            let workbook = workbook_of(&tables[..if warnings.is_empty() { 2 } else { 3 }])?;
+            let mut workbook = workbook_of(&tables[..if warnings.is_empty() { 2 } else { 3 }])?;
+            lists::add(&mut workbook, &plan, &LayoutSummary::agent_order(layout, problem))?;
             save_workbook(workbook, writer)
         }
         Format::Text => allocation.assignment().iter().try_for_each(|agent| match agent {

@@ -1,5 +1,7 @@
 //! Solutions in the user's terms: carried columns, ranks and the names of resources.
 
+use std::io::Cursor;
+
 use lagsur_instance::{Allocation, Problem};
 use lagsur_io::solution::{self, Strictness, Value};
 use lagsur_io::{Dialect, Error, Format, LayoutSummary, Reader};
@@ -162,7 +164,7 @@ fn only_columns_that_lose_nothing_become_numbers() {
 fn a_resource_keeps_its_header_and_says_if_its_unit_has_changed() {
     let tables = ["", "job,Time (h),RAM (GB)\na,2,4\n", "agent,Capacity (min),RAM_capacity\nX,600,8\n"];
     let csv = read(Reader::new(), tables).unwrap().csv("X");
-    assert_eq!(csv, "job,agent,cost,weight,ram,Time (h) in min,RAM (GB)\na,X,0,120,4,120,4\n");
+    assert_eq!(csv, "job,agent,cost,weight,RAM,Time (h) in minutes,RAM (GB)\na,X,0,120,4,120,4\n");
     let formula = read(Reader::new().set("weight", "2 * hours"), [PAIRS, JOBS, AGENTS]).unwrap();
     assert!(formula.csv("X,X").starts_with("job,agent,cost,weight\n"));
 }
@@ -178,7 +180,7 @@ fn ranks_outlast_a_formula_and_are_counted_in_every_shape() {
         "job,agent,cost,weight,rank,choice\na,X,10,1,1,First choice\nb,Y,20,1,2,Second choice\nc,Z,99,1,,\n"
     );
     let others = [
-        "Name,Rank [X],Rank [Y]\na,1st,2nd\nb,1st,2nd\nc,2nd,1st\n",
+        "Student,Rank the topics [X],Rank the topics [Y]\na,1,2\nb,1,2\nc,2,1\n",
         "Name,Choices\na,X;Y\nb,X;Y\nc,Y;X\n",
         "job,agent,rank\na,X,1\na,Y,2\nb,X,1\nb,Y,2\nc,Y,1\nc,X,2\n",
     ];
@@ -188,7 +190,7 @@ fn ranks_outlast_a_formula_and_are_counted_in_every_shape() {
     }
     let scores = read(
         Reader::new().sense(lagsur_instance::Sense::Maximise),
-        ["Name,Rate [X],Rate [Y]\na,1,2\nb,2,2\n", "", agents],
+        ["Student,Rank the topics [X],Rank the topics [Y]\na,1,2\nb,2,1\n", "", agents],
     );
     assert_eq!(scores.unwrap().choices("X,Y"), None);
 }
@@ -199,4 +201,35 @@ fn the_layout_of_another_problem_adds_nothing() {
     let table =
         solution::table(&super::clean(), &vec![Some(0), Some(0), Some(1)].into(), Some(&other.layout));
     assert_eq!(table.header, ["job", "agent", "cost", "weight"]);
+}
+
+/// The rows of the sheet of lists, each with bars between its cells, and the number of its page breaks.
+fn lists(bytes: &[u8]) -> (Vec<String>, usize) {
+    use calamine::Reader;
+    let sheet = calamine::Xlsx::new(Cursor::new(bytes)).unwrap().worksheet_range("lists").unwrap();
+    let joined = |row: &[calamine::Data]| Vec::from_iter(row.iter().map(ToString::to_string)).join("|");
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let xml = std::io::read_to_string(archive.by_name("xl/worksheets/sheet3.xml").unwrap()).unwrap();
+    (
+        sheet.rows().map(|row| joined(row).trim_end_matches('|').to_owned()).collect(),
+        xml.matches("<brk ").count(),
+    )
+}
+
+#[test]
+fn the_workbook_has_a_page_for_each_agent_in_the_users_order() {
+    let read = read(carrying(&["Zip", "Rate"]), [PAIRS, JOBS, AGENTS]).unwrap();
+    let (rows, breaks) = lists(&read.bytes("X,Y", Format::Xlsx));
+    let first = ["job|cost|hours|Zip", "Y", "1 job  ·  hours: 2 of 9  ·  Rate: 12.5", "b|4|2|01234", "", "X"];
+    assert_eq!((&rows[..6], breaks), (&first.map(str::to_owned)[..], 1));
+    assert_eq!(lists(&read.bytes("X,-", Format::Xlsx)).0[5..], ["Left out", "1 job", "b|||01234"]);
+}
+
+#[test]
+fn lists_follow_each_other_where_a_sheet_cannot_hold_a_break_for_each() {
+    let names = Vec::from_iter((0..1100).map(|number| format!("n{number}")));
+    let pairs = String::from_iter(names.iter().map(|name| format!("j{name},{name},1,1\n")));
+    let read = read(Reader::new(), [&format!("job,agent,cost,capacity\n{pairs}"), "", ""]).unwrap();
+    let (rows, breaks) = lists(&read.bytes(&names.join(","), Format::Xlsx));
+    assert_eq!((rows.len(), breaks), (4 * names.len(), 0));
 }
