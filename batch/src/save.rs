@@ -146,7 +146,8 @@ impl<'a> Saver<'a> {
                 .try_for_each(|page| out.write_all(page.as_bytes())),
             Form::Record => record::write_line(&self.record(solution), out),
             Form::Bare(format) => {
-                solution::write_with_warnings(&named.problem, allocation, &named.warnings, format, out)
+                let layout = named.layout.as_ref();
+                solution::write_with_layout(&named.problem, allocation, layout, &named.warnings, format, out)
             }
         }
     }

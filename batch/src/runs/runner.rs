@@ -198,7 +198,7 @@ impl Runner<'_> {
             ("txt", Format::Text)
         };
         self.write(folder, task, named, extension, |out| {
-            solution::write(&named.problem, assignment, format, out)
+            solution::write_with_layout(&named.problem, assignment, named.layout.as_ref(), &[], format, out)
         })
     }
 

@@ -38,7 +38,7 @@ fn every_form_of_plan_is_read_by_check_and_start() {
     }
     assert_eq!(
         desk.read("p.csv"),
-        "job,agent,cost,weight\n'=SUM(A1),Ann,10,0.1\nreport,Ann,10,0.2\nvisit,'@Bob,5.25,0.9\n"
+        "job,agent,cost,weight,hours\n'=SUM(A1),Ann,10,0.1,0.1\nreport,Ann,10,0.2,0.2\nvisit,'@Bob,5.25,0.9,0.9\n"
     );
 }
 
