@@ -22,9 +22,6 @@ pub struct InputArgs {
     /// Also print the flags that would say all that was guessed about the tables
     #[arg(long, help_heading = "Input")]
     show_flags: bool,
-    /// Solutions in CSV and xlsx also get this column of the jobs, the agents or the pairs; or all. May be repeated
-    #[arg(long, value_name = "HEADER", help_heading = "Input")]
-    carry: Vec<String>,
 }
 
 /// What the numbers mean.
@@ -83,6 +80,10 @@ pub struct ReadingArgs {
     /// The header of a table that has none, such as pairs=job,agent,cost or agents=name,capacity. May be repeated
     #[arg(long, value_name = "TABLE=HEADERS", value_parser = role_and_value)]
     header: Vec<(String, String)>,
+    /// Solutions in CSV and xlsx also get this column of the jobs, the agents or the pairs, or every column for all.
+    /// May be repeated
+    #[arg(long, value_name = "HEADER")]
+    carry: Vec<String>,
     /// Costs are for each unit of weight
     #[arg(long)]
     per_unit: bool,
@@ -242,6 +243,7 @@ impl ReadingArgs {
             forbid_pairs: self.forbid_pairs.clone(),
             headers: self.header.clone(),
             keep: self.keep,
+            carried: self.carry.clone(),
             unlisted_cost: self.unlisted_cost,
             columns: self.column.iter().cloned().chain(resource_columns(&self.resource)).collect(),
             start: self.start.clone(),
@@ -310,7 +312,6 @@ impl InputArgs {
         ensure_start(&self.reading.options())?;
         let bar = ReadingBar::default();
         let reader = self.reading.reader().on_progress(move |done, size| bar.show(done, size));
-        let reader = self.carry.iter().fold(reader, Reader::carry);
         let mut all = self.input()?.load(&if self.show_flags { reader.show_flags() } else { reader })?;
         match self.reading.instance {
             Some(number) if number.get() > all.len() => {

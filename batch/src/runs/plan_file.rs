@@ -48,6 +48,7 @@ struct Keys {
     forbid_pairs: Option<Several<PathBuf>>,
     header: Option<Roles>,
     keep: Option<String>,
+    carry: Option<Several<String>>,
     #[serde(alias = "unlisted-cost")]
     unlisted_cost: Option<f64>,
     weights: Option<PathBuf>,
@@ -193,6 +194,7 @@ impl PlanFile {
             forbid_pairs: list(keys.forbid_pairs).into_iter().map(locate).collect(),
             headers: roles(keys.header)?,
             keep: keys.keep.as_deref().map(str::parse).transpose()?,
+            carried: list(keys.carry),
             unlisted_cost: decimal("unlisted_cost", keys.unlisted_cost)?,
             columns: roles(keys.column)?
                 .into_iter()

@@ -20,6 +20,8 @@ pub struct Reading {
     /// Tables with the headers that they lack.
     pub headers: Vec<(String, String)>,
     pub keep: Option<Keep>,
+    /// The headers of the columns that solutions carry.
+    pub carried: Vec<String>,
     pub unlisted_cost: Option<Decimal>,
     /// Roles with their headers.
     pub columns: Vec<(String, String)>,
@@ -60,6 +62,7 @@ impl Reading {
         let reader = self.forbid_pairs.iter().fold(reader, Reader::forbid_pairs);
         let reader = self.headers.iter().fold(reader, |reader, (table, header)| reader.header(table, header));
         let reader = self.keep.into_iter().fold(reader, Reader::keep);
+        let reader = self.carried.iter().fold(reader, Reader::carry);
         let reader = self.unlisted_cost.into_iter().fold(reader, Reader::unlisted_cost);
         let reader = self.sheet.iter().fold(reader, Reader::sheet);
         let reader = self.placeholders.iter().fold(reader, Reader::forbid);
@@ -116,6 +119,7 @@ impl Reading {
             forbid_pairs: if self.forbid_pairs.is_empty() { other.forbid_pairs } else { self.forbid_pairs },
             headers: join(self.headers, other.headers, &[]),
             keep: self.keep.or(other.keep),
+            carried: either(self.carried, other.carried),
             unlisted_cost: self.unlisted_cost.or(other.unlisted_cost),
             columns: join(self.columns, other.columns, &["ignore"]),
             constants: join(self.constants, other.constants, &["allowed", "forbidden"]),
@@ -210,6 +214,7 @@ impl Reading {
         flags.extend(self.keep.map(|keep| format!("keep={keep:?}").to_lowercase()));
         flags.extend(self.unlisted_cost.map(|cost| format!("unlisted-cost={cost}")));
         flags.extend(self.is_worst_first.then(|| "worst-first".to_owned()));
+        flags.extend(self.carried.iter().map(|header| format!("carry={}", word(header))));
         flags
     }
 

@@ -320,3 +320,19 @@ fn a_total_is_found_beside_a_header_that_names_agents_and_listed_labels_are_doub
     desk.run("solve --jobs tasks.csv --agents team.csv --gap 2%")
         .ends(0, &["4 jobs", "'cash, tax' is taken as one label"]);
 }
+
+#[test]
+fn carried_columns_reach_the_solutions_of_a_solve_and_of_a_batch() {
+    let (desk, tables) = (examples(), "students.csv --agents projects.csv");
+    desk.run(&format!("solve {tables} --carry room -o s.csv -o s.xlsx")).ends(0, &["carried    Room"]);
+    assert!(desk.read("s.csv").starts_with("job,agent,cost,weight,rank,choice,Room\n"));
+    desk.run(&format!("check {tables} s.xlsx")).ends(0, &[]);
+    desk.run(&format!("solve {tables} --start s.csv --max-moves 0")).ends(0, &["moves      0"]);
+    desk.run(&format!("solve {tables} --carry Rom")).ends(1, &["is 'Room' meant?"]);
+
+    desk.write("plan.toml", "instances = 'students.csv'\nagents = 'projects.csv'\ncarry = 'Room'\n");
+    desk.run("batch plan.toml --solutions out -o r.csv").ends(0, &[]);
+    let row = &desk.rows("r.csv")[0];
+    assert!(row["flags"].ends_with("carry=Room"));
+    assert!(desk.rows(&row["solution"]).iter().all(|pair| !pair["Room"].is_empty()));
+}
