@@ -73,11 +73,18 @@ pub fn write(
     let lines = lines.into_iter().filter_map(|(label, text)| Some((label, text?)));
     lines
         .chain(figures(&named.problem, method, solution))
+        .chain(choices(named, solution).map(|counts| ("choices", counts)))
         .chain(certified.map(|certified| ("certified", certified_in_words(certified))))
         .try_for_each(|(label, text)| writeln!(out, "  {label:<10} {}", printable(&text)))?;
     solution.allocation().map_or(Ok(()), |allocation| {
         loads(&named.problem, allocation, out).and_then(|()| groups(&named.problem, allocation, out))
     })
+}
+
+/// How many got their first choice, their second and so on, as in `5 first, 2 second, 1 none`.
+fn choices(named: &Named, solution: &Solution) -> Option<String> {
+    let counts = named.layout.as_ref()?.choices_met(&named.problem, solution.allocation()?)?;
+    Some(Vec::from_iter(counts.iter().map(|(rank, count)| format!("{count} {rank}"))).join(", "))
 }
 
 fn certified_in_words(Certified { claim, seconds, .. }: &Certified) -> String {

@@ -50,3 +50,45 @@ fn it_stays_under_five_megabytes_with_many_long_names() {
     let page = desk.read("s.html");
     assert!(page.len() < 5_000_000 && page.contains("<svg") && page.contains("more</details>"));
 }
+
+#[test]
+fn the_map_is_drawn_wherever_the_coordinates_stand() {
+    let desk = Desk::new();
+    desk.write("a.csv", "agent,capacity,x,y\nP,5,0,0\nQ,5,9,9\n")
+        .write("ranked.csv", "student,x,y,choice 1,choice 2\na,1,2,P,Q\nb,8,7,Q,P\n")
+        .write("matrix.csv", "agent,a,b\nP,1,2\nQ,2,1\n")
+        .write("j.csv", "job,easting,northing\na,1,2\nb,8,7\n")
+        .write("copies.csv", "job,x,y,copies\na,1,2,2\n")
+        .write("long.csv", "job,agent,cost,job_x,job_y,agent_x,agent_y\na,P,1,1,2,0,0\na,Q,2,1,2,9,9\nb,P,2,8,7,0,0\nb,Q,1,8,7,9,9\n");
+    let cases = [
+        ("ranked.csv --agents a.csv", 2),
+        ("matrix.csv --jobs j.csv --agents a.csv", 2),
+        ("--jobs copies.csv --agents a.csv", 2),
+        ("long.csv --set capacity=2", 2),
+        ("matrix.csv --jobs j.csv --set capacity=2", 0),
+    ];
+    for (tables, squares) in cases {
+        desk.run(&format!("solve {tables} -o s.html")).ends(0, &["optimal"]);
+        let page = desk.read("s.html");
+        assert_eq!((page.matches("h0").count(), page.matches("<rect").count()), (2, squares), "{tables}");
+    }
+}
+
+#[test]
+fn it_keeps_the_order_of_the_agents_and_counts_the_choices() {
+    let desk = Desk::new();
+    desk.write("p.csv", "student,choice 1,choice 2\na,Clay,Film\nb,Clay,Film\nc,Robots,Clay\nd,Robots,\n")
+        .write("a.csv", "agent,capacity\nRobots,1\nChess,1\nFilm,1\nClay,1\n");
+    desk.run("solve p.csv --agents a.csv --unlisted-cost 9 -o s.html")
+        .ends(0, &["choices    2 first, 1 second, 1 none\n"]);
+    let page = desk.read("s.html");
+    assert!(
+        ["Robots", "Chess", "Film", "Clay"]
+            .map(|name| page.find(&format!("<bdi>{name}")).unwrap())
+            .is_sorted()
+    );
+    assert!(
+        page.contains("<td>first choice</td><td class=\"load\">2</td><td class=\"load\">50 %</td>"),
+        "{page}"
+    );
+}

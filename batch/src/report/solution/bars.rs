@@ -13,6 +13,12 @@ const DETAIL_PER_PIECE: usize = 8;
 const NARROWEST: f64 = 0.6;
 const NARROWEST_NAMED: f64 = 4.0;
 
+/// The percentage of the width that the bars ask for.
+const BARS_SHARE: usize = 60;
+
+/// With more resources, a load and its limit stand on two lines.
+const MOST_ROOMY: usize = 3;
+
 struct Column {
     resource: usize,
     /// The load that fills a bar.
@@ -22,7 +28,8 @@ struct Column {
 
 pub(super) fn section(view: &View) -> String {
     let problem = view.problem;
-    let used = Vec::from_iter(view.rows.iter().filter(|row| !row.is_idle));
+    let used =
+        Vec::from_iter(view.order.iter().flat_map(|&agent| view.rows_of(agent)).filter(|row| !row.is_idle));
     let shown = &used[..used.len().min(view.detail / DETAIL_PER_AGENT)];
     let most_pieces = view.detail / DETAIL_PER_PIECE / (shown.len() * problem.resources()).max(1);
     let columns = Vec::from_iter((0..problem.resources()).map(|resource| Column {
@@ -36,7 +43,7 @@ pub(super) fn section(view: &View) -> String {
             Resource::HEAD_COUNT => "count".to_owned(),
             name => text(name),
         };
-        format!("<th class=\"load\">{name}</th><th style=\"width:{}%\"></th>", 80 / columns.len())
+        format!("<th class=\"load\">{name}</th><th style=\"width:{}%\"></th>", BARS_SHARE / columns.len())
     };
     let row = |&row: &&AgentLoad| {
         let (agent, jobs) = (row.agent, &row.jobs);
@@ -49,7 +56,7 @@ pub(super) fn section(view: &View) -> String {
         let key = format!("<span class=\"key\" style=\"background:{}\"></span>", colour(agent));
         let summary = counted(jobs.len(), "job");
         format!(
-            "<tr><td>{key}<bdi>{}</bdi>{period}</td>{cells}<td><details><summary>{summary}</summary>{names}</details></td></tr>\n",
+            "<tr><td><div class=\"name\">{key}<span><bdi>{}</bdi>{period}</span></div></td>{cells}<td><details><summary>{summary}</summary>{names}</details></td></tr>\n",
             view.agent(agent)
         )
     };
@@ -62,8 +69,9 @@ pub(super) fn section(view: &View) -> String {
         )
     });
     format!(
-        "<h2>Loads</h2>\n<p>{}</p>\n<table>\n<tr><th>agent</th>{header}<th>jobs</th></tr>\n{rows}</table>\n{}",
+        "<h2>Loads</h2>\n<p>{}</p>\n<table class=\"loads{}\">\n<tr><th>agent</th>{header}<th>jobs</th></tr>\n{rows}</table>\n{}",
         legend(view),
+        if columns.len() > MOST_ROOMY { " tight" } else { "" },
         more.unwrap_or_default()
     )
 }

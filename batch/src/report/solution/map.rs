@@ -15,6 +15,10 @@ const MOST_LINES: usize = 3000;
 const MOST_NAMED: usize = 40;
 
 pub(super) fn section(view: &View, points: &Points) -> Option<String> {
+    // A caller of the library may have given the layout of another problem.
+    if (points.jobs.len(), points.agents.len()) != (view.problem.jobs(), view.problem.agents()) {
+        return None;
+    }
     let all = || points.jobs.iter().chain(&points.agents).flatten();
     let range = |axis: usize| {
         Some((
@@ -75,8 +79,12 @@ pub(super) fn section(view: &View, points: &Points) -> Option<String> {
     let crosses = dots(left_out, &format!("m-{0}-{0}l{1} {1}m0-{1}l-{1} {1}", size / 2, size / 2 * 2));
     let marks = marks.concat();
     let sample = if stride > 1 { format!(" One job in {stride} is shown.") } else { String::new() };
+    let legend = match points.agents.iter().any(Option::is_some) {
+        true => "Squares are agents, white if idle. Dots are jobs",
+        false => "Dots are jobs in the colours of their agents",
+    };
     Some(format!(
-        "<h2>Who serves whom</h2>\n<p>Squares are agents, white if idle. Dots are jobs, and crosses are those left out.{sample}</p>\n\
+        "<h2>Who serves whom</h2>\n<p>{legend}, and crosses are those left out.{sample}</p>\n\
          <svg class=\"map\" viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"who serves whom\">\n\
          {paths}<path stroke=\"#1c2128\" stroke-width=\"3\" d=\"{crosses}\"/>\n{marks}</svg>"
     ))

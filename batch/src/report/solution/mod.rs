@@ -1,6 +1,7 @@
 //! One self-contained page on a solution, for a planner to send on. It has no scripts.
 
 mod bars;
+mod choices;
 mod map;
 
 use std::borrow::Cow;
@@ -9,7 +10,7 @@ use lagsur_instance::{AgentLoad, printable};
 
 use super::{document, escape};
 use crate::results::record::{aim, figures, group_in_words};
-use crate::{Allocation, Method, Named, Problem, Solution};
+use crate::{Allocation, LayoutSummary, Method, Named, Problem, Solution};
 
 /// A page must be small enough to mail. Until it is, it shows less of each list.
 const MOST_BYTES: usize = 4_500_000;
@@ -27,6 +28,8 @@ struct View<'a> {
     problem: &'a Problem,
     allocation: &'a Allocation,
     rows: &'a [AgentLoad<'a>],
+    /// The agents as the user lists them.
+    order: &'a [usize],
     detail: usize,
 }
 
@@ -34,6 +37,7 @@ struct View<'a> {
 pub fn page(named: &Named, method: Method, solution: &Solution) -> Option<String> {
     let (problem, allocation) = (&named.problem, solution.allocation()?);
     let rows = problem.agent_loads(allocation);
+    let (layout, order) = (named.layout.as_ref(), LayoutSummary::agent_order(named.layout.as_ref(), problem));
     let status = ("status", format!("{} ({})", solution.status(), solution.stop()));
     let figures = [status].into_iter().chain(figures(problem, method, solution));
     let figures: String = figures
@@ -41,18 +45,15 @@ pub fn page(named: &Named, method: Method, solution: &Solution) -> Option<String
         .collect();
     let title = text(&named.name);
     let page = |detail| {
-        let view = View { problem, allocation, rows: &rows, detail };
+        let view = View { problem, allocation, rows: &rows, order: &order, detail };
         let sections = [
             format!("<h1>{title}</h1>\n<p>{}</p>\n<dl>{figures}</dl>", aim(problem)),
             warnings(&named.warnings),
+            choices::section(layout.and_then(|layout| layout.choices_met(problem, allocation))),
             bars::section(&view),
             view.groups(),
             view.exceptions(),
-            named
-                .layout
-                .as_ref()
-                .and_then(|layout| map::section(&view, layout.points()?))
-                .unwrap_or_default(),
+            layout.and_then(|layout| map::section(&view, layout.points()?)).unwrap_or_default(),
             reading(named),
         ];
         document(&title, include_str!("style.css"), &sections)
@@ -113,8 +114,14 @@ impl View<'_> {
         text(&self.problem.agent_name(agent))
     }
 
+    /// An agent has a row for each period.
+    fn rows_of(&self, agent: usize) -> &[AgentLoad<'_>] {
+        let periods = self.rows.len() / self.problem.agents();
+        &self.rows[agent * periods..][..periods]
+    }
+
     fn is_idle(&self, agent: usize) -> bool {
-        self.rows[agent * (self.rows.len() / self.problem.agents())].is_idle
+        self.rows_of(agent)[0].is_idle
     }
 
     /// The limits that groups of agents share.
@@ -164,7 +171,9 @@ impl View<'_> {
             ),
             (
                 "Idle",
-                (0..problem.agents())
+                self.order
+                    .iter()
+                    .copied()
                     .filter(|&agent| self.is_idle(agent))
                     .map(|agent| self.agent(agent))
                     .collect(),
