@@ -13,7 +13,7 @@ type Overtime = (i128, Option<i128>);
 const VALUES: [&str; 6] = ["u", "v", "w", "x", "y", "z"];
 
 /// Labels are bit masks over their values.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Further {
     /// By agent and resource.
     pub overtime: Vec<Vec<Option<Overtime>>>,

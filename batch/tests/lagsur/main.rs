@@ -1,5 +1,6 @@
 //! The library against enumeration and the reference files, and the real binary as users run it.
 
+mod answers;
 mod batches;
 mod certificates;
 mod choosing;
@@ -13,6 +14,7 @@ mod mixes;
 mod packings;
 mod page;
 mod planning;
+mod prices;
 mod reading;
 mod reference;
 mod release;

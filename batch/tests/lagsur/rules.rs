@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::mixes::{Mix, Score};
 
-const SIZES: [i128; 4] = [3, 30, 1000, 1_000_000_000];
+pub const SIZES: [i128; 4] = [3, 30, 1000, 1_000_000_000];
 
 pub fn each_mix(
     seeds: Range<u64>,
@@ -42,6 +42,8 @@ fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, so
         mix.score_of(allocation).unwrap_or_else(|| panic!("seed {seed}: a rule is broken"))
     });
     assert_eq!(solution.objective(), score.map(|score| mix.value(score.cost)), "seed {seed}");
+    let parts = solution.breakdown().map(|own| own.parts().into_iter().map(|part| part.1));
+    assert_eq!(parts.and_then(|parts| parts.reduce(Decimal::plus)), solution.objective(), "seed {seed}");
     if let Some((score, best)) = score.zip(best).filter(|_| mix.is_balanced) {
         assert!(solution.peak().is_some_and(|peak| (peak - score.peak).abs() <= 1e-12 * peak), "seed {seed}");
         assert!(solution.peak_bound() <= Some(best.peak * (1.0 + 1e-12)), "seed {seed}");
@@ -64,7 +66,7 @@ fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, so
 }
 
 /// Every other mix gets further rules.
-fn either(seed: u64, mix: Mix) -> Mix {
+pub fn either(seed: u64, mix: Mix) -> Mix {
     if seed % 4 < 2 { mix } else { mix.with_further_rules(seed) }
 }
 

@@ -63,6 +63,8 @@ pub(super) struct Probes<'a> {
     count: u64,
     /// Whether more time could not help, since rounding hides the answer.
     is_blurred: bool,
+    /// Whether all probes of the last round were blurred. More work would not change them, so the next are exact.
+    needs_exact: bool,
     iterations: u64,
 }
 
@@ -112,6 +114,7 @@ impl<'a> Probes<'a> {
             guessed: Peak::default(),
             count: 0,
             is_blurred: false,
+            needs_exact: false,
             iterations: 0,
         };
         for &start in starts.iter().filter(|start| counted.allows(start)) {
@@ -132,6 +135,7 @@ impl<'a> Probes<'a> {
     /// Looks for better solutions, and then for a better bound.
     fn round(&mut self, ticks: u64, observer: &mut Observer) {
         let (mut margin, mut opens, mut failures) = (FIRST_MARGIN, Vec::new(), 0);
+        let is_exact = std::mem::replace(&mut self.needs_exact, true);
         if self.count == 0 && self.guide.is_some() && is_large(self.bare.instance()) {
             self.probe(&self.gauges.below(&self.best.peak), 0, false, observer);
         }
@@ -144,7 +148,7 @@ impl<'a> Probes<'a> {
                 gauges.below(&self.best.peak),
             );
             // Just below the best peak, rounding may let the best solution pass for a better one.
-            let is_wide = self.problem.is_rounded() && gap(&top, &self.best.bound) > NARROW;
+            let is_wide = !is_exact && self.problem.is_rounded() && gap(&top, &self.best.bound) > NARROW;
             let top =
                 if is_wide { gauges.at_most(&Peak::near(top.to_f64() * (1.0 - NARROW / 10.0))) } else { top };
             if low > top {
@@ -240,6 +244,7 @@ impl<'a> Probes<'a> {
         if answer == Answer::Refuted {
             self.best.bound = self.gauges.above(peak).max(self.best.bound.clone());
         }
+        self.needs_exact &= answer == Answer::Blurred || ticks == 0;
         self.count += 1;
         self.report(observer);
         answer

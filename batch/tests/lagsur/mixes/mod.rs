@@ -1,5 +1,7 @@
 //! Random mixes of all rules, and their best solutions by enumeration.
 
+mod variants;
+
 use lagsur::{Allocation, Decimal, Problem, Sense, Unassigned};
 use lagsur_heuristics::Random;
 use rand::seq::IndexedRandom;
@@ -11,6 +13,7 @@ use crate::further::{Further, Placing};
 type Pair = (i128, Vec<i128>);
 
 /// A problem in plain integers, which stand for decimals of `places`.
+#[derive(Clone)]
 pub struct Mix {
     /// By job and agent.
     pairs: Vec<Vec<Option<Pair>>>,
@@ -315,7 +318,7 @@ impl Mix {
     }
 
     /// `None` unless the masks are a solution.
-    fn score(&self, masks: &[u32]) -> Option<Score> {
+    pub fn score(&self, masks: &[u32]) -> Option<Score> {
         let steps =
             (0..masks.len()).map(|job| self.step(&masks[..job], masks[job])).collect::<Option<Vec<_>>>()?;
         let is_used = |agent: usize| masks.iter().any(|mask| mask >> agent & 1 == 1);
@@ -331,7 +334,9 @@ impl Mix {
                 .or((!has_capacities && resource == 0).then(|| 10_f64.powi(self.places.1.into())));
             for load in self.loads(masks, agent, resource)? {
                 (least <= load).then_some(())?;
-                peak = whole.filter(|_| counts(resource)).map_or(peak, |whole| peak.max(load as f64 / whole));
+                peak = whole
+                    .filter(|&whole| whole > 0.0 && counts(resource))
+                    .map_or(peak, |whole| peak.max(load as f64 / whole));
                 let terms = self.further.overtime(agent, resource).zip(most);
                 overtime += terms.map_or(0, |((price, _), most)| price * (load - most).max(0));
             }
@@ -365,32 +370,44 @@ impl Mix {
     }
 
     pub fn score_of(&self, allocation: &Allocation) -> Option<Score> {
-        self.score(
-            &(0..self.pairs.len())
-                .map(|job| allocation.agents_of(job).map(|agent| 1 << agent).sum())
-                .collect::<Vec<_>>(),
-        )
+        self.score(&masks_of(allocation))
     }
 
     /// The score of the best solution.
     pub fn enumerate(&self) -> Option<Score> {
-        self.best_after(&mut Vec::new())
+        self.best_where(|_| true)
     }
 
-    fn best_after(&self, masks: &mut Vec<u32>) -> Option<Score> {
-        if self.rows().any(|(agent, resource, _)| self.loads(masks, agent, resource).is_none()) {
-            return None;
-        } else if masks.len() == self.pairs.len() {
-            return self.score(masks);
-        }
+    /// The same among those whose masks, one of agents for each job, pass a test.
+    pub fn best_where(&self, is_wanted: impl Fn(&[u32]) -> bool) -> Option<Score> {
         let mut best = None;
+        self.visit(&mut Vec::new(), &mut |masks, score| {
+            best = Some(score)
+                .filter(|&score| best.is_none_or(|best| score < best) && is_wanted(masks))
+                .or(best);
+        });
+        best
+    }
+
+    /// Each solution that begins with these masks.
+    pub fn visit(&self, masks: &mut Vec<u32>, visit: &mut dyn FnMut(&[u32], Score)) {
+        if self.rows().any(|(agent, resource, _)| self.loads(masks, agent, resource).is_none()) {
+            return;
+        } else if masks.len() == self.pairs.len() {
+            return self.score(masks).into_iter().for_each(|score| visit(masks, score));
+        }
         for mask in 0..1 << self.limits.len() {
             if self.step(masks, mask).is_some() {
                 masks.push(mask);
-                best = self.best_after(masks).filter(|&score| best.is_none_or(|best| score < best)).or(best);
+                self.visit(masks, visit);
                 masks.pop();
             }
         }
-        best
     }
+}
+
+pub fn masks_of(allocation: &Allocation) -> Vec<u32> {
+    (0..allocation.assignment().len())
+        .map(|job| allocation.agents_of(job).map(|agent| 1 << agent).sum())
+        .collect()
 }
