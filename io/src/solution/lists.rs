@@ -1,22 +1,32 @@
 //! The sheet with a list for each agent, to print and hand out.
 
 use std::io;
+use std::ops::RangeInclusive;
 
 use lagsur_instance::{AgentLoad, Resource, counted};
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
 
 use super::plan::{Holds, Plan};
-use crate::table::{Field, MOST_ROWS, write_cell};
+use crate::table::{Field, write_cell};
 
 /// A sheet holds no more page breaks. With more lists than that, they follow each other.
 const MOST_BREAKS: usize = 1023;
 
+/// Nobody prints more pairs than this, and their lists would double the time that a workbook takes.
+const MOST_PLACES: usize = 100_000;
+
 /// The rows of a list beside its jobs: the name, the line below it, and a gap.
 const ROWS_AROUND: usize = 3;
 
-/// In characters: the width beyond which a cell wraps, and that of an upright page.
-const WIDEST_COLUMN: usize = 40;
+/// In characters: the widths at which a cell may wrap, and those of an upright page and of one on its side.
+const WRAPS: RangeInclusive<usize> = 16..=60;
 const PAGE_WIDTH: usize = 84;
+const TURNED_WIDTH: usize = 150;
+
+/// In points: the sizes of the text, and the greatest height that a row can have.
+const TEXT: f64 = 11.0;
+const TITLE: f64 = 14.0;
+const HIGHEST_ROW: f64 = 409.0;
 
 /// The line below a name is cut at so many characters, well before a row is as high as it can be.
 const LONGEST_LINE: usize = 1000;
@@ -29,28 +39,31 @@ struct List {
     jobs: Vec<usize>,
 }
 
-/// Adds the sheet, unless it would have too many rows. `order` has the agents as the user lists them.
+/// Adds the sheet, unless it would be too long to print. `order` has the agents as the user lists them.
 pub(super) fn add(workbook: &mut Workbook, plan: &Plan, order: &[usize]) -> io::Result<()> {
-    let (lists, columns) = (lists(plan, order), columns(plan));
-    if lists.iter().map(|list| list.jobs.len() + ROWS_AROUND).sum::<usize>() >= MOST_ROWS as usize {
+    if plan.places().nth(MOST_PLACES).is_some() {
         return Ok(());
     }
+    let (lists, columns) = (lists(plan, order), columns(plan));
     let (sheet, widths) = (workbook.add_worksheet(), widths(plan, &columns));
     set_up(sheet, &columns, &widths).map_err(io::Error::other)?;
     let cell = Format::new().set_text_wrap().set_align(FormatAlign::Top).set_align(FormatAlign::Left);
     let (title, ruled) =
-        (cell.clone().set_bold().set_font_size(14), cell.clone().set_border_bottom(FormatBorder::Hair));
+        (cell.clone().set_bold().set_font_size(TITLE), cell.clone().set_border_bottom(FormatBorder::Hair));
     let about = cell.set_italic().set_border_bottom(FormatBorder::Thin);
     let (mut row, mut starts) = (1, Vec::new());
     for list in &lists {
         starts.push(row);
-        write_across(sheet, row, &widths, &list.title, &title, 14.0).map_err(io::Error::other)?;
-        write_across(sheet, row + 1, &widths, &list.about, &about, 11.0).map_err(io::Error::other)?;
+        write_across(sheet, row, &widths, &list.title, &title, TITLE).map_err(io::Error::other)?;
+        write_across(sheet, row + 1, &widths, &list.about, &about, TEXT).map_err(io::Error::other)?;
         for (row, &job) in (row + 2..).zip(&list.jobs) {
-            for (column, field) in (0..).zip(plan.row(&columns, job, list.agent)) {
+            let mut highest = 0.0;
+            for ((column, field), &width) in (0..).zip(plan.row(&columns, job, list.agent)).zip(&widths) {
+                highest = height(&shown(&field), width, TEXT).max(highest);
                 write_cell(sheet, row, column, &field)?;
                 sheet.set_cell_format(row, column, &ruled).map_err(io::Error::other)?;
             }
+            sheet.set_row_height(row, highest).map_err(io::Error::other)?;
         }
         row += (list.jobs.len() + ROWS_AROUND) as u32;
     }
@@ -121,23 +134,28 @@ fn shown(field: &Field) -> String {
     }
 }
 
-/// The width of each column. Together they fill a page at least.
+/// The width of each column. Together they fill a page, and long cells wrap so that the print stays readable.
 fn widths(plan: &Plan, columns: &[(String, Holds)]) -> Vec<usize> {
-    let mut widths = Vec::from_iter(columns.iter().map(|column| column.0.chars().count()));
+    let mut widths = Vec::from_iter(columns.iter().map(|column| length(&column.0)));
     for (job, agent) in plan.places() {
         for (width, field) in widths.iter_mut().zip(plan.row(columns, job, agent)) {
-            *width = shown(&field).chars().count().max(*width);
+            *width = length(&shown(&field)).max(*width);
         }
     }
-    widths.iter_mut().for_each(|width| *width = WIDEST_COLUMN.min(*width + 2));
+    let cut = |widest: usize| Vec::from_iter(widths.iter().map(|width| widest.min(width + 2)));
+    let fitting = WRAPS.rev().map(cut).find(|widths| widths.iter().sum::<usize>() <= TURNED_WIDTH);
+    let widths = fitting.unwrap_or_else(|| cut(*WRAPS.start()));
     let spare = PAGE_WIDTH.saturating_sub(widths.iter().sum()) / widths.len();
     widths.into_iter().map(|width| width + spare).collect()
 }
 
 /// Every page is one page wide, and starts with the header.
 fn set_up(sheet: &mut Worksheet, columns: &[(String, Holds)], widths: &[usize]) -> Result<(), XlsxError> {
-    let header = Format::new().set_bold().set_text_wrap().set_background_color("F2F4F7");
+    let header =
+        Format::new().set_bold().set_text_wrap().set_align(FormatAlign::Top).set_background_color("F2F4F7");
     sheet.set_name("lists")?.write_row_with_format(0, 0, columns.iter().map(|column| &column.0), &header)?;
+    let heights = columns.iter().zip(widths).map(|(column, &width)| height(&column.0, width, TEXT));
+    sheet.set_row_height(0, heights.fold(0.0, f64::max))?;
     sheet.set_freeze_panes(1, 0)?.set_repeat_rows(0, 0)?.set_print_fit_to_pages(1, 0).set_footer("&C&P / &N");
     if widths.iter().sum::<usize>() > PAGE_WIDTH * 5 / 4 {
         sheet.set_landscape();
@@ -145,7 +163,7 @@ fn set_up(sheet: &mut Worksheet, columns: &[(String, Holds)], widths: &[usize]) 
     (0..).zip(widths).try_for_each(|(column, &width)| sheet.set_column_width(column, width as f64).map(drop))
 }
 
-/// Writes a text over all columns. No spreadsheet fits the height of such a row by itself.
+/// Writes a text over all columns.
 fn write_across(
     sheet: &mut Worksheet,
     row: u32,
@@ -158,8 +176,29 @@ fn write_across(
         text.chars().take(LONGEST_LINE).map(|own| if own.is_control() { ' ' } else { own }),
     );
     shown.extend(text.chars().nth(LONGEST_LINE).map(|_| '…'));
-    let room = widths.iter().sum::<usize>() as f64 * 11.0 / points;
-    let lines = (shown.chars().count() as f64 / room).ceil().max(1.0);
     sheet.merge_range(row, 0, row, widths.len() as u16 - 1, &shown, format)?;
-    sheet.set_row_height(row, 1.4 * points * lines + 2.0).map(drop)
+    sheet.set_row_height(row, height(&shown, widths.iter().sum(), points)).map(drop)
+}
+
+/// The room that a text takes, where a character of East Asia counts as two.
+fn length(text: &str) -> usize {
+    text.chars().map(|own| if own >= '\u{2e80}' { 2 } else { 1 }).sum()
+}
+
+/// The height of a row in which a text wraps. Not every spreadsheet works that out when it opens a file.
+fn height(text: &str, width: usize, points: f64) -> f64 {
+    let room = ((width as f64 * TEXT / points) as usize).max(1);
+    let lines_of = |paragraph: &str| {
+        let (mut lines, mut used) = (1, 0);
+        for word in paragraph.split_inclusive(' ').map(length) {
+            if used > 0 && used + word > room {
+                (lines, used) = (lines + 1, 0);
+            }
+            // A word that is longer than a line is broken.
+            let broken = word.saturating_sub(1) / room;
+            (lines, used) = (lines + broken, used + word - broken * room);
+        }
+        lines
+    };
+    HIGHEST_ROW.min(1.3 * points * text.split('\n').map(lines_of).sum::<usize>() as f64 + 3.0)
 }

@@ -48,7 +48,7 @@ use self::propose::{advice, headless};
 pub(crate) use self::vocabulary::{Role, is_rule};
 pub use self::write::{Dialect, write_sheet};
 pub(crate) use self::write::{
-    Field, MOST_ROWS, Table, save_workbook, value_name, workbook_of, write_cell, write_csv, write_workbook,
+    Field, Table, save_workbook, value_name, workbook_of, write_cell, write_csv, write_workbook,
 };
 pub(crate) use self::write_pairs::{Pairs, resource_names};
 use crate::Error;

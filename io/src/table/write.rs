@@ -9,7 +9,7 @@ use rust_xlsxwriter::{Format, Workbook, Worksheet};
 use super::guards::{as_text, from_text, is_fragile};
 
 /// The rows that a sheet can hold.
-pub(crate) const MOST_ROWS: u32 = 1 << 20;
+const MOST_ROWS: u32 = 1 << 20;
 
 /// A spreadsheet keeps 15 digits of a number.
 const MOST_SHOWN: u128 = 10_u128.pow(15);
