@@ -10,14 +10,12 @@ const DETAIL_PER_AGENT: usize = 64;
 const DETAIL_PER_PIECE: usize = 8;
 
 /// Jobs narrower than this percentage are drawn as one piece, and narrower than that have no name on them.
+/// The bars of several resources are much shorter, so a name needs a larger part of one.
 const NARROWEST: f64 = 0.6;
 const NARROWEST_NAMED: f64 = 4.0;
 
-/// The percentage of the width that the bars ask for.
-const BARS_SHARE: usize = 60;
-
-/// With more resources, a load and its limit stand on two lines.
-const MOST_ROOMY: usize = 3;
+/// With more resources, the type is smaller, and a load and its limit may take several lines.
+const MOST_ROOMY: usize = 2;
 
 struct Column {
     resource: usize,
@@ -43,7 +41,7 @@ pub(super) fn section(view: &View) -> String {
             Resource::HEAD_COUNT => "count".to_owned(),
             name => text(name),
         };
-        format!("<th class=\"load\">{name}</th><th style=\"width:{}%\"></th>", BARS_SHARE / columns.len())
+        format!("<th class=\"load\">{name}</th><th style=\"width:{}%\"></th>", 80 / columns.len())
     };
     let row = |&row: &&AgentLoad| {
         let (agent, jobs) = (row.agent, &row.jobs);
@@ -139,7 +137,7 @@ impl Column {
             let width = self.percent(weight);
             format!(
                 "<i{class} style=\"width:{width:.2}%\" title=\"{name}: {weight}\">{}</i>",
-                if width < NARROWEST_NAMED { "" } else { &name }
+                if width < NARROWEST_NAMED * view.problem.resources().pow(2) as f64 { "" } else { &name }
             )
         };
         let rest = |is_moved: bool| {
