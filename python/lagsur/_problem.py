@@ -7,12 +7,11 @@ import os
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, Literal, Union
+from typing import Any, Literal
 
 from . import _arrays, _durations, _kinds, _lagsur, _messages, _rules, _tables
 from ._certificates import Claim
-
-_Labels = Union[str, Sequence[str], Mapping[str, Any]]
+from ._rules import Amounts, Labels, Tags
 
 # The resources of the roles that are not named after theirs.
 _PEAKS = {"capacity": "weight", "max_jobs": "jobs"}
@@ -43,10 +42,11 @@ class Problem:
             with labels, such as {"rack": ["a", "a", "b"]}. In a dict, `quota` labels jobs and `agent_quota` agents.
         column, header, sheet, forbid, unlisted_cost, keep, per_unit, decimal_mark, delimiter, encoding, instance: For
             tables and files, as the flags.
-        **rules: For agents: minimum, max_jobs, min_jobs, fixed_cost, NAME_capacity, NAME_minimum, overtime_cost,
-            overtime_limit, agents_apart. For jobs: agents_needed, unassigned_penalty, pinned_to, together, apart,
-            starts_at, ends_at. And the limits of groups and quotas, such as rack_capacity and max_night. Each is one
-            number for all, a sequence in which None is no rule, a dict or Series by label, or the header of a column.
+        minimum, max_jobs, min_jobs, fixed_cost, overtime_cost, overtime_limit, agents_apart: Rules for agents. Each is
+            one number for all, a sequence in which None is no rule, a dict or Series by label, or the header of a column.
+        agents_needed, unassigned_penalty, pinned_to, together, apart, starts_at, ends_at: The same for jobs.
+        **rules: Those that are named after your resources, groups and quotas, such as ram_capacity, ram_minimum,
+            ram_overtime_cost, rack_capacity and max_night.
 
     Raises:
         ValueError: For input that makes no problem. The message names the place.
@@ -80,11 +80,11 @@ class Problem:
         max_moves: int | None = None,
         max_agents: int | None = None,
         worst_first: bool = False,
-        per: _Labels | None = None,
-        quota: _Labels | None = None,
-        agent_quota: _Labels | None = None,
-        apart_by: _Labels | None = None,
-        group: _Labels | None = None,
+        per: Tags | None = None,
+        quota: Tags | None = None,
+        agent_quota: Tags | None = None,
+        apart_by: Tags | None = None,
+        group: Tags | None = None,
         column: Mapping[str, str | Sequence[str]] | None = None,
         set: Mapping[str, Any] | None = None,
         forbid_pairs: Any = None,
@@ -98,8 +98,23 @@ class Problem:
         delimiter: str | None = None,
         encoding: str | None = None,
         instance: int | None = None,
+        minimum: Amounts | None = None,
+        max_jobs: Amounts | None = None,
+        min_jobs: Amounts | None = None,
+        fixed_cost: Amounts | None = None,
+        overtime_cost: Amounts | None = None,
+        overtime_limit: Amounts | None = None,
+        agents_apart: Labels | None = None,
+        agents_needed: Amounts | None = None,
+        unassigned_penalty: Amounts | None = None,
+        pinned_to: Labels | None = None,
+        together: Labels | None = None,
+        apart: Labels | None = None,
+        starts_at: Amounts | None = None,
+        ends_at: Amounts | None = None,
         **rules: Any,
     ) -> None:
+        rules = _rules.stated(locals(), _rules.FIXED)
         given = zip(_rules.TAGS, (per, quota, agent_quota, apart_by, group))
         tags = {keyword: columns for keyword, columns in given if columns is not None}
         for name in rules:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import functools
 import math
 import operator
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from typing import Any, SupportsFloat, Union
 
 import numpy as np
 
@@ -14,13 +15,35 @@ from . import _arrays, _durations, _kinds
 from ._lagsur import Model
 from ._members import Members
 
+#: One number for all, a sequence in which None is no rule, a dict or Series by label, or the header of a column.
+Amounts = Union[SupportsFloat, timedelta, Iterable[Any]]
+#: The same with labels in place of the numbers.
+Labels = Union[int, Iterable[Any]]
+#: A header, several, or a dict of names with labels.
+Tags = Union[str, Sequence[str], Mapping[str, Any]]
+
 OF_AGENTS = ("minimum", "max_jobs", "min_jobs", "fixed_cost", "agents_apart")
 OF_JOBS = ("agents_needed", "unassigned_penalty", "pinned_to", "together", "apart", "starts_at", "ends_at")
 
 # The keywords for columns of labels, with whether those are of the jobs.
 TAGS = {"per": True, "quota": True, "agent_quota": False, "apart_by": False, "group": False}
 
+# The rules with keywords of their own. The names of the others depend on the user's resources, groups and quotas.
+FIXED = (*OF_AGENTS, "overtime_cost", "overtime_limit", *OF_JOBS)
+
+# The keywords that are off when they are False, and all that state a rule for the problem as a whole.
+_SWITCHES = ("allow_unassigned", "balance", "worst_first")
+OF_PROBLEMS = (*_SWITCHES, "resource", "peak_of", "max_agents", "move_cost", "max_moves", *TAGS)
+
 _ENDINGS = ("_capacity", "_minimum", "overtime_cost", "overtime_limit", "_max_jobs", "_min_jobs", "_max_agents")
+
+
+def stated(arguments: Mapping[str, Any], names: Sequence[str] = (*FIXED, *OF_PROBLEMS)) -> dict[str, Any]:
+    """The rules that a call states, from its `locals()`: under these `names`, or among its further keywords."""
+    given = {name: own for name in names if (own := arguments[name]) is not None}
+    return {name: own for name, own in given.items() if own is not False or name not in _SWITCHES} | dict(
+        arguments["rules"]
+    )
 
 
 def is_rule(name: str, tags: Mapping[str, Any]) -> bool:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
-from . import _lagsur, _messages, _progress, _settings
+from . import _lagsur, _messages, _progress, _rules, _settings
 from ._problem import Problem
 from ._progress import Progress
 from ._result import Result
+from ._rules import Amounts, Labels, Tags
 from ._tables import ReadingWarning
 
 Method = Literal["auto", "lagrangean", "lagsur-approx", "lagsur-exact"]
@@ -45,12 +46,40 @@ def solve(
     freeze: float | Literal["never"] = 0.01,
     start: Any = None,
     progress: bool | Callable[[Progress], object] = False,
+    minimum: Amounts | None = None,
+    max_jobs: Amounts | None = None,
+    min_jobs: Amounts | None = None,
+    fixed_cost: Amounts | None = None,
+    overtime_cost: Amounts | None = None,
+    overtime_limit: Amounts | None = None,
+    agents_apart: Labels | None = None,
+    agents_needed: Amounts | None = None,
+    unassigned_penalty: Amounts | None = None,
+    pinned_to: Labels | None = None,
+    together: Labels | None = None,
+    apart: Labels | None = None,
+    starts_at: Amounts | None = None,
+    ends_at: Amounts | None = None,
+    resource: Mapping[str, Any] | None = None,
+    allow_unassigned: bool = False,
+    balance: bool = False,
+    peak_of: str | Sequence[str] | None = None,
+    worst_first: bool = False,
+    max_agents: int | None = None,
+    move_cost: Any = None,
+    max_moves: int | None = None,
+    per: Tags | None = None,
+    quota: Tags | None = None,
+    agent_quota: Tags | None = None,
+    apart_by: Tags | None = None,
+    group: Tags | None = None,
     **rules: Any,
 ) -> Result:
     """Gives each job to an agent, within the capacities, at least cost or most profit.
 
     Args:
-        costs, weights, capacities, maximize, **rules: As for `Problem`. `costs` may also be a `Problem`.
+        costs, weights, capacities, maximize, the rules from `minimum` on, and all further keywords: As for `Problem`.
+            `costs` may also be a `Problem`.
         time_limit: Seconds. The default is 10, or none with a `work_limit`.
         work_limit: Counted work, roughly 500,000 to a second of one core. The result then repeats exactly.
         gap: Stop at this relative gap.
@@ -64,6 +93,7 @@ def solve(
         ValueError: For input that makes no problem. An infeasible problem is a result, with an `explanation`.
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt, whose `result` is the best so far.
     """
+    rules = _rules.stated(locals())
     settings = _settings.checked(time_limit, work_limit, gap, method, threads, seed, freeze)
     if rules.get("move_cost") is not None or rules.get("max_moves") is not None:
         rules["start"], start = start, None
@@ -83,13 +113,41 @@ def solve_many(
     seed: int = 0,
     freeze: float | Literal["never"] = 0.01,
     progress: bool | Callable[[Progress], object] = False,
+    minimum: Amounts | None = None,
+    max_jobs: Amounts | None = None,
+    min_jobs: Amounts | None = None,
+    fixed_cost: Amounts | None = None,
+    overtime_cost: Amounts | None = None,
+    overtime_limit: Amounts | None = None,
+    agents_apart: Labels | None = None,
+    agents_needed: Amounts | None = None,
+    unassigned_penalty: Amounts | None = None,
+    pinned_to: Labels | None = None,
+    together: Labels | None = None,
+    apart: Labels | None = None,
+    starts_at: Amounts | None = None,
+    ends_at: Amounts | None = None,
+    resource: Mapping[str, Any] | None = None,
+    allow_unassigned: bool = False,
+    balance: bool = False,
+    peak_of: str | Sequence[str] | None = None,
+    worst_first: bool = False,
+    max_agents: int | None = None,
+    move_cost: Any = None,
+    max_moves: int | None = None,
+    per: Tags | None = None,
+    quota: Tags | None = None,
+    agent_quota: Tags | None = None,
+    apart_by: Tags | None = None,
+    group: Tags | None = None,
     **rules: Any,
 ) -> list[Result]:
     """Solves problems side by side, each on one thread and with the limits to itself. The results are in their order.
 
     Each is a `Problem`, a tuple of costs, weights and capacities, a dict of arguments, a data frame or a file.
-    `rules` hold for all. The other arguments are those of `solve`.
+    The rules hold for all. The other arguments are those of `solve`.
     """
+    rules = _rules.stated(locals())
     settings, built = _settings.checked(time_limit, work_limit, gap, method, threads, seed, freeze), []
     for number, given in enumerate(problems):
         named = dict(zip(("costs", "weights", "capacities"), given)) if isinstance(given, tuple) else given
@@ -112,12 +170,40 @@ def bound(
     time_limit: float | None = None,
     work_limit: int | None = None,
     threads: int | None = None,
+    minimum: Amounts | None = None,
+    max_jobs: Amounts | None = None,
+    min_jobs: Amounts | None = None,
+    fixed_cost: Amounts | None = None,
+    overtime_cost: Amounts | None = None,
+    overtime_limit: Amounts | None = None,
+    agents_apart: Labels | None = None,
+    agents_needed: Amounts | None = None,
+    unassigned_penalty: Amounts | None = None,
+    pinned_to: Labels | None = None,
+    together: Labels | None = None,
+    apart: Labels | None = None,
+    starts_at: Amounts | None = None,
+    ends_at: Amounts | None = None,
+    resource: Mapping[str, Any] | None = None,
+    allow_unassigned: bool = False,
+    balance: bool = False,
+    peak_of: str | Sequence[str] | None = None,
+    worst_first: bool = False,
+    max_agents: int | None = None,
+    move_cost: Any = None,
+    max_moves: int | None = None,
+    per: Tags | None = None,
+    quota: Tags | None = None,
+    agent_quota: Tags | None = None,
+    apart_by: Tags | None = None,
+    group: Tags | None = None,
     **rules: Any,
 ) -> float | None:
     """A total that no solution beats, or None if there is provably no solution.
 
     Relaxing "capacity" gives the bound of the linear programme. "assignment" is stronger and slower.
     """
+    rules = _rules.stated(locals())
     if relax not in ("capacity", "assignment"):
         raise ValueError(f"relax is {relax!r}, but must be 'capacity' or 'assignment'")
     problem = _problem(costs, weights=weights, capacities=capacities, **rules)

@@ -1,6 +1,7 @@
 """Random mixes of all rules, against enumeration."""
 
 import datetime
+import inspect
 import itertools
 import pickle
 from fractions import Fraction
@@ -153,3 +154,19 @@ def test_the_further_rules_take_headers_beside_tables():
     assert len(set(racks)) == 3
     with pytest.raises(ValueError, match="names no resource, group or value"):
         lagsur.solve(COSTS, capacities=9, quota={"shift": ["a", "b", "a"]}, max_c=1)
+
+
+@pytest.mark.parametrize("call", [lagsur.solve, lagsur.solve_many, lagsur.bound])
+def test_each_rule_is_a_keyword_with_the_type_that_a_problem_gives_it(call):
+    ours, theirs = (inspect.signature(own).parameters for own in (call, lagsur.Problem))
+    assert all(ours[name] == theirs[name] for name in (*lagsur._rules.FIXED, *lagsur._rules.OF_PROBLEMS))
+
+
+def test_a_keyword_states_its_rule_in_each_call_unless_it_has_its_default():
+    arrays = ([[1, 1, 1], [5, 4, 3]], 1, 3)
+    assert lagsur.solve(*arrays, max_jobs=2).objective == lagsur.solve_many([arrays], max_jobs=2)[0].objective == 5
+    assert lagsur.bound(*arrays, pinned_to={0: 1}) == pytest.approx(7)
+    assert lagsur.solve(*arrays, max_jobs=[0, None], unassigned_penalty=0).objective == 0
+    assert lagsur.solve(lagsur.Problem(*arrays), balance=False, minimum=None).objective == 3
+    with pytest.raises(TypeError, match="minimum cannot be given beside a Problem"):
+        lagsur.solve(lagsur.Problem(*arrays), minimum=0)

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Allocation, Decimal, Problem, Solution, Solver, Status, Stop};
+use crate::{Allocation, Decimal, Problem, Solution, Status, Stop};
 
 /// Pickles hold this, so keys are only ever added. Decimals are text, which keeps all their digits.
 #[derive(Default, Deserialize, Serialize)]
@@ -80,12 +80,6 @@ pub fn restore(problem: &Problem, allocation: Option<Allocation>, json: &str) ->
         elapsed: Duration::try_from_secs_f64(stored.seconds).unwrap_or_default(),
         iterations: stored.iterations,
         work: stored.work,
-        ..blank(status, stop)
+        ..Solution::blank(status, stop)
     })
-}
-
-/// A result that says nothing else. It is that of a problem with one pair, so that only the solver knows all fields.
-fn blank(status: Status, stop: Stop) -> Solution {
-    let least = crate::generate("gen:a:1x1:1").expect("the spec is sound");
-    Solution { status, stop, explanation: None, passes: 0.0, span: 0, ..Solver::new().solve(&least) }
 }
