@@ -21,7 +21,7 @@ _OF_DICTS = ("column", "resource", "set", "header")
 _WORD = r"""(?:"[^"]*"|'[^']*'|(?:[^\s,;]|,(?=\w))+(?<![.:]))"""
 _VALUED = (
     "column|resource|set|forbid|sheet|delimiter|decimal-mark|encoding|peak-of|unassigned-penalty"
-    "|per|quota|apart-by|group|header|keep|unlisted-cost"
+    "|per|quota|apart-by|group|header|keep|carry|unlisted-cost"
 )
 _FLAG = re.compile(
     rf"(?<![\w'-])--(?:({_VALUED})[ =](?!(?:cannot|for|gives|is|needs|would) )({_WORD})|([a-z][a-z-]+)( FILE)?)"

@@ -40,6 +40,7 @@ class Problem:
             `max_moves` of them.
         per, quota, agent_quota, apart_by, group: Columns of labels, as the flags: a header, several, or a dict of names
             with labels, such as {"rack": ["a", "a", "b"]}. In a dict, `quota` labels jobs and `agent_quota` agents.
+        carry: For tables, the header of a column that `to_frame` and `save` pass on, or several, or "all".
         column, header, sheet, forbid, unlisted_cost, keep, per_unit, decimal_mark, delimiter, encoding, instance: For
             tables and files, as the flags.
         minimum, max_jobs, min_jobs, fixed_cost, overtime_cost, overtime_limit, agents_apart: Rules for agents. Each is
@@ -91,6 +92,7 @@ class Problem:
         unlisted_cost: Any = None,
         keep: Literal["first", "last"] | None = None,
         header: Mapping[str, str | Sequence[str]] | None = None,
+        carry: str | Sequence[str] | None = None,
         sheet: str | None = None,
         forbid: Any = None,
         per_unit: bool = False,
@@ -140,13 +142,14 @@ class Problem:
             flags.update(delimiter=delimiter, may_leave_out=allow_unassigned or penalty is not None)
             flags["set"] += [(role, str(one)) for role, own in (set or {}).items() for one in _rules.several(own)]
             flags["header"] = [(table, ",".join(_rules.several(own))) for table, own in (header or {}).items()]
+            flags["carry"] = [] if carry is None else [str(own) for own in _rules.several(carry)]
             unlisted = None if unlisted_cost is None else _kinds.text(unlisted_cost, "unlisted_cost", may_be_inf=True)
             read = _tables.read(tables, {**flags, "keep": keep, "unlisted_cost": unlisted}, instance)
             model, self._agents, self._jobs, self.layout, self._headers, self.guesses, self._start, self._origin = read
-        elif per_unit or any(flag is not None for flag in (*of_tables, encoding, instance)):
+        elif per_unit or any(flag is not None for flag in (*of_tables, carry, encoding, instance)):
             raise ValueError(
                 "column, set, forbid_pairs, unlisted_cost, keep, header, sheet, forbid, per_unit, decimal_mark, "
-                "delimiter, encoding and instance are for tables only"
+                "delimiter, carry, encoding and instance are for tables only"
             )
         else:
             _ensure_meant(tables, balance, has_limits=bool(resources) or "max_jobs" in rules)

@@ -101,6 +101,8 @@ class Result:
     def to_frame(self, library: Literal["pandas", "polars"] | None = None) -> Any:
         """A row for each pair, with your labels, its cost or profit and its weights. A job left out has no agent.
 
+        After these come your own names for ranks and resources, and the columns that `carry` has named.
+
         It is a polars frame if the problem came from one, and else a pandas frame, unless `library` says otherwise.
         """
         model, rows = self.problem._model, self._rows()
@@ -108,6 +110,10 @@ class Result:
         names = ["profit" if model.maximize else "cost", *self.resource_loads]
         numbers = model.numbers([(job, agent if agent >= 0 else len(self.problem.agents)) for job, agent in rows])
         columns = {"job": jobs, "agent": agents, **{name: own for name, own in zip(names, numbers) if name != "jobs"}}
+        origin = self.problem._origin
+        origin.warn_if_lost()
+        added = origin.layout.columns(model, [row for row in rows if row[1] >= 0]) if origin.layout else []
+        columns.update((name, cells) for name, cells in added if name not in columns)
         module = importlib.import_module(library or self.problem._library)
         if module.__name__ == "polars":
             return module.DataFrame(columns).fill_nan(None)
@@ -128,6 +134,7 @@ class Result:
         """
         origin, (method, seed) = self.problem._origin, self._run
         origin.protect(path)
+        origin.warn_if_lost()
         saving = {**origin._asdict(), "method": method, "seed": seed, "semicolon": bool(semicolon)}
         with _messages.translated():
             _lagsur.save(self.problem._model, self._kept(), path, saving)

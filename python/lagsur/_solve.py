@@ -45,6 +45,9 @@ def solve(
     seed: int = 0,
     freeze: float | Literal["never"] = 0.01,
     start: Any = None,
+    jobs: Any = None,
+    agents: Any = None,
+    carry: str | Sequence[str] | None = None,
     progress: bool | Callable[[Progress], object] = False,
     minimum: Amounts | None = None,
     max_jobs: Amounts | None = None,
@@ -78,8 +81,8 @@ def solve(
     """Gives each job to an agent, within the capacities, at least cost or most profit.
 
     Args:
-        costs, weights, capacities, maximize, the rules from `minimum` on, and all further keywords: As for `Problem`.
-            `costs` may also be a `Problem`.
+        costs, weights, capacities, maximize, jobs, agents, carry, the rules and all further keywords: As for
+            `Problem`. `costs` may also be a `Problem`.
         time_limit: Seconds. The default is 10, or none with a `work_limit`.
         work_limit: Counted work, roughly 500,000 to a second of one core. The result then repeats exactly.
         gap: Stop at this relative gap.
@@ -97,7 +100,8 @@ def solve(
     settings = _settings.checked(time_limit, work_limit, gap, method, threads, seed, freeze)
     if rules.get("move_cost") is not None or rules.get("max_moves") is not None:
         rules["start"], start = start, None
-    problem = _problem(costs, weights=weights, capacities=capacities, maximize=maximize, **rules)
+    rules.update(maximize=maximize, jobs=jobs, agents=agents, carry=carry)
+    problem = _problem(costs, weights=weights, capacities=capacities, **rules)
     settings["start"] = problem._start if start is None else problem._pairs(start, "start")
     return _run([problem], settings, False, progress)[0]
 

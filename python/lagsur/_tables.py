@@ -32,6 +32,14 @@ class Origin(NamedTuple):
     warnings: Sequence[str] = ()
     #: The files that were read.
     paths: Sequence[str] = ()
+    #: What `carry` has named.
+    carried: Sequence[str] = ()
+
+    def warn_if_lost(self) -> None:
+        """Warns if columns were to be carried, but the layout that holds them is gone."""
+        if self.carried and self.layout is None:
+            message = "the carried columns did not come back from the pickle; solve a problem that is read from its tables again"
+            warnings.warn(message, stacklevel=3)
 
     def protect(self, path: str | os.PathLike[str]) -> None:
         """Refuses to write to one of the files that were read."""
@@ -140,7 +148,13 @@ def read(tables: Mapping[str, Any], flags: dict[str, Any], instance: int | None)
         raise ValueError(f"choose one problem of the file with instance=1 to {len(found)}")
     model, layout, roles, guesses, start, stem, summary = found[(instance or 1) - 1]
     files = [os.path.abspath(table) for table in tables.values() if _kinds.is_path(table)]
-    origin = Origin(stem if _kinds.is_path(tables.get("costs", tables.get("jobs"))) else None, summary, doubts, files)
+    origin = Origin(
+        stem if _kinds.is_path(tables.get("costs", tables.get("jobs"))) else None,
+        summary,
+        doubts,
+        files,
+        flags["carry"] if summary else (),
+    )
     agents, jobs = (
         _members(kind, count, names, [*tables.values()], dict(reversed(roles)).get(kind)) if layout or names
         else Members(kind, count, None)

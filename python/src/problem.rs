@@ -36,6 +36,7 @@ struct Reading {
     tags: Vec<(String, String)>,
     forbid: Vec<String>,
     header: Vec<(String, String)>,
+    carry: Vec<String>,
     keep: Option<String>,
     unlisted_cost: Option<Number>,
     sheet: Option<String>,
@@ -104,6 +105,7 @@ impl Reading {
         });
         let reader = self.forbid.iter().fold(reader, Reader::forbid);
         let reader = self.header.iter().fold(reader, |reader, (table, header)| reader.header(table, header));
+        let reader = self.carry.iter().fold(reader, Reader::carry);
         let keep = self.keep.as_deref().map(str::parse).transpose().map_err(refused)?;
         let reader = keep.into_iter().fold(reader, Reader::keep);
         let reader = self.unlisted_cost.iter().filter_map(|cost| cost.0).fold(reader, Reader::unlisted_cost);

@@ -1,5 +1,6 @@
 """Solutions and certificates as files, against the command."""
 
+import copy
 import json
 import pickle
 import shutil
@@ -8,6 +9,8 @@ import sys
 from pathlib import Path
 
 import lagsur
+import pandas as pd
+import polars as pl
 import pytest
 
 STORED = Path(__file__).with_name("stored")
@@ -111,3 +114,43 @@ def test_certificates_are_the_commands_and_say_what_they_lack(tmp_path):
     for call in (balanced.certify, balanced.problem.verify):
         with pytest.raises(ValueError, match="do not cover balance=True"):
             call(path)
+
+
+JOBS = {"task": ["T1", "T2", "T3"], "hours": [2.0, 9.0, 1.5], "agents_needed": [2, 2, 1], "code": ["007", "x", None]}
+AGENTS = {"person": ["Al", "Bo"], "capacity": [4, 2], "phone": [11, 22]}
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_carried_columns_stay_with_their_jobs_and_agents(tmp_path, library):
+    tables = {"jobs": library.DataFrame(JOBS), "agents": library.DataFrame(AGENTS)}
+    result = lagsur.solve(**tables, set={"cost": "1"}, allow_unassigned=True, carry=["code", "phone"])
+    frame = copy.deepcopy(result).to_frame()
+    assert list(frame.columns) == ["job", "agent", "cost", "weight", "hours", "code", "phone"]
+    cells = [[None if pd.isna(cell) else cell for cell in frame[name]] for name in ("job", "hours", "code", "phone")]
+    assert cells == [["T1", "T1", "T2", "T3"], [2, 2, None, 1.5], ["007", "007", "x", None], [11, 22, None, 11]]
+    result.save(tmp_path / "s.csv")
+    assert (tmp_path / "s.csv").read_text().splitlines()[:2] == [",".join(frame.columns), "T1,Al,1,2,2,007,11"]
+    assert result.problem.check(frame) == []
+
+
+def test_a_frame_has_the_ranks_and_columns_that_the_command_writes(root, tmp_path):
+    command(
+        "solve",
+        "examples/students.csv",
+        "--agents=examples/projects.csv",
+        "--carry=all",
+        f"-o{tmp_path}/s.csv",
+        "--threads=1",
+    )
+    result = lagsur.solve("examples/students.csv", agents="examples/projects.csv", carry="all", threads=1)
+    assert {"rank", "choice", "Room"} <= set(result.to_frame().columns)
+    pd.testing.assert_frame_equal(result.to_frame(), pd.read_csv(tmp_path / "s.csv"), check_dtype=False)
+    with pytest.warns(UserWarning, match="did not come back from the pickle"):
+        assert list(pickle.loads(pickle.dumps(result)).to_frame().columns) == ["job", "agent", "cost", "weight"]
+
+
+def test_carry_needs_tables_that_have_the_column(root):
+    with pytest.raises(ValueError, match="Rooom"):
+        lagsur.Problem("examples/students.csv", agents="examples/projects.csv", carry="Rooom")
+    with pytest.raises(ValueError, match="for tables only"):
+        lagsur.Problem(*CROWDED, carry="all")
