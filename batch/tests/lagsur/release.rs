@@ -284,3 +284,34 @@ fn a_program_with_rules_and_matrices_compiles_and_runs() -> Result<(), Box<dyn s
     assert!(read.is_err());
     Ok(())
 }
+
+/// The same for saving and for certificates.
+#[test]
+fn a_program_that_saves_and_certifies_compiles_and_runs() -> Result<(), Box<dyn std::error::Error>> {
+    use lagsur::{Certified, Certifier, Claim, ClaimKind, Saver, VerifyError};
+    let _ = (is_shared::<Saver>, is_shared::<Certifier>, is_shared::<Certified>, is_shared::<VerifyError>);
+    let (desk, problem) = (Desk::new(), lagsur::generate("gen:c:3x12:1")?);
+    let solution = Solver::new().solve(&problem);
+    let saved: Result<(), Error> = solution.save(&problem, desk.path("a.csv"));
+    let saver: Saver = Saver::new(&problem).name("c").layout(None::<LayoutSummary>).warnings(["doubt"]);
+    saved.and(saver.solved_with(Method::Auto, 0).semicolon().save(&solution, desk.path("a.json")))?;
+    assert!(desk.read("a.json").contains("\"warnings\":[\"doubt\"]"));
+
+    let certifier = Certifier::new().time_limit(Certifier::DEFAULT_TIME_LIMIT).work_limit(u64::MAX);
+    let certifier = certifier.cancel_on(Arc::new(AtomicBool::new(false)));
+    let Certified { claim, not_certified, seconds, .. } =
+        certifier.certify(&problem, &solution, desk.path("p"))?;
+    let _: (Option<Claim>, f64) = (claim, seconds);
+    assert_eq!([not_certified, Certifier::refusal(&problem)], [None::<String>, None]);
+    let verified: Result<Claim, VerifyError> = lagsur::verify(&problem, desk.path("p"));
+    assert!(!matches!(
+        verified,
+        Err(VerifyError::Rejected(_) | VerifyError::NotCovered(_) | VerifyError::Unreadable(_))
+    ));
+    let claim = verified?;
+    let _: ([Option<Decimal>; 2], [Option<usize>; 2]) =
+        ([claim.objective(), claim.bound()], [claim.left_out(), claim.left_out_bound()]);
+    let kinds = [ClaimKind::Optimal, ClaimKind::Infeasible, ClaimKind::Bound];
+    assert!(claim.kind() == kinds[0] && claim.to_string().starts_with(&kinds[0].to_string()));
+    Ok(())
+}
