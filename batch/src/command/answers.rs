@@ -194,12 +194,8 @@ fn conflict(
     };
     writeln!(out, "\nThese cannot hold together, {spare}:")?;
     if !jobs.is_empty() {
-        writeln!(
-            out,
-            "  {} must be placed: {}",
-            counted(jobs.len(), "job"),
-            list(jobs, |job| problem.job_name(job))
-        )?;
+        let names = Vec::from_iter(jobs.iter().map(|&job| problem.job_name(job))).join(", ");
+        writeln!(out, "  {} must be placed: {}", counted(jobs.len(), "job"), printable(&names))?;
     }
     rules.iter().try_for_each(|rule| writeln!(out, "  {}", rule.words))
 }

@@ -26,7 +26,7 @@ fn rounded(price: f64, largest: f64) -> String {
 }
 
 pub fn write(Named { problem, .. }: &Named, prices: &Prices, out: &mut dyn Write) -> io::Result<()> {
-    let t = prices.t.map(|t| format!(", with t = {t}")).unwrap_or_default();
+    let t = prices.t.map(|t| format!(", with t = {t:?}")).unwrap_or_default();
     writeln!(out, "\nPrices that give a bound of {}{t}:", prices.bound)?;
     let column = |all: &[f64]| {
         let largest = all.iter().fold(0.0, |most, own| own.abs().max(most));

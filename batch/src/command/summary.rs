@@ -31,7 +31,7 @@ pub fn heading(Named { name, problem, layout, .. }: &Named, out: &mut dyn Write)
 /// What may help when there is no solution.
 fn hint(problem: &Problem, method: Method, solution: &Solution) -> Option<String> {
     let longer = match (solution.status(), solution.stop()) {
-        (Status::Infeasible, _) => None,
+        (Status::Infeasible, _) => Some("lagsur explain finds the least to give up"),
         (Status::Unknown, Stop::TimeLimit) => Some("raise --time-limit"),
         (Status::Unknown, Stop::WorkLimit) => Some("raise --work-limit"),
         (Status::Unknown, Stop::Converged) if method != Method::Auto => Some("--method auto searches harder"),

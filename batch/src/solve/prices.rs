@@ -9,6 +9,9 @@ use lagsur_relax::lp::{self, Tolerance};
 
 use super::bound::{Relaxation, converge, is_possible};
 
+/// What the last look at the knapsacks may take.
+const LAST_TICKS: u64 = 200_000_000;
+
 /// The best prices that the budget allows, and the relaxations solved. `None` if the problem is infeasible, or too large.
 pub(super) fn find(problem: &Problem, relaxation: Relaxation, budget: &Budget) -> Option<(Prices, u64)> {
     if problem.instance().is_vast() || problem.instance().has_job_without_agent() {
@@ -31,6 +34,7 @@ pub(super) fn find(problem: &Problem, relaxation: Relaxation, budget: &Budget) -
     let mut root = Root::loose(instance, &lp, meter).ok()?;
     converge(&mut root, instance.dearest_total(), meter).then_some(())?;
     let iterations = lp.iterations + root.iterations();
-    let ([jobs, coupling], bound) = root.prices(meter);
+    // The bound must be that of the prices, even if the time is up.
+    let ([jobs, coupling], bound) = root.prices(&mut Budget::unlimited().meter_for(LAST_TICKS));
     Some((problem.prices_with_jobs(prices, &jobs, &coupling, bound), iterations))
 }

@@ -1,5 +1,6 @@
 //! The library against enumeration and the reference files, and the real binary as users run it.
 
+mod answer_commands;
 mod answers;
 mod batches;
 mod certificates;

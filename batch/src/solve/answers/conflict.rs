@@ -1,8 +1,8 @@
 //! Jobs and rules that cannot hold together, of which none can be spared.
 //!
 //! A *part* is a rule, or that a job must be placed. The search lifts a block of parts for good if the rest is still
-//! infeasible, and otherwise tries each half. Jobs go first and capacities last, so that each job in the conflict is needed
-//! even under all rules, and each rule even under all capacities.
+//! infeasible, and otherwise tries each half. A conflict that needs no capacity at all is the easiest to read. Failing that,
+//! jobs go first and capacities last, so that each job in the conflict is needed even under all rules and capacities.
 
 use std::ops::Range;
 
@@ -66,7 +66,10 @@ pub(super) fn find(inquiry: Inquiry, pins: &[(usize, usize)]) -> Conflict {
         problem.leading_pairs(job, problem.instance().twins()).map(|pair| pair.2).min()
     });
     let (terms, rules) = (aimless.terms(), problem.requirements());
-    let parts = 0..jobs.len() + rules.len();
+    let all = jobs.len() + rules.len();
+    let rows = (0..problem.resources()).flat_map(|own| (0..problem.agents()).map(move |agent| (agent, own)));
+    let capacities =
+        all - rows.filter(|&(agent, resource)| problem.most_load(agent, resource).is_some()).count()..all;
     let mut search = Search {
         inquiry,
         aimless,
@@ -78,7 +81,9 @@ pub(super) fn find(inquiry: Inquiry, pins: &[(usize, usize)]) -> Conflict {
         latest: None,
         stop: Stop::Proven,
     };
-    search.thin_out(parts);
+    let end =
+        if search.try_without(capacities.clone()).0 == Status::Infeasible { capacities.start } else { all };
+    search.thin_out(0..end);
     let Search { jobs, rules, kept, stop, .. } = search;
     let rule = |Requirement { rule, words, job, agent, .. }: &Requirement| ConflictRule {
         rule: rule.clone(),
@@ -101,8 +106,20 @@ impl Search<'_> {
             self.stop = overall([self.stop, Stop::at(limit)]);
             return self.kept.extend(parts);
         }
+        let ((status, stop), middle) = (self.try_without(parts.clone()), parts.start.midpoint(parts.end));
+        if status != Status::Infeasible && parts.len() > 1 {
+            self.thin_out(parts.start..middle);
+            self.thin_out(middle..parts.end);
+        } else if status != Status::Infeasible {
+            self.stop = overall([self.stop].into_iter().chain((status == Status::Unknown).then_some(stop)));
+            self.kept.push(parts.start);
+        }
+    }
+
+    /// Looks for a solution without some parts, and lifts them for good if there is none.
+    fn try_without(&mut self, parts: Range<usize>) -> (Status, Stop) {
         let mut terms = self.terms.clone();
-        for part in parts.clone() {
+        for part in parts {
             match self.jobs.get(part) {
                 Some(&job) => _ = terms.rules.penalties.insert(job, Decimal::default()),
                 None => (self.rules[part - self.jobs.len()].lift)(&mut terms),
@@ -115,16 +132,10 @@ impl Search<'_> {
         };
         let hints = Hints { start: self.latest.as_ref(), takes_any: true, ..Hints::default() };
         let trial = self.inquiry.within(SHARE_OF_TRIAL, |own| own.solve(build, hints));
-        let (is_open, middle) = (trial.allocation.is_none(), parts.start.midpoint(parts.end));
         self.latest = trial.allocation.or(self.latest.take());
         if trial.status == Status::Infeasible {
             self.terms = terms;
-        } else if parts.len() > 1 {
-            self.thin_out(parts.start..middle);
-            self.thin_out(middle..parts.end);
-        } else {
-            self.stop = overall([self.stop].into_iter().chain(is_open.then_some(trial.stop)));
-            self.kept.push(parts.start);
         }
+        (trial.status, trial.stop)
     }
 }

@@ -111,7 +111,10 @@ impl Root {
     /// The prices of the open jobs and of the coupling rows, with the bound at just those prices.
     pub fn prices(mut self, meter: &mut Meter) -> ([Vec<f64>; 2], f64) {
         self.problem.round_prices(1.0);
-        self.bound = self.ascent.evaluate(&mut self.problem, meter).bound;
+        let bound = self.ascent.evaluate(&mut self.problem, meter).bound;
+        // What was cut short has left the values of other prices in the sacks.
+        self.bound =
+            if meter.is_spent() { bound } else { bound.saturating_add(self.problem.overvalue(meter)) };
         (self.problem.real_prices(), self.real_bound())
     }
 

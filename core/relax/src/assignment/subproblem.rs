@@ -4,10 +4,13 @@ use lagsur_instance::{Instance, Limits, Pair, Rest, gcd};
 
 use super::{Coupling, Decisions, Term};
 use crate::Meter;
-use crate::knapsack::Rows;
+use crate::knapsack::{Rows, WideItem, solve_wide};
 
 /// Room for job prices above the largest cost. Proofs of infeasibility need high prices.
 const PRICE_HEADROOM: i64 = 256;
+
+/// The most that an exact knapsack may take, about a tenth of a second.
+const EXACT_TICKS: u64 = 100_000_000;
 
 /// A pair that is still open, as an item of its agent's knapsack.
 #[derive(Clone, Copy, Debug, Default)]
@@ -163,6 +166,20 @@ impl Subproblem {
             self.coupling.iter().flat_map(|coupling| &coupling.charges).map(|&charge| charge as f64);
         let real = |price: f64| price / self.scale.factor();
         [self.prices.iter().copied().map(real).collect(), charges.map(real).collect()]
+    }
+
+    /// By how much the latest values of the sacks without rules are too high, since their tables round. The prices must be whole.
+    pub fn overvalue(&self, meter: &mut Meter) -> i64 {
+        let of_sack = |sack: &Sack| {
+            let wide = |item: &Item| WideItem {
+                profit: (self.prices[item.job as usize] as i64 - item.cost).into(),
+                weight: item.weight.into(),
+            };
+            let items = Vec::from_iter(self.items_of(sack).iter().map(wide));
+            (i128::from(sack.value) - solve_wide(&items, sack.room.into(), 0, EXACT_TICKS, meter).bound)
+                .max(0) as i64
+        };
+        self.sacks.iter().filter(|sack| sack.rules.is_none()).map(of_sack).sum()
     }
 
     fn laid_out(
