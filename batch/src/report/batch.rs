@@ -19,6 +19,9 @@ const MOST_GROUPS: usize = 2000;
 /// The instances that get a convergence plot.
 const MOST_PLOTS: usize = 24;
 
+/// Headers wrap, so that the many columns fit. The totals have one column of text fewer than the summary.
+const STYLE: &str = "th { white-space: normal; vertical-align: bottom; }\n#totals ~ table:first-of-type tr > :nth-child(5) { text-align: right; }\n";
+
 /// The page for the results at `path`, and whether the reference has a value for any of them.
 ///
 /// The performance profile compares the methods in `profiled`, or all if that is empty.
@@ -78,7 +81,7 @@ pub fn page(path: &Path, reference: &Reference, profiled: &[Method]) -> Result<(
         summary(&groups),
         errors(&rows),
     ];
-    Ok((document(&title, "", &sections), groups.iter().any(|group| group.reference.is_some())))
+    Ok((document(&title, STYLE, &sections), groups.iter().any(|group| group.reference.is_some())))
 }
 
 fn table(header: &[&str], lines: impl Iterator<Item = Vec<String>>) -> String {
@@ -101,7 +104,7 @@ fn totals(groups: &[Group]) -> String {
     let lines = classes.lines();
     let more = more(lines.len(), MOST_GROUPS, "lines are not shown");
     format!(
-        "<h2>By class and method</h2>\n<p>{note}</p>\n{}{more}",
+        "<h2 id=\"totals\">By class and method</h2>\n<p>{note}</p>\n{}{more}",
         table(classes.header(), lines.into_iter())
     )
 }
