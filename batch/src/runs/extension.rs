@@ -8,9 +8,9 @@ use std::cell::Cell;
 use lagsur_instance::Spec;
 use lagsur_io::Error;
 
-use super::carry::Carry;
 use super::earlier::{failed, stated_digest};
 use super::evidence::{Evidence, Names};
+use super::handover::Handover;
 use super::inputs::Source;
 use super::plan::Plan;
 use super::schedule::Schedule;
@@ -71,7 +71,7 @@ impl<'a> Search<'a> {
     }
 
     /// Tries the likeliest list, then those that depart from it in one choice, then in two, and so on.
-    pub fn run(&self, present: &Plan) -> Option<Carry> {
+    pub fn run(&self, present: &Plan) -> Option<Handover> {
         for leeway in 0.. {
             let found = [false, true].into_iter().find_map(|are_alike| self.walk(leeway, are_alike));
             if let Some((earlier, parts)) = found {
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
                     }
                     Part::Gone { .. } => None,
                 };
-                return Some(Carry {
+                return Some(Handover {
                     earlier,
                     restarts: self.plan.restarts,
                     places: parts.iter().map(place).collect(),

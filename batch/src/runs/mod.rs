@@ -3,11 +3,11 @@
 //! A [`Plan`] says what to run. A [`Batch`] has looked at the inputs and numbered the runs. Lanes of threads
 //! take the runs in order, and send each finished row to the one thread that writes.
 
-mod carry;
 mod checkpoint;
 mod earlier;
 mod evidence;
 mod extension;
+mod handover;
 mod inputs;
 mod lanes;
 mod leftovers;
@@ -31,11 +31,11 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{self, RecvTimeoutError};
 use lagsur_io::{Dialect, Error, Files, Output, Reader, Target, disk};
 
-use self::carry::Carry;
 use self::checkpoint::Checkpoints;
 use self::earlier::Earlier;
 use self::evidence::{Evidence, Names};
 use self::extension::Search;
+use self::handover::Handover;
 use self::inputs::Source;
 pub use self::plan::{Limit, Plan};
 pub use self::plan_file::{PlanFile, role_and_value};
@@ -80,7 +80,7 @@ pub struct Batch<'a> {
     site: &'a Site,
     schedule: Schedule,
     /// Set if the rows so far are to be carried over from another plan.
-    carry: Option<Carry>,
+    handover: Option<Handover>,
     files: Files,
     /// Where the results go, unless this is only a forecast.
     target: Option<Target>,
@@ -110,7 +110,7 @@ impl<'a> Batch<'a> {
             plan,
             site,
             schedule: Schedule::new(plan, listed, site)?,
-            carry: None,
+            handover: None,
             files,
             target,
             summary,
@@ -120,7 +120,7 @@ impl<'a> Batch<'a> {
         {
             match earlier.schedule(plan, site, &sources)? {
                 Some(schedule) => batch.go_on_from(schedule)?,
-                None => batch.carry = Some(batch.extension(&sources)?),
+                None => batch.handover = Some(batch.extension(&sources)?),
             }
         }
         Ok(batch)
@@ -136,7 +136,7 @@ impl<'a> Batch<'a> {
                 .is_none_or(|path| inputs::digest(path).unwrap_or(0) == entry.source.digest)
         });
         match (self.site.retries_errors, self.site.shard == Shard::WHOLE) {
-            (true, true) => self.carry = Some(Carry::of_correction(earlier, &self.schedule, self.plan)),
+            (true, true) => self.handover = Some(Handover::of_correction(earlier, &self.schedule, self.plan)),
             _ if is_unchanged => self.schedule = earlier,
             (_, is_whole) => {
                 let advice = if is_whole {
@@ -154,7 +154,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Deals with the results of any other plan: it is one that this plan extends, or they are refused.
-    fn extension(&self, sources: &[Source]) -> Result<Carry, Error> {
+    fn extension(&self, sources: &[Source]) -> Result<Handover, Error> {
         let (plan, site, names) = (self.plan, self.site, Names::new(&self.schedule));
         let evidence = Evidence::read(&site.output, plan, &names)?;
         let another =
@@ -162,7 +162,7 @@ impl<'a> Batch<'a> {
         if let Some(conflict) = &evidence.conflict {
             return Err(another(conflict));
         }
-        let Some(carry) = Search::new(plan, site, &self.schedule, sources, &names, &evidence)?.run(plan)
+        let Some(handover) = Search::new(plan, site, &self.schedule, sources, &names, &evidence)?.run(plan)
         else {
             return Err(another(evidence.doubt.as_deref().unwrap_or(if site.extends {
                 "the contents of an input or a table, or the methods, limits, seed or sense have changed. If only \
@@ -172,7 +172,7 @@ impl<'a> Batch<'a> {
             })));
         };
         let is_one_shard = evidence.shards.len() == 1 && !evidence.shards.contains(&Shard::WHOLE.to_string());
-        let gone = carry.earlier.entries.iter().zip(&carry.places).find(|(_, place)| place.is_none());
+        let gone = handover.earlier.entries.iter().zip(&handover.places).find(|(_, place)| place.is_none());
         let advice = match gone {
             _ if !site.extends => "this holds the results of another plan, all of whose runs this one has; to keep them and run the others, add --extend".to_owned(),
             _ if is_one_shard && site.shard != Shard::WHOLE => {
@@ -182,16 +182,18 @@ impl<'a> Batch<'a> {
                 "{} could not be read, and has been changed or left out since; to drop its row, add --retry-errors",
                 entry.source.input
             ),
-            _ => return Ok(carry),
+            _ => return Ok(handover),
         };
         Err(Error::new(site.output.display(), advice))
     }
 
     /// A row of the output as it stands in this plan, once errors are retried. `None` if its run is to be repeated.
     fn kept(&self, row: Row) -> Option<Row> {
-        match &self.carry {
+        match &self.handover {
             _ if self.site.retries_errors && !row.outcome.error.is_empty() => None,
-            Some(carry) if row.plan == carry.earlier.fingerprint => carry.row(row, &self.schedule, self.plan),
+            Some(handover) if row.plan == handover.earlier.fingerprint => {
+                handover.row(row, &self.schedule, self.plan)
+            }
             _ => Some(row),
         }
     }
@@ -234,13 +236,13 @@ impl<'a> Batch<'a> {
         let target =
             self.target.clone().ok_or_else(|| Error::new("-o", "a batch needs a file for its results"))?;
         let locked = Locked::new(target, self.site.dialect, self.is_marked(), self.lead())?;
-        if (self.site.retries_errors || self.carry.is_some()) && self.site.output.is_file() {
+        if (self.site.retries_errors || self.handover.is_some()) && self.site.output.is_file() {
             self.take_stock()?;
             locked.rewrite(|row| self.kept(row))?;
-            if let Some(carry) = &self.carry {
-                let [old, new] = [&carry.earlier, &self.schedule]
+            if let Some(handover) = &self.handover {
+                let [old, new] = [&handover.earlier, &self.schedule]
                     .map(|own| Checkpoints::beside(&self.site.output, &own.fingerprint));
-                old.pass_on(&new, |run| carry.number(run, self.plan));
+                old.pass_on(&new, |run| handover.number(run, self.plan));
                 old.remove_all();
             }
         }

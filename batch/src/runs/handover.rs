@@ -7,7 +7,7 @@ use crate::Input;
 use crate::results::{Row, Setting};
 
 /// An earlier schedule, and where its runs lie in the present one.
-pub(super) struct Carry {
+pub(super) struct Handover {
     pub earlier: Schedule,
     /// The restarts of the earlier plan.
     pub restarts: u64,
@@ -15,7 +15,7 @@ pub(super) struct Carry {
     pub places: Vec<Option<u64>>,
 }
 
-impl Carry {
+impl Handover {
     /// For schedules that differ only in the inputs that could be read.
     pub fn of_correction(earlier: Schedule, now: &Schedule, plan: &Plan) -> Self {
         let places = earlier.entries.iter().map(|old| {
