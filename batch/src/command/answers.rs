@@ -113,15 +113,15 @@ fn why_not(problem: &Problem, pairs: &[(usize, usize)], own: &WhyNot, out: &mut 
     let wish =
         pairs.iter().map(|&(job, agent)| format!("{} on {}", problem.the_job(job), problem.the_agent(agent)));
     writeln!(out, "\nWith {}:", Vec::from_iter(wish).join(" and "))?;
-    if own.solution.status() == Status::Infeasible {
-        let reason = own.solution.explanation().map(str::to_owned);
+    if own.pinned.status() == Status::Infeasible {
+        let reason = own.pinned.explanation().map(str::to_owned);
         return lines([("status", Some("infeasible (proven)".to_owned())), ("reason", reason)], out);
     }
     let count = own
-        .solution
+        .pinned
         .allocation()
         .map(|_| if own.changes.is_empty() { "none".to_owned() } else { own.changes.len().to_string() });
-    let figures = aims(problem, &own.solution).map(|(label, text)| (label, Some(text)));
+    let figures = aims(problem, &own.pinned).map(|(label, text)| (label, Some(text)));
     lines(figures.chain([("extra", Some(range(own.extra_bound, own.extra))), ("changes", count)]), out)?;
     if own.changes.is_empty() {
         return Ok(());

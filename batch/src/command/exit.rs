@@ -37,6 +37,11 @@ impl Exit {
 pub struct Usage(pub String);
 
 impl Exit {
+    /// This code, unless files have failed. Those are reported.
+    pub fn unless(self, failures: Vec<crate::Error>) -> Self {
+        failures.into_iter().map(|error| Self::report(&error.into())).max().unwrap_or(self)
+    }
+
     /// Says what went wrong, unless it is only that the reader of a pipe has left.
     pub fn report(error: &anyhow::Error) -> Self {
         let cause = error.downcast_ref::<crate::Error>();

@@ -1,13 +1,16 @@
 //! `lagsur explain`
 
+use std::path::PathBuf;
+
 use crate::results::record::{self, Explained};
-use crate::{Decimal, Problem, Question};
+use crate::{Decimal, Method, Problem, Question, Saver, Solver};
 use lagsur_io::Exact;
 use lagsur_io::solution::pair_named;
 
-use super::args::{InputArgs, LimitArgs};
+use super::args::{DialectArgs, InputArgs, LimitArgs};
 use super::exit::{Exit, Usage, interrupt_flag, print};
 use super::live::RunLine;
+use super::outputs::Outputs;
 use super::{answers, solve};
 
 #[derive(clap::Args)]
@@ -23,6 +26,11 @@ pub struct Args {
     /// What is saved if one agent at a time has X more capacity? X may be negative, or RESOURCE=X
     #[arg(long, value_name = "X", value_parser = amount, allow_negative_numbers = true)]
     more: Option<(Option<String>, Decimal)>,
+    /// Write the best solution that has the pairs, in the formats of solve -o
+    #[arg(short, long, value_name = "FILE", requires = "pair")]
+    output: Vec<PathBuf>,
+    #[command(flatten)]
+    dialect: DialectArgs,
     /// Print a JSON object
     #[arg(long)]
     json: bool,
@@ -46,9 +54,11 @@ fn amount(text: &str) -> Result<(Option<String>, Decimal), &'static str> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    let outputs = Outputs::open(&args.output, &mut args.input.tables(), args.dialect.get())?;
     let mut all = args.input.load()?;
     args.input.ensure_single(&all, "explain")?;
-    let start = solve::prepare(&args.input, &mut all, crate::Method::Auto)?;
+    outputs.ensure_fit(&args.input, &all)?;
+    let start = solve::prepare(&args.input, &mut all, Method::Auto)?;
     let (named, problem) = (&all[0], &all[0].problem);
     let pair =
         |text: &String| pair_named(problem, text).map_err(|error| Usage(format!("--pair {text}: {error}")));
@@ -60,12 +70,17 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let question = more.into_iter().fold(question, |all, (resource, amount)| all.more_of(resource, amount));
     let solver = args.limits.solver().seed(args.seed).cancel_on(interrupt_flag()?);
     let line = RunLine::new(&named.name);
-    let answer = start.iter().cloned().fold(solver, crate::Solver::start_from).explain(problem, &question);
+    let answer = start.iter().cloned().fold(solver, Solver::start_from).explain(problem, &question);
     drop(line);
     let start = start.as_ref().or(problem.rules().moves.as_ref().map(|moves| &moves.start));
     let verdict = start.map(|start| problem.check_allocation(start).map(|totals| totals.objective));
+    let is_printed = !outputs.use_standard_output();
+    let with_pairs = answer.why_not.as_ref().and_then(|own| own.solution.as_ref());
+    let failures = outputs.save(&Saver::of(named).solved_with(Method::Auto, args.seed), with_pairs);
     print(|out| {
-        if !args.json {
+        if !is_printed {
+            return Ok(());
+        } else if !args.json {
             return answers::write(
                 named,
                 answers::Asked { pairs: &pairs, more, start: verdict },
@@ -77,7 +92,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         record.start_objective = verdict.map(|own| own.ok().map(Exact));
         record::write_line(&record, out)
     })?;
-    Ok(Exit::of(answer.solution.status(), answer.stop))
+    Ok(Exit::of(answer.solution.status(), answer.stop).unless(failures))
 }
 
 /// The resource that `--more` is about.

@@ -11,6 +11,7 @@ mod convert;
 mod exit;
 mod explain;
 mod live;
+mod outputs;
 mod prices;
 mod results;
 mod solve;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::results::record::{self, Trace};
-use crate::save::SolutionFile;
 use crate::{Allocation, Certified, Method, Named, Saver, Solution, Solver};
 use lagsur_io::{Format, Output, Target};
 
 use super::args::{DialectArgs, InputArgs, SearchArgs};
-use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn, warn_of};
+use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn_of};
 use super::live::RunLine;
+use super::outputs::Outputs;
 use super::{answers, certify, prices, summary};
 
 #[derive(clap::Args)]
@@ -63,21 +63,17 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     let mut files = args.input.tables();
     // The solution may replace the one that it starts from, but nothing else may.
-    let targets = args.output.iter().map(|path| files.claim(path)).collect::<Result<Vec<_>, _>>()?;
+    let mut outputs = Outputs::open(&args.output, &mut files, args.dialect.get())?;
     args.input.reading.start.iter().for_each(|start| files.protect(start));
     let trace_target = args.trace.as_deref().map(|path| files.claim(path)).transpose()?;
     let certificate_target = args.certificate.as_deref().map(|path| files.claim(path)).transpose()?;
-    let is_printed = !targets.iter().chain(&certificate_target).any(Target::is_standard_output);
+    let is_printed =
+        !outputs.use_standard_output() && !certificate_target.iter().any(Target::is_standard_output);
     let mut certificate_file = certificate_target.map(certify::Pending::new).transpose()?;
-    let mut solution_files =
-        targets.into_iter().map(|target| args.open_solution(target)).collect::<Result<Vec<_>, _>>()?;
     let trace_file = trace_target.map(|target| args.open_trace(target)).transpose()?;
     let mut trace = trace_file.map(|file| (file, Trace::default()));
     let mut all = args.input.load()?;
-    for file in &solution_files {
-        args.input.ensure_single(&all, "-o")?;
-        file.refusal(&all[0].problem).map_or(Ok(()), |reason| Err(Usage(format!("-o: {reason}"))))?;
-    }
+    outputs.ensure_fit(&args.input, &all)?;
     if let Some(file) = &mut certificate_file {
         args.input.ensure_single(&all, "--certificate")?;
         file.prepare_for(&all[0].problem);
@@ -110,7 +106,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             prices::warn_if_missing(named, solution.prices(), solution.status());
         }
         // If a file fails, the others are still written and the result is still printed.
-        failures.extend(args.save(std::mem::take(&mut solution_files), named, &solution));
+        failures.extend(std::mem::take(&mut outputs).save(&args.saver(named), Some(&solution)));
         let certified = certificate_file.take().and_then(|file| {
             file.write(named, &solution, args.search.limits.get(), &cancel)
                 .map_err(|error| failures.push(error))
@@ -134,7 +130,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         failures
             .extend(output.write_with(|out| trace.write(format, out)).and_then(|()| output.commit()).err());
     }
-    Ok(failures.into_iter().map(|error| Exit::report(&error.into())).max().unwrap_or(exit))
+    Ok(exit.unless(failures))
 }
 
 /// Refuses what cannot be solved, warns of doubtful aims, and returns the solution to start from.
@@ -183,11 +179,6 @@ impl Args {
         })
     }
 
-    fn open_solution(&self, target: Target) -> anyhow::Result<SolutionFile> {
-        let misuse = Usage(format!("{}: {}", target.name().display(), SolutionFile::FORMATS));
-        Ok(SolutionFile::open(target, self.dialect.get())?.ok_or(misuse)?)
-    }
-
     fn open_trace(&self, target: Target) -> anyhow::Result<(Output, Format)> {
         match Format::of(target.name(), self.dialect.get())? {
             Format::Lp | Format::Json => {
@@ -196,17 +187,5 @@ impl Args {
             }
             format => Ok((Output::create(target)?, format)),
         }
-    }
-
-    /// Writes each file, and returns what went wrong with any.
-    fn save(&self, files: Vec<SolutionFile>, named: &Named, solution: &Solution) -> Vec<crate::Error> {
-        let Some(allocation) = solution.allocation() else {
-            if !files.is_empty() {
-                warn("there is no solution, so -o is not written");
-            }
-            return Vec::new();
-        };
-        let saver = self.saver(named);
-        files.into_iter().filter_map(|file| saver.write(file, solution, allocation).err()).collect()
     }
 }

@@ -1,10 +1,13 @@
 //! The default method, as a pipeline of steps. Each may end the solve, or leave bounds and solutions to the next.
 
+use std::sync::Arc;
+
 use lagsur_exact::SingleKnapsack;
 use lagsur_instance::{Instance, Problem};
 
 use super::incumbent::{Incumbent, raising_by};
 use super::settings::Settings;
+use super::steps::resume::{self, Warmth};
 use super::steps::{aggregation, columns, components, facility, flow, left_out, packing, search};
 
 /// What goes from step to step, beside the incumbent.
@@ -14,6 +17,9 @@ pub(crate) struct Task {
     /// A guess that may break rules.
     pub start: Option<Vec<u32>>,
     pub skips_exact_t: bool,
+    /// What the search of a similar instance has learnt, and whether this one is to keep the same.
+    pub warmth: Option<Arc<Warmth>>,
+    pub keeps_warmth: bool,
     /// Whether the instance is a neighbourhood of another, and so needs none of its own.
     pub is_neighbourhood: bool,
 }
@@ -28,7 +34,8 @@ struct Step {
     run: fn(&mut Incumbent, &mut Task, Pipeline) -> Option<()>,
 }
 
-static STEPS: [Step; 10] = [
+static STEPS: [Step; 11] = [
+    Step { applies: |instance| !instance.has_fixed_costs(), run: resume::solve },
     Step { applies: |instance| instance.constraints().is_some(), run: presolve },
     Step { applies: components::applies, run: components::solve },
     Step { applies: |instance| !instance.has_fixed_costs(), run: flow::solve },
@@ -42,8 +49,10 @@ static STEPS: [Step; 10] = [
 ];
 
 pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
-    Pipeline::all()
-        .run(incumbent, Task { start, skips_exact_t: settings.skips_exact_t, ..Task::seeded(settings.seed) });
+    let Settings { seed, skips_exact_t, keeps_warmth, .. } = *settings;
+    let task =
+        Task { start, skips_exact_t, warmth: settings.warmth.clone(), keeps_warmth, ..Task::seeded(seed) };
+    Pipeline::all().run(incumbent, task);
 }
 
 impl Task {

@@ -1,8 +1,11 @@
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use lagsur_instance::{Allocation, Problem};
 use lagsur_relax::Freeze;
+
+use super::steps::resume::Warmth;
 
 /// What the methods need to know of a [`Solver`](crate::Solver).
 #[derive(Clone, Debug, Default)]
@@ -15,6 +18,9 @@ pub(crate) struct Settings {
     pub skips_exact_t: bool,
     pub wants_prices: bool,
     pub alternatives: usize,
+    /// What the search of a similar problem has learnt, and whether this one is to keep the same.
+    pub warmth: Option<Arc<Warmth>>,
+    pub keeps_warmth: bool,
     /// No solution of the instance costs less. It is only for problems whose one aim is the objective.
     pub floor: Option<i64>,
     /// Dearer solutions of the instance are of no interest. It is only for those problems too.

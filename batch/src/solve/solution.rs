@@ -1,10 +1,12 @@
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use lagsur_instance::{Allocation, Breakdown, Decimal, Prices, Totals};
 use lagsur_relax::{Budget, Limit};
 
 use super::answers::Alternatives;
+use super::steps::resume::Warmth;
 
 /// What is known about a problem after a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +60,8 @@ pub struct Solution {
     pub(crate) explanation: Option<String>,
     pub(crate) prices: Option<Box<Prices>>,
     pub(crate) alternatives: Option<Alternatives>,
+    /// For the solves of variants, if any are to follow.
+    pub(crate) warmth: Option<Arc<Warmth>>,
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
     pub(crate) passes: f64,
@@ -84,6 +88,7 @@ impl Solution {
             explanation: None,
             prices: None,
             alternatives: None,
+            warmth: None,
             elapsed: Duration::ZERO,
             iterations: 0,
             passes: 0.0,

@@ -88,7 +88,7 @@ impl Solver {
 
     /// Makes a solve give so many of the [next best solutions](Solution::alternatives) too, within the same limits.
     pub fn alternatives(self, count: usize) -> Self {
-        Self { settings: Settings { alternatives: count, ..self.settings }, ..self }
+        Self { settings: Settings { alternatives: count, keeps_warmth: count > 0, ..self.settings }, ..self }
     }
 
     /// Ends a solve, with the best result so far, soon after `flag` becomes true.

@@ -44,6 +44,13 @@ fn the_keys_of_the_answers() {
         json!({"agent": 1, "saving": 50, "saving_bound": 50, "status": "optimal", "objective": 6412.5});
     assert_eq!(answer["savings"][0], first);
 
+    desk.run("explain examples/staff.xlsx --pair Budget=Ana -o with.json -o with.csv").ends(0, &[]);
+    desk.run("check examples/staff.xlsx with.csv").ends(0, &["6675"]);
+    assert!(
+        desk.read("with.json")
+            .contains(r#""status":"feasible","stop":"proven","objective":6675,"bound":6462.5"#)
+    );
+
     let tight = "explain examples/staff.xlsx --column ignore=capacity --set capacity=25 --json";
     let answer = desk.run(tight).ends(3, &[]).json();
     assert_eq!(

@@ -10,7 +10,7 @@ use crate::mixes::{Mix, Score, masks_of};
 use crate::rules::{SIZES, each_mix, either};
 
 fn draw(seed: u64) -> Mix {
-    let sizes: &[_] = if seed % 7 == 0 { &[30, 100_000_000_000_000_000] } else { &SIZES };
+    let sizes: &[_] = if seed.is_multiple_of(7) { &[30, 100_000_000_000_000_000] } else { &SIZES };
     let mix = either(seed, Mix::draw(seed, 3, 6, sizes));
     if !mix.has_overtime() && mix.enumerate().is_some() { mix } else { draw_coarse(seed) }
 }
@@ -22,7 +22,7 @@ fn draw_coarse(seed: u64) -> Mix {
 
 /// Every third run is cut short.
 fn is_whole(seed: u64) -> bool {
-    seed % 3 > 0
+    !seed.is_multiple_of(3)
 }
 
 fn solver(seed: u64) -> Solver {
@@ -62,11 +62,11 @@ fn the_price_of_a_pair_is_that_of_enumeration() {
         let Some(why_not) = answer.why_not else { return assert_eq!(best, None, "seed {seed}") };
         assert_range(seed, loss(mix, problem, with, best), [why_not.extra_bound, why_not.extra]);
         assert!(!is_whole(seed) || answer.stop == Stop::Proven, "seed {seed}");
-        if why_not.solution.status() == Status::Infeasible {
-            assert!(with.is_none() && why_not.solution.explanation().is_some(), "seed {seed}");
+        if why_not.pinned.status() == Status::Infeasible {
+            assert!(with.is_none() && why_not.pinned.explanation().is_some(), "seed {seed}");
             why_not.conflict.iter().for_each(|conflict| assert_conflict(seed, problem, conflict, &pairs));
         }
-        let Some((before, after)) = answer.solution.allocation().zip(why_not.solution.allocation()) else {
+        let Some((before, after)) = answer.solution.allocation().zip(why_not.pinned.allocation()) else {
             return;
         };
         let before = problem.rules().moves.as_ref().map_or(before, |moves| &moves.start);
@@ -271,4 +271,31 @@ fn answers_under_a_work_limit_repeat() {
         (Vec::from_iter(answer.savings.iter().map(|own| (own.saving, own.saving_bound))), answer.work)
     };
     assert_eq!(ranges(), ranges());
+}
+
+/// Instances of this size take the sprint from the first solve's prices, and often need its tree.
+#[test]
+fn answers_from_earlier_prices_are_those_of_solving_anew() {
+    for (seed, class) in (0..12).zip(["c", "d", "e", "c2"].into_iter().cycle()) {
+        let problem = lagsur::generate(&format!("gen:{class}:4x30:{seed}")).unwrap();
+        let solver = Solver::new().threads(1 + seed % 3).work_limit(50_000_000);
+        let (job, agent, amount) = (seed, seed % 4, Decimal::from([7, -3][seed / 4 % 2]));
+        let answer = solver.explain(&problem, &Question::new().pair(job, agent).more(amount));
+        assert_eq!(answer.stop, Stop::Proven);
+        let mut variants = vec![problem.terms(); 5];
+        (0..4).for_each(|own| variants[own].set_capacity(own, 0, Some(problem.capacity(own).plus(amount))));
+        variants[4].rules.pins.insert((job, agent));
+        let found = answer
+            .savings
+            .iter()
+            .map(|own| &own.solution)
+            .chain(answer.why_not.iter().map(|own| &own.pinned));
+        for (terms, found) in variants.into_iter().zip(found) {
+            assert_eq!(
+                found.objective(),
+                solver.solve(&problem.under(terms).unwrap()).objective(),
+                "seed {seed}"
+            );
+        }
+    }
 }

@@ -19,6 +19,8 @@ fn json_has_the_promised_keys() {
     for key in ["seconds", "iterations", "work"] {
         assert!(record.as_object_mut().unwrap().remove(key).unwrap().is_number());
     }
+    let breakdown = json!({"pairs": 9, "fixed": 0, "penalties": 0, "moves": 0, "overtime": 0});
+    assert_eq!(record.as_object_mut().unwrap().remove("breakdown"), Some(breakdown));
     let expected = json!({"instance": "tiny", "sense": "min", "agents": 2, "jobs": 3, "method": "auto", "seed": 0, "status": "optimal", "stop": "proven", "objective": 9, "bound": 9, "gap": 0.0, "assignment": [1, 2, 1], "warnings": []});
     assert_eq!(record, expected);
 }

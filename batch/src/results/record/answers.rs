@@ -94,7 +94,7 @@ impl<'a> Explained<'a> {
             saving_bound: saving_bound.map(Exact),
             result: Brief::figures(solution),
         };
-        let explanation = solved.explanation.or(why_not.and_then(|own| own.solution.explanation.clone()));
+        let explanation = solved.explanation.or(why_not.and_then(|own| own.pinned.explanation.clone()));
         Self {
             solved: Solved {
                 seconds: answer.elapsed.as_secs_f64(),
@@ -128,7 +128,7 @@ impl Paired {
             extra: why_not.extra.map(Exact),
             extra_bound: why_not.extra_bound.map(Exact),
             changes: why_not.changes.iter().map(changed).collect(),
-            with_pairs: Brief::new(problem, &why_not.solution),
+            with_pairs: Brief::new(problem, &why_not.pinned),
         }
     }
 }

@@ -11,9 +11,9 @@ use lagsur_instance::{Problem, Refusal};
 
 use super::mirrors::Likeness;
 use super::overall;
-use super::score::{Score, Scorer};
+use super::score::{Score, Scorer, beside};
 use super::variants::{Hints, Inquiry};
-use crate::solve::solution::{Solution, Status, Stop, count_gap, relative_gap, worst_gap};
+use crate::solve::solution::{Solution, Status, Stop};
 
 /// The sets that are solved side by side. Those after them need only beat what these have found.
 const SETS_AT_ONCE: usize = 16;
@@ -37,6 +37,7 @@ struct Set {
 
 struct Search<'a> {
     inquiry: Inquiry<'a>,
+    first: &'a Solution,
     scorer: Scorer<'a>,
     likeness: Likeness,
     /// The best solutions so far, by rising score.
@@ -57,7 +58,7 @@ pub(super) fn add(inquiry: Inquiry, first: Solution) -> Solution {
     }
     let (scorer, likeness, found, open) =
         (Scorer::new(problem), Likeness::of(problem), Vec::new(), BTreeMap::new());
-    let mut search = Search { inquiry, scorer, likeness, found, open, age: 0, stop };
+    let mut search = Search { inquiry, first: &first, scorer, likeness, found, open, age: 0, stop };
     search.note(Set::default(), first.clone());
     while let Some(((score, _), (set, solution))) = search.open.pop_first() {
         search.split(set, &score, &solution);
@@ -69,27 +70,11 @@ pub(super) fn add(inquiry: Inquiry, first: Solution) -> Solution {
     let alternatives = Some(Alternatives { solutions: solutions.collect(), stop: search.stop });
     Solution {
         alternatives,
-        prices: first.prices,
+        prices: first.prices.clone(),
         iterations: first.iterations,
         passes: first.passes,
         ..best
     }
-}
-
-/// A solution of some set, with the bounds of the `first`, which hold for all.
-fn beside(first: &Solution, own: Solution, is_as_good: bool) -> Solution {
-    let peaks = own.peaks.zip(first.peaks).map(|(own, first)| (own.0, first.1));
-    let left_out = own.left_out.zip(first.left_out).map(|(own, first)| (own.0, first.1));
-    let worst = [own.worst[0], first.worst[1]];
-    let of_peak = peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
-    let earlier = of_peak.max(worst_gap(worst)).max(left_out.map_or(0.0, count_gap));
-    let gap = if is_as_good {
-        first.gap
-    } else {
-        relative_gap(own.objective, first.bound).map(|gap| gap.max(earlier))
-    };
-    let status = if is_as_good { first.status } else { Status::Feasible };
-    Solution { status, stop: first.stop, bound: first.bound, gap, peaks, worst, left_out, ..own }
 }
 
 impl Search<'_> {
@@ -140,7 +125,13 @@ impl Search<'_> {
                 |(job, agent)| set.split_off(&self.likeness, (job, agent), allocation.has(job, agent));
             let sets = Vec::from_iter(pairs.by_ref().filter_map(split_off).take(SETS_AT_ONCE));
             let to_beat = self.last().and_then(|last| last.1.objective);
-            let hints = Hints { start: Some(allocation), floor: solution.bound, to_beat, ..Hints::default() };
+            let hints = Hints {
+                start: Some(allocation),
+                solved: Some(self.first),
+                floor: solution.bound,
+                to_beat,
+                takes_any: false,
+            };
             let solutions = self.inquiry.solve_each(sets.len(), |number| sets[number].of(problem), hints);
             sets.into_iter().zip(solutions).for_each(|(set, solution)| self.note(set, solution));
         }
@@ -151,7 +142,11 @@ impl Set {
     fn of(&self, problem: &Problem) -> Result<Problem, Refusal> {
         let mut terms = problem.terms();
         for &(job, agent, is_pinned) in &self.decisions {
-            if is_pinned { &mut terms.rules.pins } else { &mut terms.barred }.insert((job, agent));
+            if is_pinned {
+                problem.pin(&mut terms, job, agent)
+            } else {
+                _ = terms.barred.insert((job, agent))
+            }
         }
         problem.under(terms)
     }

@@ -1,6 +1,6 @@
 //! The jobs that move between two solutions, and the search for an equally good solution that moves fewer.
 
-use lagsur_instance::{Allocation, Problem};
+use lagsur_instance::{Allocation, FREE, Problem, Rest};
 
 use super::score::Scorer;
 use super::variants::Inquiry;
@@ -70,12 +70,21 @@ fn search(
     start: &Allocation,
     reference: &Allocation,
 ) -> Option<Allocation> {
-    let kept = (level.instance().pair_count() > MOST_PAIRS_OF_WHOLE).then_some(start);
-    let helper = Problem::from_instance(level.favouring(reference, kept)?, 0, 0);
+    let (whole, [start, reference]) =
+        (level.instance().expanded(), [start, reference].map(|own| level.agents_of(own)));
+    let mut kept = start.clone();
+    for places in (0..whole.jobs()).map(|job| whole.places_of(job)) {
+        if whole.pair_count() <= MOST_PAIRS_OF_WHOLE || start[places.clone()] != reference[places.clone()] {
+            kept[places].fill(FREE);
+        }
+    }
+    kept.contains(&FREE).then_some(())?;
+    let (instance, part) = Rest::new(&whole, kept).on((0..whole.agents() as u32).collect())?;
+    let helper = Problem::from_instance(instance.favouring(&part.narrow(&reference))?, 0, 0);
     let mut silence = |_: &Progress| {};
     let mut incumbent = Incumbent::new(&helper, inquiry.budget, 1.0, 0.0, &mut silence);
     incumbent.give_up_after(ticks_of_try(helper.instance().pair_count(), 1.0));
-    incumbent.offer(helper.instance().check(level.agents_of(start)));
+    incumbent.offer(helper.instance().check(part.narrow(&start)));
     pipeline::solve(&mut incumbent, &Settings::seeded(inquiry.settings.seed), None);
-    Some(level.allocation_of(incumbent.best()?.agents()))
+    Some(level.allocation_of(&part.lift(incumbent.best()?.agents(), &start)))
 }

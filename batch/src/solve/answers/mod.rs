@@ -144,8 +144,12 @@ pub(super) fn explain(
         "there is no such pair"
     );
     assert!(more.is_none_or(|(resource, _)| resource < problem.resources()), "there is no such resource");
-    let settings =
-        &Settings { gap: settings.gap, start: settings.start.clone(), ..Settings::seeded(settings.seed) };
+    let settings = &Settings {
+        gap: settings.gap,
+        start: settings.start.clone(),
+        keeps_warmth: true,
+        ..Settings::seeded(settings.seed)
+    };
     let inquiry = Inquiry { settings, problem, budget };
     let share = if pairs.is_empty() && more.is_none() { 1.0 } else { FIRST_SHARE };
     let mut solution =
@@ -161,7 +165,7 @@ pub(super) fn explain(
     let conflict = is_infeasible.then(|| inquiry.within(share, |own| conflict::find(own, &[])));
     let savings = more.map(|more| more::savings(inquiry, &solution, more)).unwrap_or_default();
     let stops = ([solution.stop].into_iter())
-        .chain(why_not.iter().map(|own| own.solution.stop))
+        .chain(why_not.iter().map(|own| own.pinned.stop))
         .chain(extra_capacity.iter().map(|own| own.stop))
         .chain(conflict.iter().chain(why_not.iter().flat_map(|own| &own.conflict)).map(|own| own.stop))
         .chain(savings.iter().map(|own| own.solution.stop));

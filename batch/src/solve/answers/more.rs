@@ -30,8 +30,12 @@ pub(super) fn savings(
     let limited = Vec::from_iter(
         (0..problem.agents()).filter(|&agent| problem.resource_limit(agent, resource).is_some()),
     );
-    let hints =
-        Hints { start: best.allocation(), floor: best.bound.filter(|_| amount <= none), ..Hints::default() };
+    let hints = Hints {
+        start: best.allocation(),
+        solved: Some(best),
+        floor: best.bound.filter(|_| amount <= none),
+        ..Hints::default()
+    };
     let build = |number: usize| with_more(problem, limited[number], resource, amount);
     let mut solutions = inquiry.solve_each(limited.len(), build, hints).into_iter();
     let saving = |agent| {

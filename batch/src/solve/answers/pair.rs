@@ -4,7 +4,7 @@ use lagsur_instance::{Decimal, Problem};
 
 use super::changes::{self, Change};
 use super::conflict::{self, Conflict};
-use super::score::loss;
+use super::score::{Scorer, beside, loss};
 use super::variants::{Hints, Inquiry};
 use crate::solve::infeasibility::list;
 use crate::solve::solution::{Solution, Status};
@@ -15,7 +15,9 @@ use crate::solve::stages;
 #[non_exhaustive]
 pub struct WhyNot {
     /// The result for the problem in which they are pinned. If that is infeasible, its explanation says what is in the way.
-    pub solution: Solution,
+    pub pinned: Solution,
+    /// The same assignment as a result for the problem as it is, to save or to start from.
+    pub solution: Option<Solution>,
     /// The most that its best total loses against the best of all. Where other aims go first, it may be negative.
     pub extra: Option<Decimal>,
     /// The least that it loses. The two are equal once both problems are solved.
@@ -30,8 +32,8 @@ pub(super) fn why_not(inquiry: Inquiry, best: &Solution, pairs: &[(usize, usize)
     let problem = inquiry.problem;
     let reference = inquiry.settings.start_of(problem).or(best.allocation());
     let (mut terms, mut pinned) = (problem.terms(), None);
-    terms.rules.pins.extend(pairs);
-    let hints = Hints { start: best.allocation(), floor: best.bound, ..Hints::default() };
+    pairs.iter().for_each(|&(job, agent)| problem.pin(&mut terms, job, agent));
+    let hints = Hints { start: best.allocation(), solved: Some(best), floor: best.bound, ..Hints::default() };
     let mut solution =
         inquiry.solve(|| problem.under(terms).inspect(|own| pinned = Some(own.clone())), hints);
     if let Some((problem, reference)) = pinned.as_ref().zip(reference) {
@@ -51,7 +53,18 @@ pub(super) fn why_not(inquiry: Inquiry, best: &Solution, pairs: &[(usize, usize)
     } else if !stages::has_earlier_aims(problem) {
         extra_bound = extra_bound.max(Some(Decimal::default()));
     }
-    WhyNot { solution, extra, extra_bound, changes: changes.unwrap_or_default(), conflict }
+    let scorer = Scorer::new(problem);
+    let own = solution
+        .allocation()
+        .map(|_| beside(best, solution.clone(), scorer.of(&solution) == scorer.of(best)));
+    WhyNot {
+        pinned: solution,
+        solution: own,
+        extra,
+        extra_bound,
+        changes: changes.unwrap_or_default(),
+        conflict,
+    }
 }
 
 fn in_the_way(

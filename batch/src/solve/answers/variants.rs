@@ -11,7 +11,7 @@ use crate::solve::solution::{Solution, Status, Stop};
 use crate::solve::stages;
 
 /// The ticks for each pair that it takes to build a variant.
-const BUILD_TICKS: u64 = 30;
+const BUILD_TICKS: u64 = 20;
 
 /// The problem that is asked about, with what may be spent on it.
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ pub(super) struct Inquiry<'a> {
 pub(super) struct Hints<'a> {
     /// A solution that may not fit.
     pub start: Option<&'a Allocation>,
+    /// The result for the problem as it is, whose prices are a good start if it is proven.
+    pub solved: Option<&'a Solution>,
     /// A total that no solution beats, unless something goes before the objective.
     pub floor: Option<Decimal>,
     /// Only solutions with a better total are of interest, with the same exception.
@@ -69,6 +71,10 @@ impl Inquiry<'_> {
         let settings = Settings {
             gap: if hints.takes_any { f64::MAX } else { self.settings.gap },
             start: hints.start.cloned(),
+            warmth: hints
+                .solved
+                .filter(|own| own.status == Status::Optimal)
+                .and_then(|own| own.warmth.clone()),
             floor: hints.floor.and_then(cost),
             cutoff: hints.to_beat.and_then(cost).map(|cost| cost - 1),
             ..Settings::seeded(self.settings.seed)

@@ -3,6 +3,7 @@
 mod helpers;
 mod shown;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -12,6 +13,7 @@ use lagsur_relax::Budget;
 pub(crate) use self::helpers::{raising_by, ticks_of_try};
 use super::progress::Progress;
 use super::solution::{Solution, Status, Stop};
+use super::steps::resume::Warmth;
 
 /// The observer hears from a solve at least this often, whether or not anything has moved.
 const HEARTBEAT: Duration = Duration::from_millis(250);
@@ -57,6 +59,7 @@ pub(crate) struct Incumbent<'a> {
     pub lambda: Vec<f64>,
     /// The prices of the linear programme, once it is solved.
     pub prices: Option<Vec<f64>>,
+    pub warmth: Option<Warmth>,
 }
 
 impl<'a> Incumbent<'a> {
@@ -96,6 +99,7 @@ impl<'a> Incumbent<'a> {
             t: None,
             lambda: Vec::new(),
             prices: None,
+            warmth: None,
         }
     }
 
@@ -278,6 +282,9 @@ impl<'a> Incumbent<'a> {
             totals: totals.unwrap_or_default(),
             iterations: self.iterations,
             passes: self.passes,
+            warmth: self
+                .warmth
+                .map(|warmth| Arc::new(Warmth { cost: self.best.as_ref().map(Assignment::cost), ..warmth })),
             ..Solution::blank(status, Stop::of(status, last.gap(), self.gap_limit, self.budget))
         }
         .charged(self.budget)

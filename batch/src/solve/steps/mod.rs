@@ -9,4 +9,5 @@ mod finders;
 pub(super) mod flow;
 pub(super) mod left_out;
 pub(super) mod packing;
+pub(super) mod resume;
 pub(super) mod search;

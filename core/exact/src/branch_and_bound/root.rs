@@ -18,6 +18,9 @@ const SPELL: usize = 20;
 /// The first dual step aims to close this share of the gap.
 const FIRST_STRIDE: f64 = 0.15;
 
+/// From prices that are nearly right, it is this much shorter.
+const RESUMED_STRIDE: f64 = 0.3;
+
 /// Dual steps have stalled once a spell adds less than this share of the gain over the linear programme.
 const STALLED: f64 = 0.06;
 
@@ -54,6 +57,17 @@ pub struct Root {
 impl Root {
     /// Starts from the prices of the linear programme.
     pub fn new(instance: &Instance, lp: &Prices, ceiling: i64, meter: &mut Meter) -> Result<Self, NoRoot> {
+        Self::resumed(instance, lp, &[], ceiling, meter)
+    }
+
+    /// Starts from the `job_prices` that the root of a similar instance has reached, if there are any.
+    pub fn resumed(
+        instance: &Instance,
+        lp: &Prices,
+        job_prices: &[Option<f64>],
+        ceiling: i64,
+        meter: &mut Meter,
+    ) -> Result<Self, NoRoot> {
         // A solution costs at least the bound plus the losses of its pairs. The margin covers their rounding.
         let dearest_price = lp.prices.iter().fold(0.0, |dearest, price| price.abs().max(dearest))
             * instance.rows_per_pair() as f64;
@@ -79,13 +93,24 @@ impl Root {
 
         let row = |job: usize, row: &mut Vec<_>| {
             row.extend(&pairs[rows[job].0..rows[job + 1].0]);
-            rows[job + 1].1
+            job_prices.get(job).copied().flatten().unwrap_or(rows[job + 1].1)
         };
         let problem = Subproblem::whole(instance, &lp.prices, meter, row);
-        Ok(Self::at(instance, lp, problem.ok_or(NoRoot::Closed)?, width, meter))
+        let mut root = Self::at(instance, lp, problem.ok_or(NoRoot::Closed)?, width, meter);
+        if !job_prices.is_empty() {
+            (root.pace.stride, root.leap) = (RESUMED_STRIDE * root.pace.stride, None);
+        }
+        Ok(root)
     }
 
-    /// The same with every job and every pair that fits, so that anyone can work out the bound from the [`prices`](Self::prices).
+    /// Notes the prices of the open jobs, in the instance's units.
+    pub fn note_prices(&self, job_prices: &mut [Option<f64>]) {
+        for (&job, price) in self.problem.jobs.iter().zip(&self.problem.prices) {
+            job_prices[job as usize] = Some(price / self.problem.scale.factor());
+        }
+    }
+
+    /// A root with every job and every pair that fits, so that anyone can work out the bound from the [`prices`](Self::prices).
     pub fn loose(instance: &Instance, lp: &Prices, meter: &mut Meter) -> Result<Self, NoRoot> {
         if instance.pair_count() > MOST_PAIRS {
             return Err(NoRoot::TooLarge);

@@ -83,6 +83,20 @@ impl Instance {
         self.rewritten(constraints, |_, pair, _| Some(pair)).expect("a part of an instance is one")
     }
 
+    /// The instance in which, of solutions that cost the same, one is cheaper if it has more of the pairs of `reference`.
+    ///
+    /// `None` if its costs would overflow.
+    pub fn favouring(&self, reference: &[u32]) -> Option<Self> {
+        let (mut terms, factor) = (self.terms(), self.places() as i64 + 1);
+        self.largest_cost().checked_mul(2 * factor)?;
+        terms.fixed_costs.iter_mut().flatten().for_each(|cost| *cost *= factor);
+        let change = |job, pair: Pair, _| {
+            let is_move = !reference[self.places_of(job)].contains(&pair.agent);
+            Some(Pair { cost: pair.cost * factor + i64::from(is_move), ..pair })
+        };
+        self.rewritten(terms, change).ok()
+    }
+
     /// For each agent that may stay idle, its fixed cost for a unit of its capacity.
     pub fn rents(&self) -> Vec<f64> {
         let rent = |(agent, &room): (usize, &i64)| {

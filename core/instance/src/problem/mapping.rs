@@ -172,24 +172,6 @@ impl Problem {
             .expect("these numbers made a problem before")
     }
 
-    /// An instance in which, of solutions that cost the same, one is cheaper if it has more of the pairs of `reference`.
-    ///
-    /// With `kept`, the jobs on which that solution agrees with it stay where they are. `None` if costs would overflow.
-    pub fn favouring(&self, reference: &Allocation, kept: Option<&Allocation>) -> Option<Instance> {
-        let (instance, reference) = (self.instance().expanded(), self.agents_of(reference));
-        let (kept, factor) = (kept.map(|kept| self.agents_of(kept)), instance.places() as i64 + 1);
-        instance.largest_cost().checked_mul(2 * factor)?;
-        let mut terms = instance.terms();
-        terms.fixed_costs.iter_mut().flatten().for_each(|cost| *cost *= factor);
-        let change = |job, pair: Pair, _| {
-            let places = instance.places_of(job);
-            let is_kept = kept.as_ref().is_some_and(|kept| kept[places.clone()] == reference[places.clone()]);
-            let is_move = !reference[places].contains(&pair.agent);
-            (!(is_kept && is_move)).then_some(Pair { cost: pair.cost * factor + i64::from(is_move), ..pair })
-        };
-        instance.rewritten(terms, change).ok()
-    }
-
     /// A cost of the instance in the user's sense and units.
     pub fn value(&self, cost: i64) -> Decimal {
         self.sense.signed(Decimal::shifted(cost.into(), self.cost_places()))

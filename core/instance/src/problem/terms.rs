@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::rounding::Scaled;
 use super::table::Entry;
 use super::{Frame, Problem, Rules, Unassigned};
-use crate::{Decimal, InstanceError};
+use crate::{Decimal, InstanceError, Pair};
 
 /// What may differ between a problem and a variant of it.
 #[derive(Clone, Debug)]
@@ -53,15 +54,8 @@ impl Problem {
 
     /// The same pairs, names and aims under other terms. A rule that these leave without any effect is no error.
     pub fn under(&self, Terms { capacities, mut rules, barred }: Terms) -> Result<Self, Refusal> {
-        let mut barred_jobs = vec![Vec::new(); self.agents()];
-        barred.iter().for_each(|&(job, agent)| barred_jobs[agent].push(job));
-        let twins = &self.twins_by(|agent| (capacities[agent], &barred_jobs[agent]));
-        let row = |job| {
-            let barred = &barred;
-            let allowed = self.leading_pairs(job, twins).filter(move |pair| !barred.contains(&(job, pair.0)));
-            allowed.map(|(agent, value, weight)| Entry { agent: agent as u32, value, weight })
-        };
-        let frame = Frame { capacities, ..Frame::default() };
+        let pairs =
+            self.edited(&capacities, &barred).map_or_else(|| self.built_anew(capacities, &barred), Ok);
         let plain = Self {
             agent_names: self.agent_names.clone(),
             job_names: self.job_names.clone(),
@@ -69,7 +63,7 @@ impl Problem {
             is_worst_first: self.is_worst_first,
             peak_of: self.peak_of.clone(),
             first_numbers: self.first_numbers,
-            ..frame.with_twins(twins, self.jobs(), row, self.sense).map_err(Refusal::TooLarge)?
+            ..pairs.map_err(Refusal::TooLarge)?
         };
         rules.tidy(self.jobs());
         if rules == Rules::default() {
@@ -78,6 +72,58 @@ impl Problem {
         let problem = Self { rules: rules.into(), unassigned: self.unassigned, ..plain };
         problem.ensure_no_contradiction().map_err(Refusal::Contradiction)?;
         problem.reformed().map_err(Refusal::TooLarge)
+    }
+
+    /// The pairs that are not barred, under these capacities and no rules.
+    fn built_anew(
+        &self,
+        capacities: Vec<Option<Decimal>>,
+        barred: &BTreeSet<(usize, usize)>,
+    ) -> Result<Self, InstanceError> {
+        let mut barred_jobs = vec![Vec::new(); self.agents()];
+        barred.iter().for_each(|&(job, agent)| barred_jobs[agent].push(job));
+        let twins = &self.twins_by(|agent| (capacities[agent], &barred_jobs[agent]));
+        let row = |job| {
+            let allowed = self.leading_pairs(job, twins).filter(move |pair| !barred.contains(&(job, pair.0)));
+            allowed.map(|(agent, value, weight)| Entry { agent: agent as u32, value, weight })
+        };
+        Frame { capacities, ..Frame::default() }.with_twins(twins, self.jobs(), row, self.sense)
+    }
+
+    /// The same without going through decimals, which is many times faster. `None` unless the integers can stay as they are.
+    fn edited(&self, capacities: &[Option<Decimal>], barred: &BTreeSet<(usize, usize)>) -> Option<Self> {
+        let Scaled { instance, weight_places, .. } = &self.scaled;
+        (self.original.is_none() && !instance.is_shared() && instance.agents() == self.agents())
+            .then_some(())?;
+        let room = |agent: usize| {
+            let (own, old) = (capacities[agent], instance.capacities()[agent]);
+            let (least, most) = own.map_or((old.into(), old.into()), |own| own.rounded(*weight_places));
+            let fits = least == most && most <= old.max(instance.demand()[agent]).into();
+            (fits && own.is_some() == self.limit(agent).is_some()).then_some(most as i64)
+        };
+        let rooms = (0..self.agents()).map(room).collect::<Option<_>>()?;
+        let mut has_barred = vec![false; self.jobs()];
+        barred.iter().for_each(|&(job, _)| has_barred[job] = true);
+        let allowed = |job: usize, pair: Pair, _| {
+            Some(pair).filter(|_| !(has_barred[job] && barred.contains(&(job, pair.agent as usize))))
+        };
+        let mut instance = if barred.is_empty() {
+            instance.clone()
+        } else {
+            instance.rewritten(instance.terms(), allowed).ok()?
+        };
+        instance.set_capacities(rooms);
+        let scaled = Scaled { instance, ..self.scaled };
+        Some(Self { sense: self.sense, unlimited: self.unlimited.clone(), ..Self::of_scaled(scaled) })
+    }
+
+    /// Makes some terms give a job to an agent. Where barring its other pairs says the same, that needs no rule.
+    pub fn pin(&self, terms: &mut Terms, job: usize, agent: usize) {
+        if self.agents_needed(job) == 1 && self.leaving(job).is_none() && !self.instance().is_shared() {
+            terms.barred.extend(self.pairs(job).filter(|pair| pair.0 != agent).map(|pair| (job, pair.0)));
+        } else {
+            terms.rules.pins.insert((job, agent));
+        }
     }
 
     /// Why more of a resource cannot be what the user has in mind. The `way` to name another has NAME in its place.

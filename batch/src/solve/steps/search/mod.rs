@@ -8,8 +8,10 @@ use lagsur_exact::AgentTypes;
 use lagsur_heuristics::{Residual, round};
 use lagsur_relax::lp::{self, Prices, Tolerance};
 
+pub(super) use self::prover::offer;
 use self::turns::{Patience, Scope, Turns};
 use super::feasibility;
+use super::resume::Warmth;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::pipeline::{Pipeline, Task};
 
@@ -69,6 +71,8 @@ fn solve_linear_programme(incumbent: &mut Incumbent, task: &Task) -> Prices {
     }
     incumbent.report_change();
     (incumbent.t, incumbent.prices) = (None, Some(lp.prices.clone()));
+    let warmth = || Warmth { lp: lp.clone(), job_prices: vec![None; instance.jobs()], cost: None };
+    incumbent.warmth = task.keeps_warmth.then(warmth);
     lp
 }
 

@@ -63,6 +63,7 @@ impl Prover {
                 };
                 finders.advance(Some(Box::new(spell)), budget);
                 offer(incumbent, root.found.take());
+                incumbent.warmth.iter_mut().for_each(|warmth| root.note_prices(&mut warmth.job_prices));
                 incumbent.raise(if is_open { root.bound().min(ceiling + 1) } else { ceiling + 1 });
                 if root.has_stalled()
                     && let Self::Root(root, _) = std::mem::take(self)
@@ -128,7 +129,7 @@ impl Prover {
     }
 }
 
-fn offer(incumbent: &mut Incumbent, found: Option<Found>) {
+pub(crate) fn offer(incumbent: &mut Incumbent, found: Option<Found>) {
     let Some(found) = found else { return };
     // The search has already lowered its ceiling to this cost, so a mismatch must not pass.
     let solution =

@@ -109,6 +109,22 @@ pub fn solve(instance: &Instance, mut prices: Vec<f64>, tolerance: Tolerance, bu
     }
 }
 
+impl Prices {
+    /// The same prices for an instance that has the same rows, with the bound there. `None` if the time runs out.
+    pub fn moved_to(&self, instance: &Instance, budget: &Budget) -> Option<Self> {
+        let (mut relaxed, prices) = (Relaxed::default(), self.prices.clone());
+        Kernel::best().relax(instance, &prices, &mut relaxed, budget).then(|| Self {
+            bound: relaxed.bound(instance, &prices),
+            centre: self.centre.clone(),
+            iterations: 1,
+            converged: false,
+            relaxed,
+            prices,
+            ..*self
+        })
+    }
+}
+
 /// A safe bound from L as summed in floating point, for when no time is left to sum it exactly.
 ///
 /// Each addition loses at most an ulp of Σ |least priced cost| + Σ λ·capacity, which `magnitude` exceeds.
