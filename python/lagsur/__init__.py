@@ -6,8 +6,10 @@
 ('optimal', 6, array([1, 0, 0]))
 """
 
+from ._answers import Answer, Change, Conflict, ConflictRule, Saving, explain, prices
 from ._certificates import Certified, Claim
 from ._lagsur import CertificateError, InternalError, __version__
+from ._prices import Prices, RulePrice
 from ._problem import Problem
 from ._progress import Progress
 from ._result import Result
@@ -15,17 +17,26 @@ from ._solve import Interrupted, bound, solve, solve_many
 from ._tables import ReadingWarning
 
 __all__ = [
+    "Answer",
     "CertificateError",
     "Certified",
+    "Change",
     "Claim",
+    "Conflict",
+    "ConflictRule",
     "InternalError",
     "Interrupted",
+    "Prices",
     "Problem",
     "Progress",
     "ReadingWarning",
     "Result",
+    "RulePrice",
+    "Saving",
     "__version__",
     "bound",
+    "explain",
+    "prices",
     "solve",
     "solve_many",
 ]

@@ -15,6 +15,8 @@ __all__ = [
     "bound",
     "certify",
     "command",
+    "explain",
+    "prices",
     "save",
     "solve_all",
     "verify",
@@ -37,7 +39,8 @@ class CertificateError(ValueError): ...
 @final
 class Layout:
     def columns(self, model: Model, pairs: _Pairs) -> list[tuple[str, list[str | float | None]]]: ...
-    def __deepcopy__(self, memo: object, /) -> Layout: ...
+    @classmethod
+    def restore(cls, stored: bytes) -> Layout | None: ...
 
 @final
 class Model:
@@ -77,6 +80,10 @@ def solve_all(
     models: Sequence[Model], settings: Mapping[str, Any], are_many: bool, watcher: Callable[[int, Any], object] | None
 ) -> tuple[list[dict[str, Any]], BaseException | None]: ...
 def bound(model: Model, settings: Mapping[str, Any], prices_jobs: bool) -> float | None: ...
+def explain(
+    model: Model, settings: Mapping[str, Any], pairs: _Pairs, more: tuple[str | None, str] | None
+) -> tuple[str, dict[str, Any], dict[str, Any] | None]: ...
+def prices(model: Model, settings: Mapping[str, Any], prices_jobs: bool) -> str | None: ...
 def save(model: Model, kept: _Kept, path: str | PathLike[str], saving: Mapping[str, Any]) -> None: ...
 def certify(
     model: Model, kept: _Kept, path: str | PathLike[str], settings: Mapping[str, Any]

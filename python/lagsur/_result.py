@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from . import _kinds, _lagsur, _messages, _settings
 from ._certificates import Certified, Claim
+from ._prices import Prices
 from ._problem import Problem
 
 # The agents that a notebook shows, and the jobs that it names for each.
@@ -44,6 +45,10 @@ class Result:
         left_out, left_out_bound: With `allow_unassigned`, the places left empty, and a number that no solution beats.
         moves: With `move_cost` or `max_moves`, the pairs that the start does not have.
         explanation: Why the problem is infeasible, if it is.
+        breakdown: The parts of the objective: "pairs", "fixed", "penalties", "moves" and "overtime".
+        prices: The multipliers, if they were asked for.
+        alternatives: The next best results, if they were asked for. Mirrors among identical jobs or agents count once.
+        alternatives_stop: "proven" if no other solution beats any of them, and otherwise what ended their search.
     """
 
     problem: Problem
@@ -67,6 +72,10 @@ class Result:
     left_out_bound: int | None = None
     worst: float | None = None
     worst_bound: float | None = None
+    breakdown: dict[str, float] | None = None
+    prices: Prices | None = None
+    alternatives: list[Result] | None = None
+    alternatives_stop: str | None = None
     # The figures with all their digits, as JSON, and the method and the seed. Older pickles lack them.
     _stored: str | None = None
     _run: tuple[str, int] = ("auto", 0)
@@ -78,6 +87,12 @@ class Result:
             fields[name] = _kinds.number(fields[name])
         fields["explanation"] = fields["explanation"] and _messages.in_keywords(fields["explanation"])
         fields["pairs"] = None if fields["pairs"] is None else fields["pairs"].reshape(-1, 2)
+        fields["breakdown"] = fields["breakdown"] and {name: _kinds.number(part) for name, part in fields["breakdown"]}
+        fields["prices"] = fields["prices"] and Prices._of(problem, fields["prices"])
+        fields["alternatives"] = fields["alternatives"] and [
+            cls._of(problem, own, settings) for own in fields["alternatives"]
+        ]
+        del fields["doubt"]
         return cls(problem, **fields, _run=(settings["method"], settings["seed"]))
 
     @property

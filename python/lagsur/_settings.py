@@ -30,4 +30,12 @@ def checked(
         "seed": seed,
         "freeze": None if freeze == "never" else amount(freeze, "freeze"),
         "start": None,
+        "prices": False,
+        "alternatives": 0,
     }
+
+
+def prices_jobs(relax: str) -> bool:
+    if relax not in ("capacity", "assignment"):
+        raise ValueError(f"relax is {relax!r}, but must be 'capacity' or 'assignment'")
+    return relax == "assignment"

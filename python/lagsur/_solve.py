@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import operator
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
@@ -45,6 +47,8 @@ def solve(
     seed: int = 0,
     freeze: float | Literal["never"] = 0.01,
     start: Any = None,
+    prices: bool = False,
+    alternatives: int = 0,
     jobs: Any = None,
     agents: Any = None,
     carry: str | Sequence[str] | None = None,
@@ -89,6 +93,8 @@ def solve(
         method: "auto", or one of the paper's. `freeze` is the tolerance within which those keep their multiplier.
         threads: The default is all cores.
         start: An assignment, a result, its frame or a file to begin from. It is repaired if it no longer fits.
+        prices: Also give the multipliers of the capacities.
+        alternatives: Also give so many of the next best solutions, within the same limits.
         progress: True for a line on standard error, or a function that gets a `Progress` many times a second.
             If that returns True, the solve ends with the best result so far.
 
@@ -98,11 +104,11 @@ def solve(
     """
     rules = _rules.stated(locals())
     settings = _settings.checked(time_limit, work_limit, gap, method, threads, seed, freeze)
-    if rules.get("move_cost") is not None or rules.get("max_moves") is not None:
-        rules["start"], start = start, None
+    if operator.index(alternatives) < 0:
+        raise ValueError(f"alternatives is {alternatives}, but must not be negative")
+    settings.update(prices=bool(prices), alternatives=min(alternatives, sys.maxsize))
     rules.update(maximize=maximize, jobs=jobs, agents=agents, carry=carry)
-    problem = _problem(costs, weights=weights, capacities=capacities, **rules)
-    settings["start"] = problem._start if start is None else problem._pairs(start, "start")
+    problem, settings["start"] = problem_and_start(costs, start, weights=weights, capacities=capacities, **rules)
     return _run([problem], settings, False, progress)[0]
 
 
@@ -208,13 +214,19 @@ def bound(
     Relaxing "capacity" gives the bound of the linear programme. "assignment" is stronger and slower.
     """
     rules = _rules.stated(locals())
-    if relax not in ("capacity", "assignment"):
-        raise ValueError(f"relax is {relax!r}, but must be 'capacity' or 'assignment'")
+    prices_jobs = _settings.prices_jobs(relax)
     problem = _problem(costs, weights=weights, capacities=capacities, **rules)
     with _messages.translated():
-        return _lagsur.bound(
-            problem._model, _settings.checked(time_limit, work_limit, 0, "auto", threads, 0, 0), relax != "capacity"
-        )
+        settings = _settings.checked(time_limit, work_limit, 0, "auto", threads, 0, 0)
+        return _lagsur.bound(problem._model, settings, prices_jobs)
+
+
+def problem_and_start(costs: Any, start: Any, **others: Any) -> tuple[Problem, list[tuple[int, int]] | None]:
+    """A start that moves are counted from is part of the problem."""
+    if others.get("move_cost") is not None or others.get("max_moves") is not None:
+        others["start"], start = start, None
+    problem = _problem(costs, **others)
+    return problem, problem._start if start is None else problem._pairs(start, "start")
 
 
 def _problem(costs: Any, **others: Any) -> Problem:
@@ -237,7 +249,7 @@ def _run(
         watcher = _progress.watcher(_progress.Line(len(problems), seconds))
     with _messages.translated():
         found, error = _lagsur.solve_all([problem._model for problem in problems], settings, are_many, watcher)
-    for doubt in filter(None, {fields.pop("doubt") for fields in found}):
+    for doubt in filter(None, {fields["doubt"] for fields in found}):
         warnings.warn(_messages.in_keywords(doubt), ReadingWarning, stacklevel=3)
     results = [Result._of(problem, fields, settings) for problem, fields in zip(problems, found)]
     if isinstance(error, KeyboardInterrupt):

@@ -4,7 +4,7 @@ use lagsur::{Allocation, Decimal, LayoutSummary};
 use lagsur_io::solution::{self, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyNone, PyTuple, PyType};
+use pyo3::types::{PyBytes, PyType};
 
 use crate::problem::Model;
 
@@ -38,14 +38,14 @@ impl Layout {
         table.header.iter().enumerate().skip(table.plain_columns).map(column).collect()
     }
 
-    /// It has no stored form, and comes back from a pickle as None.
-    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, Bound<'py, PyTuple>) {
-        (PyNone::get(py).get_type(), PyTuple::empty(py))
+    /// `None` for what this release cannot read, so that the rest of the pickle still opens.
+    #[classmethod]
+    fn restore(_: &Bound<PyType>, stored: &[u8]) -> Option<Self> {
+        LayoutSummary::restored(stored).map(Self)
     }
 
-    #[pyo3(signature = (_memo, /))]
-    fn __deepcopy__(this: Py<Self>, _memo: &Bound<PyAny>) -> Py<Self> {
-        this
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>,))> {
+        Ok((this.get_type().getattr("restore")?, (PyBytes::new(this.py(), &this.get().0.stored()),)))
     }
 }
 

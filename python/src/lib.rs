@@ -1,5 +1,6 @@
 //! The native part of the Python package. It only carries numbers across; `lagsur/*.py` gives them their shape.
 
+mod answers;
 mod arrays;
 mod files;
 mod layout;
@@ -35,5 +36,7 @@ fn _lagsur(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(files::verify, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve_all, module)?)?;
     module.add_function(wrap_pyfunction!(solve::bound, module)?)?;
+    module.add_function(wrap_pyfunction!(answers::explain, module)?)?;
+    module.add_function(wrap_pyfunction!(answers::prices, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

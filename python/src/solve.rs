@@ -4,12 +4,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use lagsur::results::record::Priced;
 use lagsur::{Allocation, Decimal, Freeze, Method, Problem, Progress, Relaxation, Solution, Solver};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
 
+use crate::answers::json;
 use crate::problem::Model;
 use crate::{refused, threads};
 
@@ -22,10 +24,12 @@ pub struct Settings {
     pub work_limit: Option<u64>,
     gap: f64,
     pub threads: usize,
-    seed: u64,
+    pub seed: u64,
     /// `None` for never.
     freeze: Option<f64>,
     start: Option<Vec<(usize, usize)>>,
+    prices: bool,
+    alternatives: usize,
 }
 
 /// The seconds, the objective, the bound, the gap and the peak.
@@ -43,14 +47,22 @@ impl Settings {
         self.time_limit.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
     }
 
-    fn solver(&self, cancel: &Arc<AtomicBool>) -> PyResult<Solver> {
+    pub fn solver(&self, cancel: &Arc<AtomicBool>) -> PyResult<Solver> {
         let solver =
             Solver::new().method(self.method()?).gap(self.gap).seed(self.seed).cancel_on(Arc::clone(cancel));
         let solver = self
             .time_limit()
             .into_iter()
             .fold(solver.freeze(self.freeze.map_or(Freeze::Never, Freeze::Within)), Solver::time_limit);
+        let solver = if self.prices { solver.with_prices() } else { solver }.alternatives(self.alternatives);
         Ok(self.work_limit.into_iter().fold(solver, Solver::work_limit))
+    }
+
+    /// The solver with the start, if there is one.
+    pub fn starting(&self, solver: &Solver, problem: &Problem) -> Solver {
+        let start =
+            self.start.iter().map(|pairs| Allocation::from_pairs(problem.jobs(), pairs.iter().copied()));
+        start.fold(solver.clone(), Solver::start_from)
     }
 }
 
@@ -79,9 +91,7 @@ pub fn solve_all<'py>(
     problems.iter().try_for_each(|problem| lagsur_io::ensure_solvable(problem)).map_err(refused)?;
     let (solver, state) = (settings.solver(&cancel)?.threads(are_many.into()), Mutex::new((0, None)));
     let solve = |problem: &&Problem| {
-        let start =
-            settings.start.iter().map(|pairs| Allocation::from_pairs(problem.jobs(), pairs.iter().copied()));
-        let solution = start.fold(solver.clone(), Solver::start_from).solve_with(problem, |progress| {
+        let solution = settings.starting(&solver, problem).solve_with(problem, |progress| {
             watcher
                 .iter()
                 .for_each(|_| state.lock().iter_mut().for_each(|state| state.1 = Some(moment(progress))));
@@ -109,7 +119,7 @@ pub fn solve_all<'py>(
 }
 
 /// The fields of `lagsur.Result`. Totals are text, which keeps all their digits.
-fn fields<'py>(py: Python<'py>, problem: &Problem, solution: &Solution) -> PyResult<Bound<'py, PyDict>> {
+pub fn fields<'py>(py: Python<'py>, problem: &Problem, solution: &Solution) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("status", solution.status().to_string())?;
     fields.set_item("stop", solution.stop().to_string())?;
@@ -147,6 +157,16 @@ fn fields<'py>(py: Python<'py>, problem: &Problem, solution: &Solution) -> PyRes
         )?;
     }
     fields.set_item("resource_loads", loads)?;
+    let parts = solution.breakdown().map(|own| own.parts().map(|(name, part)| (name, part.to_string())));
+    fields.set_item("breakdown", parts)?;
+    fields.set_item(
+        "prices",
+        solution.prices().map(|prices| json(&Priced::new(problem, prices))).transpose()?,
+    )?;
+    let others =
+        solution.alternatives().map(|all| all.solutions.iter().map(|own| self::fields(py, problem, own)));
+    fields.set_item("alternatives", others.map(Iterator::collect::<PyResult<Vec<_>>>).transpose()?)?;
+    fields.set_item("alternatives_stop", solution.alternatives().map(|all| all.stop.to_string()))?;
     Ok(fields)
 }
 

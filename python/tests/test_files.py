@@ -45,7 +45,7 @@ def test_save_writes_what_the_command_writes(root, tmp_path, keywords, flags):
     formats = ("csv", "tsv", "txt", "json", "html")
     outputs = [f"--output={tmp_path}/theirs.{format}" for format in formats]
     command("solve", *flags.split(), "--threads=1", "--work-limit=1000000", "--semicolon", *outputs)
-    result = lagsur.solve(**keywords, threads=1, work_limit=1e6)
+    result = pickle.loads(pickle.dumps(lagsur.solve(**keywords, threads=1, work_limit=1e6)))
     for format in (*formats, "xlsx"):
         result.save(tmp_path / f"ours.{format}", semicolon=True)
     for format in formats[:3]:
@@ -145,8 +145,10 @@ def test_a_frame_has_the_ranks_and_columns_that_the_command_writes(root, tmp_pat
     result = lagsur.solve("examples/students.csv", agents="examples/projects.csv", carry="all", threads=1)
     assert {"rank", "choice", "Room"} <= set(result.to_frame().columns)
     pd.testing.assert_frame_equal(result.to_frame(), pd.read_csv(tmp_path / "s.csv"), check_dtype=False)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(result)).to_frame(), result.to_frame())
+    result.problem._origin = result.problem._origin._replace(layout=lagsur._lagsur.Layout.restore(b"[]"))
     with pytest.warns(UserWarning, match="did not come back from the pickle"):
-        assert list(pickle.loads(pickle.dumps(result)).to_frame().columns) == ["job", "agent", "cost", "weight"]
+        assert list(result.to_frame().columns) == ["job", "agent", "cost", "weight"]
 
 
 def test_carry_needs_tables_that_have_the_column(root):

@@ -14,17 +14,17 @@ use crate::{DecimalMark, Error};
 const MOST_DIGITS: usize = 15;
 
 /// A cell of a solution's table.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub enum Value {
     /// A name or any other text, without the apostrophes that guard it in a file.
     Text(String),
     /// An exact number.
-    Number(Decimal),
+    Number(#[serde(with = "digits")] Decimal),
     /// Nothing, as for the agent of a job that is left out.
     Empty,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Carried {
     pub name: String,
     /// The name with its side in front, for where the name alone would be mistaken.
@@ -163,4 +163,19 @@ fn are_numbers<'t>(texts: impl Iterator<Item = &'t str>, mark: char, is_certain:
     }
     let may_be_thousands = !is_certain && places.iter().eq(&[3]);
     !(may_be_thousands || (is_padded && places.len() > 1))
+}
+
+/// A decimal is stored as text, which keeps all its digits.
+mod digits {
+    use serde::{Deserialize, Deserializer, Serializer, de::Error};
+
+    use super::Decimal;
+
+    pub fn serialize<S: Serializer>(number: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(number)
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Decimal, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(D::Error::custom)
+    }
 }

@@ -18,7 +18,7 @@ use super::layout::{Layout, Table};
 use super::vocabulary::{self, Role};
 use crate::Error;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Extras {
     /// For each job and for each agent, the one of the tables that it is or is a copy of.
     originals: [Vec<usize>; 2],

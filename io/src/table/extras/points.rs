@@ -7,7 +7,7 @@ use crate::table::layout::Line;
 use crate::table::vocabulary::{self, Claim, Role};
 
 /// Places on a plane, with north up. One is `None` if its cells hold no numbers.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 pub struct Points {
     /// That of each job.
     pub jobs: Vec<Option<[f64; 2]>>,

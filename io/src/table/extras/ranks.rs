@@ -10,7 +10,7 @@ use crate::table::layout::choices::rank_in;
 use crate::table::layout::{Column, List, Table};
 use crate::table::vocabulary::{ORDINALS, Role, has_any, words};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Ranks {
     /// A job and an agent of the tables, and the rank, in order.
     pairs: Vec<[u32; 3]>,

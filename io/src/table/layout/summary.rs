@@ -33,7 +33,26 @@ struct Part {
     read: Vec<(String, String)>,
 }
 
+/// What a pickle holds of a summary: the parts, what was not used, the flags and the extras.
+type Stored<E> = (Vec<(Option<String>, Vec<(String, String)>)>, Vec<String>, Vec<String>, E);
+
 impl LayoutSummary {
+    /// All that the file of a solution needs of it, for Python's pickles.
+    #[doc(hidden)]
+    pub fn stored(&self) -> Vec<u8> {
+        let parts = self.parts.iter().map(|part| (part.table.clone(), part.read.clone())).collect();
+        let stored: Stored<&Extras> = (parts, self.unused.clone(), self.flags.clone(), &self.extras);
+        serde_json::to_vec(&stored).expect("memory takes every byte")
+    }
+
+    /// The summary again, unless a release has stored it that kept other extras.
+    #[doc(hidden)]
+    pub fn restored(bytes: &[u8]) -> Option<Self> {
+        let (parts, unused, flags, extras): Stored<Extras> = serde_json::from_slice(bytes).ok()?;
+        let parts = parts.into_iter().map(|(table, read)| Part { table, read }).collect();
+        Some(Self { parts, unused, extras: Arc::new(extras), start: None, flags, shows_flags: false })
+    }
+
     /// Each role, such as `weight`, with the header that had it or the words for where it came from.
     pub fn roles(&self) -> impl Iterator<Item = (&str, &str)> {
         self.parts.iter().flat_map(|part| &part.read).map(|(role, source)| (role.as_str(), source.as_str()))
