@@ -1,5 +1,6 @@
 //! The benchmark suites. docs/benchmarks.md says how each measures.
 
+mod answers;
 mod batch;
 mod bins;
 mod certificates;
@@ -43,6 +44,8 @@ pub enum Suite {
     Limits,
     /// Time to a proof, beside HiGHS and CP-SAT
     Peers,
+    /// What `explain` takes beside one solve, and beside HiGHS
+    Answers,
     /// How close solutions come to the best known, and how soon
     Quality,
     /// Capacities so tight that feasibility is the hard part
@@ -99,6 +102,7 @@ impl Suite {
             Self::Certificates => certificates::run(bench),
             Self::Limits => limits::run(bench),
             Self::Peers => peers::run(bench),
+            Self::Answers => answers::run(bench),
             Self::Quality => quality::run(bench),
             Self::Planted => planted::run(bench),
             Self::Shapes => shapes::run(bench),
