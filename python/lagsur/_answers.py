@@ -128,7 +128,7 @@ def explain(
         costs, start = costs.problem, costs if start is None and costs.pairs is not None else start
     problem, settings["start"] = problem_and_start(costs, start, weights=weights, capacities=capacities, **rules)
     with _messages.translated():
-        text, *found = _lagsur.explain(problem._model, settings, _positions(problem, pair), _amount(more))
+        text, *found = _lagsur.explain(problem._model, settings, _positions(problem, pair), _amount(problem, more))
     result, with_pairs = (own and Result._of(problem, own, settings) for own in found)
     return _answer(problem, json.loads(text), result=result, with_pairs=with_pairs)
 
@@ -167,13 +167,13 @@ def _positions(problem: Problem, pair: Any) -> list[tuple[int, int]]:
     return [(problem._jobs.position(job, "pair"), problem._agents.position(agent, "pair")) for job, agent in pairs]
 
 
-def _amount(more: Any) -> tuple[str | None, str] | None:
+def _amount(problem: Problem, more: Any) -> tuple[str | None, str] | None:
     if not isinstance(more, Mapping):
         return None if more is None else (None, _kinds.text(more, "more"))
     if len(more) != 1:
         raise ValueError(f"more names {len(more)} resources, but must name one")
     ((name, amount),) = more.items()
-    return str(name), _kinds.text(amount, "more")
+    return problem._resource(str(name)), _kinds.text(amount, "more")
 
 
 def _answer(problem: Problem, record: Mapping[str, Any], **results: Any) -> Answer:

@@ -15,6 +15,9 @@ from . import _kinds
 class Members:
     """A sequence goes by position. A dict or a pandas Series goes by label, which is the position where there are none."""
 
+    #: Their positions in the order of their own table, if they have one.
+    listed: Sequence[int] = ()
+
     def __init__(self, kind: str, count: int, labels: Sequence[Hashable] | None) -> None:
         self.kind = kind
         self.labels: Sequence[Hashable] = range(count) if labels is None else labels
@@ -55,8 +58,8 @@ class Members:
             raise ValueError(f"{place} is {value}, but the {self.kind}s are 0 to {len(self) - 1}")
         return int(float(value))
 
-    def entries(self, value: Any, name: str) -> list[tuple[int, Any]]:
-        """Each position with its entry. A single number holds for all."""
+    def entries(self, value: Any, name: str, *, is_solution: bool = False) -> list[tuple[int, Any]]:
+        """Each position with its entry. A single number holds for all. A solution is in the order of a result."""
         if _kinds.is_labelled(value):
             self._ensure_unshuffled(() if isinstance(value, Mapping) else value.index, name)
             return [(self.position(label, name), entry) for label, entry in _kinds.widened(value).items()]
@@ -72,7 +75,18 @@ class Members:
         entries = list(value.tolist() if isinstance(value, np.ndarray) and value.dtype.kind in "iub" else value)
         if len(entries) != len(self):
             raise ValueError(f"{name} has {len(entries)} entries, but there are {len(self)} {self.kind}s")
+        if not is_solution:
+            self._ensure_one_order(entries, name)
         return list(enumerate(entries))
+
+    def _ensure_one_order(self, entries: Sequence[Any], name: str) -> None:
+        """The pairs may mention them in another order than their own table, and a sequence could mean either."""
+        for place, position in enumerate(self.listed):
+            if repr(entries[place]) != repr(entries[position]):
+                raise ValueError(
+                    f"{name} goes by position, but {self.labels[position]!r} has one place in the table of "
+                    f"{self.kind}s and another among the pairs; give a dict by label, or a column of that table"
+                )
 
     def _ensure_unshuffled(self, index: Sequence[Hashable], name: str) -> None:
         """After `sort_values`, an index and the order of its rows say different things."""

@@ -176,8 +176,7 @@ class Problem:
                 raise ValueError("give either worst_first or balance; they cannot both go first")
             self._model = self._model.with_worst_first()
         if peaks:
-            roles = {header: _PEAKS.get(role, role.removesuffix("_capacity")) for role, header in self._headers.items()}
-            self._model = self._model.with_peak_of([roles.get(name, name) for name in peaks])
+            self._model = self._model.with_peak_of([self._resource(name) for name in peaks])
         if (balance or worst_first) and (doubt := self._model.doubt()):
             warnings.warn(_messages.in_keywords(doubt), _tables.ReadingWarning, stacklevel=3)
 
@@ -188,6 +187,11 @@ class Problem:
         price = None if penalty is None or penalty == math.inf else _kinds.text(penalty, "unassigned_penalty")
         if price or allow_unassigned or balance or moves:
             self._model = self._model.with_terms((price, bool(allow_unassigned), bool(balance), moves))
+
+    def _resource(self, name: str) -> str:
+        """The resource that stands under a header, or else the name as it is."""
+        roles = {header: _PEAKS.get(role, role.removesuffix("_capacity")) for role, header in self._headers.items()}
+        return roles.get(name, name)
 
     def _pairs(self, solution: Any, name: str) -> list[tuple[int, int]]:
         """A result or a frame goes by its labels, and those that are gone are skipped in a start."""

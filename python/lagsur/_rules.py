@@ -73,7 +73,7 @@ def pairs(value: Any, name: str, agents: Members, jobs: Members) -> list[tuple[i
     is_by_label = _kinds.is_labelled(value)
     found = (
         (job, agents.referred(agent, f"{name}[{jobs.labels[job]!r}]", is_by_label))
-        for job, entry in jobs.entries(value, name)
+        for job, entry in jobs.entries(value, name, is_solution=name != "pinned_to")
         for agent in several(entry)
     )
     return [(job, agent) for job, agent in found if agent is not None]

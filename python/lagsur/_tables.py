@@ -160,4 +160,6 @@ def read(tables: Mapping[str, Any], flags: dict[str, Any], instance: int | None)
         else Members(kind, count, None)
         for kind, count, names in zip(("agent", "job"), model.shape, model.names())
     )  # fmt: skip
+    if summary:
+        agents.listed, jobs.listed = summary.orders(model)
     return Read(model, agents, jobs, layout, dict(reversed(roles)), _keywords(guesses), start, origin)

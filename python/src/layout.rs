@@ -1,6 +1,7 @@
 //! What tables hold beside their problem.
 
 use lagsur::{Allocation, Decimal, LayoutSummary};
+use lagsur_instance::Side;
 use lagsur_io::solution::{self, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -36,6 +37,11 @@ impl Layout {
             Ok((header.clone(), cells(py, &Vec::from_iter(rows.iter().map(|row| &row.1[column])))?))
         };
         table.header.iter().enumerate().skip(table.plain_columns).map(column).collect()
+    }
+
+    /// The agents and the jobs, each in the order of their own table.
+    fn orders(&self, model: &Model) -> [Vec<usize>; 2] {
+        [Side::Agents, Side::Jobs].map(|side| LayoutSummary::order(Some(&self.0), &model.0, side))
     }
 
     /// `None` for what this release cannot read, so that the rest of the pickle still opens.

@@ -97,3 +97,19 @@ def test_the_peak_can_be_chosen_and_the_choice_pickles():
     assert lagsur.solve(problem).peak == 0.3
     result = lagsur.solve(COSTS, 2, [2, 1], allow_unassigned=True)
     assert (result.left_out, result.left_out_bound) == (1, 1)
+
+
+def test_a_sequence_is_refused_where_the_tables_have_two_orders():
+    form = pd.DataFrame({"Name": ["Amy", "Bob"], "First choice": ["Film"] * 2, "Second choice": ["Clay"] * 2})
+    clubs = pd.DataFrame({"Club": ["Clay", "Film"], "Places": [2, 2]})
+    with pytest.raises(ValueError, match="max_jobs goes by position, but 'Clay' has one place"):
+        lagsur.solve(form, agents=clubs, max_jobs=[2, 0])
+    result = lagsur.solve(form, agents=clubs, max_jobs={"Film": 0})
+    assert list(result.to_frame().agent) == ["Clay"] * 2
+    assert lagsur.solve(form, agents=clubs[::-1], max_jobs=[0, 2]).objective == result.objective
+    assert lagsur.solve(form, agents=clubs, max_jobs=[1, 1]).objective == 3
+    pairs = pd.DataFrame({"job": ["B", "B", "A", "A"], "agent": ["X", "Y"] * 2, "cost": [1, 2, 3, 5]})
+    tables = {"jobs": pd.DataFrame({"job": ["A", "B"], "weight": 1}), "capacities": 1}
+    with pytest.raises(ValueError, match="pinned_to goes by position"):
+        lagsur.solve(pairs, pinned_to=["X", None], **tables)
+    assert lagsur.solve(pairs, start=lagsur.solve(pairs, **tables).assignment, **tables).objective == 5

@@ -1,6 +1,6 @@
 use std::io::{self, Write};
 
-use lagsur_instance::{Allocation, Problem};
+use lagsur_instance::{Allocation, Problem, Side};
 
 use super::lists;
 use super::loads::Loads;
@@ -54,7 +54,7 @@ pub fn write_with_layout(
         Format::Xlsx => {
             let tables: [&dyn Table; 3] = [&plan, &Loads(&plan), &Warnings(warnings)];
             let mut workbook = workbook_of(&tables[..if warnings.is_empty() { 2 } else { 3 }])?;
-            lists::add(&mut workbook, &plan, &LayoutSummary::agent_order(layout, problem))?;
+            lists::add(&mut workbook, &plan, &LayoutSummary::order(layout, problem, Side::Agents))?;
             save_workbook(workbook, writer)
         }
         Format::Text => allocation.assignment().iter().try_for_each(|agent| match agent {

@@ -6,7 +6,7 @@ mod map;
 
 use std::borrow::Cow;
 
-use lagsur_instance::{AgentLoad, printable};
+use lagsur_instance::{AgentLoad, Side, printable};
 
 use super::{document, escape};
 use crate::results::record::{aim, figures, group_in_words};
@@ -37,7 +37,8 @@ struct View<'a> {
 pub fn page(named: &Named, method: Method, solution: &Solution) -> Option<String> {
     let (problem, allocation) = (&named.problem, solution.allocation()?);
     let rows = problem.agent_loads(allocation);
-    let (layout, order) = (named.layout.as_ref(), LayoutSummary::agent_order(named.layout.as_ref(), problem));
+    let (layout, order) =
+        (named.layout.as_ref(), LayoutSummary::order(named.layout.as_ref(), problem, Side::Agents));
     let status = ("status", format!("{} ({})", solution.status(), solution.stop()));
     let figures = [status].into_iter().chain(figures(problem, method, solution));
     let figures: String = figures

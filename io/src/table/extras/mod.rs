@@ -22,8 +22,8 @@ use crate::Error;
 pub(crate) struct Extras {
     /// For each job and for each agent, the one of the tables that it is or is a copy of.
     originals: [Vec<usize>; 2],
-    /// The agents in the order of their own table.
-    pub agent_order: Vec<usize>,
+    /// The jobs and the agents, each in the order of their own table.
+    pub orders: [Vec<usize>; 2],
     /// The resources that have a header of the user's, by their numbers in the problem.
     pub resources: Vec<(usize, String)>,
     pub ranks: Option<Ranks>,
@@ -35,7 +35,7 @@ impl Extras {
     pub(super) fn find(register: &Register, problem: &Problem, notation: &Notation) -> Result<Self, Error> {
         Ok(Self {
             originals: register.sides.each_ref().map(|side| side.of_members.clone()),
-            agent_order: agent_order(register),
+            orders: [Role::Job, Role::Agent].map(|key| order(register, key)),
             resources: resources(register.layout, problem),
             ranks: Ranks::find(register, notation)?,
             carried: Carried::read_all(register, notation)?,
@@ -61,17 +61,17 @@ impl Extras {
     }
 }
 
-/// The problem has its agents as the pairs first mention them, which is seldom an order that anyone chose.
-fn agent_order(register: &Register) -> Vec<usize> {
-    let agents = &register.sides[1];
-    let own_table = register.layout.lists().find(|list| list.key == Some(Role::Agent));
+/// The problem has its jobs and agents as the pairs first mention them, which is seldom an order that anyone chose.
+fn order(register: &Register, key: Role) -> Vec<usize> {
+    let side = &register.sides[Register::side(key)];
+    let own_table = register.layout.lists().find(|list| list.key == Some(key));
     let is_own = |sheet| own_table.is_none_or(|list| std::ptr::eq(list.sheet, sheet));
-    let mut places = vec![usize::MAX; agents.names.len()];
-    for (_, listed) in agents.listings.iter().filter(|listing| is_own(listing.0)).take(1) {
+    let mut places = vec![usize::MAX; side.names.len()];
+    for (_, listed) in side.listings.iter().filter(|listing| is_own(listing.0)).take(1) {
         listed.iter().enumerate().rev().for_each(|(place, &original)| places[original] = place);
     }
-    let mut order = Vec::from_iter(0..agents.of_members.len());
-    order.sort_by_key(|&agent| places[agents.of_members[agent]]);
+    let mut order = Vec::from_iter(0..side.of_members.len());
+    order.sort_by_key(|&member| places[side.of_members[member]]);
     order
 }
 

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use lagsur_instance::{Allocation, Problem, counted, printable};
+use lagsur_instance::{Allocation, Problem, Side, counted, printable};
 use serde::{Serialize, Serializer};
 
 use super::{Content, Layout, List, Matrix, Table};
@@ -79,11 +79,12 @@ impl LayoutSummary {
         self.extras.points.as_ref()
     }
 
-    /// The agents of a problem, in the order of their own table if there is one.
+    /// The jobs or the agents of a problem, in the order of their own table if there is one.
     #[doc(hidden)]
-    pub fn agent_order(layout: Option<&Self>, problem: &Problem) -> Vec<usize> {
+    pub fn order(layout: Option<&Self>, problem: &Problem, side: Side) -> Vec<usize> {
+        let (number, count) = if side == Side::Jobs { (0, problem.jobs()) } else { (1, problem.agents()) };
         let extras = layout.and_then(|layout| layout.extras(problem));
-        extras.map_or_else(|| (0..problem.agents()).collect(), |extras| extras.agent_order.clone())
+        extras.map_or_else(|| (0..count).collect(), |extras| extras.orders[number].clone())
     }
 
     /// With ranked choices, how often a `first`, a `second` and so on was met, and then how many jobs have `none`.
@@ -108,7 +109,8 @@ impl LayoutSummary {
     }
 
     /// The resource whose weights or capacities stand under a header.
-    pub(crate) fn resource_under(&self, header: &str) -> Option<&str> {
+    #[doc(hidden)]
+    pub fn resource_under(&self, header: &str) -> Option<&str> {
         let mut roles = self.roles().filter(|(_, own)| plain(own) == plain(header));
         roles.find_map(|(role, _)| match role {
             "weight" | "capacity" => Some("weight"),
