@@ -160,10 +160,11 @@ impl SolutionFile {
     pub(crate) fn open(target: Target, dialect: Dialect) -> Result<Option<Self>, Error> {
         let form = match extension(target.name()).as_str() {
             "html" | "htm" => Form::Page,
-            _ => match Format::of(target.name(), dialect)? {
-                Format::Lp => return Ok(None),
-                Format::Json => Form::Record,
-                format => Form::Bare(format),
+            _ => match Format::of(target.name(), dialect) {
+                Ok(Format::Lp) => return Ok(None),
+                Ok(Format::Json) => Form::Record,
+                Ok(format) => Form::Bare(format),
+                Err(_) => return Err(Error::new(target.name().display(), Self::FORMATS)),
             },
         };
         Ok(Some(Self { output: Output::create(target)?, form }))

@@ -46,7 +46,9 @@ pub fn verify(problem: &Problem, path: impl AsRef<Path>) -> Result<Claim, Verify
     match check(problem, source.map_err(unreadable)?) {
         Ok(claim) => Ok(Claim::new(problem, claim)),
         Err(Failure::Unreadable(error)) => Err(unreadable(error)),
-        Err(failure) => Err(VerifyError::Rejected(failure.to_string())),
+        Err(failure) => {
+            Err(VerifyError::Rejected(format!("{failure}; it is damaged, or is about other input or flags")))
+        }
     }
 }
 

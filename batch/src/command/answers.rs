@@ -110,9 +110,7 @@ fn holder(problem: &Problem, agent: Option<usize>) -> String {
 }
 
 fn why_not(problem: &Problem, pairs: &[(usize, usize)], own: &WhyNot, out: &mut dyn Write) -> io::Result<()> {
-    let wish =
-        pairs.iter().map(|&(job, agent)| format!("{} on {}", problem.the_job(job), problem.the_agent(agent)));
-    writeln!(out, "\nWith {}:", Vec::from_iter(wish).join(" and "))?;
+    writeln!(out, "\nWith {}:", problem.the_pairs(pairs))?;
     if own.pinned.status() == Status::Infeasible {
         let reason = own.pinned.explanation().map(str::to_owned);
         return lines([("status", Some("infeasible (proven)".to_owned())), ("reason", reason)], out);

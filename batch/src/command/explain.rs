@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::results::record::{self, Explained};
-use crate::{Decimal, Method, Problem, Question, Saver, Solver};
+use crate::{Decimal, Method, Named, Question, Saver, Solver};
 use lagsur_io::Exact;
 use lagsur_io::solution::pair_named;
 
@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         |text: &String| pair_named(problem, text).map_err(|error| Usage(format!("--pair {text}: {error}")));
     let pairs = args.pair.iter().map(pair).collect::<Result<Vec<_>, _>>()?;
     let more =
-        args.more.as_ref().map(|(name, amount)| resource(problem, name.as_deref()).map(|own| (own, *amount)));
+        args.more.as_ref().map(|(name, amount)| resource(named, name.as_deref()).map(|own| (own, *amount)));
     let more = more.transpose()?;
     let question = pairs.iter().fold(Question::new(), |all, &(job, agent)| all.pair(job, agent));
     let question = more.into_iter().fold(question, |all, (resource, amount)| all.more_of(resource, amount));
@@ -76,7 +76,10 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let verdict = start.map(|start| problem.check_allocation(start).map(|totals| totals.objective));
     let is_printed = !outputs.use_standard_output();
     let with_pairs = answer.why_not.as_ref().and_then(|own| own.solution.as_ref());
-    let failures = outputs.save(&Saver::of(named).solved_with(Method::Auto, args.seed), with_pairs);
+    let condition = format!("this solution had to have {}", problem.the_pairs(&pairs));
+    let saver = Saver::of(named).solved_with(Method::Auto, args.seed);
+    let failures =
+        outputs.save(&if args.output.is_empty() { saver } else { saver.warnings([condition]) }, with_pairs);
     print(|out| {
         if !is_printed {
             return Ok(());
@@ -96,7 +99,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 }
 
 /// The resource that `--more` is about.
-fn resource(problem: &Problem, name: Option<&str>) -> Result<usize, Usage> {
+fn resource(Named { problem, layout, .. }: &Named, name: Option<&str>) -> Result<usize, Usage> {
+    let name =
+        name.map(|name| layout.as_ref().and_then(|layout| layout.resource_under(name)).unwrap_or(name));
     let resource = name
         .map_or(Ok(0), |name| problem.find_resource(name))
         .map_err(|error| Usage(format!("--more: {error}")))?;

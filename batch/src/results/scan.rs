@@ -93,6 +93,12 @@ pub(super) fn scan(
 ) -> Result<Scan, Error> {
     let (mut reader, mut piece, mut scan) = (BufReader::new(file), Piece::default(), Scan::default());
     let foreign = || {
+        if is_summary(path) {
+            return Error::new(
+                path.display(),
+                "this is the summary of a batch; give its results, whose name lacks .summary",
+            );
+        }
         let message = "this is not a results file as lagsur wrote it (a spreadsheet may have saved it since); it is left as it is";
         Error::new(path.display(), message)
     };

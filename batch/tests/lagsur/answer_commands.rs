@@ -45,10 +45,12 @@ fn the_keys_of_the_answers() {
     assert_eq!(answer["savings"][0], first);
 
     desk.run("explain examples/staff.xlsx --pair Budget=Ana -o with.json -o with.csv").ends(0, &[]);
+    assert!(desk.read("with.json").contains("this solution had to have job 'Budget' on agent 'Ana'"));
+    desk.run("explain examples/staff.csv --more Hours=5").ends(0, &["6412.5"]);
     desk.run("check examples/staff.xlsx with.csv").ends(0, &["6675"]);
     assert!(
         desk.read("with.json")
-            .contains(r#""status":"feasible","stop":"proven","objective":6675,"bound":6462.5"#)
+            .contains(r#""status":"feasible","stop":"converged","objective":6675,"bound":6462.5"#)
     );
 
     let tight = "explain examples/staff.xlsx --column ignore=capacity --set capacity=25 --json";

@@ -315,3 +315,65 @@ fn a_program_that_saves_and_certifies_compiles_and_runs() -> Result<(), Box<dyn 
     assert!(claim.kind() == kinds[0] && claim.to_string().starts_with(&kinds[0].to_string()));
     Ok(())
 }
+
+/// The same for answers and prices.
+#[test]
+fn a_program_that_asks_questions_compiles_and_runs() {
+    use lagsur::{
+        Alternatives, Answer, Breakdown, Change, Conflict, ConflictRule, ExtraCapacity, Measure, Prices,
+        Question, RulePrice, Saving, WhyNot,
+    };
+    let _ = (is_shared::<Question>, is_shared::<Answer>, is_shared::<Prices>);
+    let (problem, solver) =
+        (lagsur::generate("gen:c:3x12:1").unwrap(), Solver::new().with_prices().alternatives(2));
+    let first = solver.solve_with(&problem, |progress| assert_eq!(progress.lambda(), None::<Vec<f64>>));
+    let Breakdown { pairs, fixed, penalties, moves, overtime, .. } = first.breakdown().unwrap();
+    assert_eq!(
+        first.breakdown().unwrap().parts().map(|part| part.1),
+        [pairs, fixed, penalties, moves, overtime]
+    );
+    let Alternatives { solutions, stop: Stop::Proven, .. } = first.alternatives().unwrap() else { panic!() };
+    let changes = Change::between(&problem, first.allocation().unwrap(), solutions[0].allocation().unwrap());
+    let Change { job, from: Some(_), to: Some(agent), .. } = changes[0] else { panic!() };
+
+    let (bound, prices): (Bound, Option<Prices>) = solver.bound_with_prices(&problem, Relaxation::Assignment);
+    let Prices { resources, periods, rules, left_out: None, jobs: Some(_), t: None, bound: own, .. } =
+        prices.unwrap()
+    else {
+        panic!()
+    };
+    assert!(
+        bound.value() == Some(own)
+            && periods.is_empty()
+            && resources[0].len() == first.prices().unwrap().agents().len()
+    );
+    for RulePrice { name, price, limit, measure, jobs, agents, .. } in rules {
+        let _: (String, f64, Decimal, Measure, [Vec<usize>; 2]) =
+            (name, price, limit, measure, [jobs, agents]);
+    }
+
+    let question =
+        Question::new().pair(job, agent).more(1).more_of(problem.find_resource("weight").unwrap(), 2);
+    let Answer { solution, why_not, savings, extra_capacity, conflict, stop, elapsed, work, .. } =
+        solver.explain(&problem, &question);
+    let _: (Solution, Stop, Duration, u64) = (solution, stop, elapsed, work);
+    let WhyNot { pinned, solution, extra, extra_bound, changes, conflict: None, .. } = why_not.unwrap()
+    else {
+        panic!()
+    };
+    assert!(
+        pinned.objective() == solution.unwrap().objective() && extra == extra_bound && !changes.is_empty()
+    );
+    let Saving { agent: 2, saving, saving_bound, solution, .. } = &savings[2] else { panic!() };
+    assert!(saving == saving_bound && solution.status() == Status::Optimal);
+    if let Some(ExtraCapacity { status, stop, amounts, total, total_bound, allocation, .. }) = extra_capacity
+    {
+        let _: (Status, Stop, Vec<Vec<Decimal>>) = (status, stop, amounts);
+        let _: ([Option<Decimal>; 2], Option<Allocation>) = ([total, total_bound], allocation);
+    }
+    if let Some(Conflict { jobs, rules, stop, .. }) = conflict {
+        let ConflictRule { rule, words, job, agent, .. } = rules[0].clone();
+        let _: (Vec<usize>, Stop, [String; 2], [Option<usize>; 2]) =
+            (jobs, stop, [rule, words], [job, agent]);
+    }
+}

@@ -30,9 +30,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         "Each question with its own solve: seconds, and times one solve without and with the start of the process",
         "instance question seconds times_one_solve as_a_process highs",
     );
-    for (number, seed) in
-        [1, 100 + bench.seed, 101 + bench.seed].into_iter().take(bench.size(3, 1)).enumerate()
-    {
+    for (number, seed) in [1, 100 + bench.seed].into_iter().take(bench.size(2, 1)).enumerate() {
         let spec = format!("gen:c:20x200:{seed}");
         let problem = lagsur::generate(&spec)?;
         let best = measure(&mut bench.lagsur(&format!("solve {spec} --json"), &[]))?.json()?;
@@ -111,7 +109,7 @@ fn time(bench: &Bench, spec: &str, problem: &Problem, asked: &Asked) -> Result<[
     for (terms, objective) in [&problem.terms()].into_iter().chain(&asked.variants).zip(objectives) {
         let variant = problem.under(terms.clone()).map_err(|refusal| anyhow!("{refusal:?}"))?;
         let answer =
-            bench.peers.solve(Peer::Highs, &bench.save("variant", &variant)?, 60.0)?.filter(|own| own.proven);
+            bench.peers.solve(Peer::Highs, &bench.models_of(&[variant])?, 60.0)?.filter(|own| own.proven);
         ensure!(
             answer.is_none_or(|own| own.whole_value() == objective.as_f64()),
             "{spec} {}: HiGHS differs",

@@ -72,14 +72,11 @@ fn in_the_way(
     pairs: &[(usize, usize)],
     Conflict { jobs, rules, .. }: &Conflict,
 ) -> String {
-    let named = |count: usize, name: &dyn Fn(usize) -> String| list(&Vec::from_iter(0..count), name);
-    let wish = named(pairs.len(), &|own| {
-        format!("{} on {}", problem.the_job(pairs[own].0), problem.the_agent(pairs[own].1))
-    });
-    let rules = (!rules.is_empty()).then(|| named(rules.len(), &|own| rules[own].words.clone()));
+    let rules =
+        (!rules.is_empty()).then(|| list(&Vec::from_iter(0..rules.len()), |own| rules[own].words.clone()));
     let jobs =
         (!jobs.is_empty()).then(|| format!("{} must be placed", list(jobs, |job| problem.the_job(job))));
     let reasons = Vec::from_iter(rules.into_iter().chain(jobs)).join(", and ");
     let reasons = if reasons.is_empty() { "that gives a job more agents than it needs" } else { &reasons };
-    format!("no solution has {wish}, since {reasons}")
+    format!("no solution has {}, since {reasons}", problem.the_pairs(pairs))
 }

@@ -3,7 +3,7 @@
 use lagsur_instance::{Decimal, Gauges, Peak, Problem, Unassigned};
 
 use crate::solve::count::empty_in;
-use crate::solve::solution::{Solution, Status, count_gap, relative_gap, worst_gap};
+use crate::solve::solution::{Solution, Status, Stop, count_gap, relative_gap, worst_gap};
 
 /// What makes one solution better than another, in that order. Less is better.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,5 +70,6 @@ pub(super) fn beside(first: &Solution, own: Solution, is_as_good: bool) -> Solut
         relative_gap(own.objective, first.bound).map(|gap| gap.max(earlier))
     };
     let status = if is_as_good { first.status } else { Status::Feasible };
-    Solution { status, stop: first.stop, bound: first.bound, gap, peaks, worst, left_out, ..own }
+    let stop = if first.stop == Stop::Proven && !is_as_good { Stop::Converged } else { first.stop };
+    Solution { status, stop, bound: first.bound, gap, peaks, worst, left_out, ..own }
 }

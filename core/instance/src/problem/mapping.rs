@@ -246,6 +246,12 @@ impl Problem {
         mention("job", self.job_names(), job, self.first_numbers[1])
     }
 
+    /// Jobs on agents as a message names them.
+    pub fn the_pairs(&self, pairs: &[(usize, usize)]) -> String {
+        let pair = |&(job, agent): &_| format!("{} on {}", self.the_job(job), self.the_agent(agent));
+        Vec::from_iter(pairs.iter().map(pair)).join(" and ")
+    }
+
     /// The numbers by which messages call the first agent and the first job, if they have no names.
     pub fn first_numbers(&self) -> [usize; 2] {
         self.first_numbers

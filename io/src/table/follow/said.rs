@@ -91,7 +91,15 @@ impl<'a> Said<'a> {
     ) -> Result<(), String> {
         let unknown = || {
             let bar = if label.contains([';', ',']) { "; put | between several" } else { "" };
-            format!("there is no agent {} to pin to{}{bar}", quote(label), nearest(label, self.agent_names))
+            let near = nearest(label, self.agent_names);
+            let first = self.agent_names.first().filter(|_| near.is_empty() && bar.is_empty());
+            let kind = first.map(|own| {
+                format!(
+                    "; agents have names such as {}, unless --column agent=HEADER gives others",
+                    quote(own)
+                )
+            });
+            format!("there is no agent {} to pin to{near}{bar}{}", quote(label), kind.unwrap_or_default())
         };
         match role {
             Role::Pin => _ = self.rules.pins.insert((member, self.agents.find(label).ok_or_else(unknown)?)),
