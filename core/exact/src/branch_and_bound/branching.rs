@@ -21,6 +21,9 @@ const CHOICE_OFFSET: f32 = 4.0;
 /// The number of branches that the mean of all jobs counts for in the pseudo-cost of one.
 const TRUST: f64 = 2.0;
 
+/// After so many branches, the cube of a pseudo-cost counts. That gave the least work over class D, but misleads a young search.
+const SEASONED: u64 = 300;
+
 /// A job goes to one of some agents, or to none of them. All are known by their numbers in the instance.
 #[derive(Clone)]
 pub(crate) struct Decision {
@@ -35,6 +38,7 @@ pub(crate) struct Brancher {
     pub agent_types: AgentTypes,
     /// The share of the gap that each job's branches have closed.
     pseudo_costs: PseudoCosts,
+    branches: u64,
     claims: Vec<Claim>,
 }
 
@@ -93,7 +97,7 @@ impl Claim {
 
 impl Brancher {
     pub fn new(agent_types: AgentTypes) -> Self {
-        Self { agent_types, pseudo_costs: PseudoCosts::new(1, TRUST), claims: Vec::new() }
+        Self { agent_types, pseudo_costs: PseudoCosts::new(1, TRUST), branches: 0, claims: Vec::new() }
     }
 
     /// Records that a branch on `job` took the scaled bound from `before` to `after`.
@@ -103,6 +107,7 @@ impl Brancher {
 
     /// Records that a branch on `job` closed this share of the gap.
     pub fn learn(&mut self, job: u32, share: f64) {
+        self.branches += 1;
         self.pseudo_costs.learn(subject(job), share, 1.0);
     }
 
@@ -162,6 +167,7 @@ impl Brancher {
     fn best_claim(&self, node: &Subproblem) -> Option<(u32, usize)> {
         let score = |(job, claim): (usize, &Claim)| {
             let merit = self.pseudo_costs.rate(subject(node.jobs[job])) as f32;
+            let merit = if self.branches > SEASONED { merit * merit * merit } else { merit };
             let score = merit * claim.score / (claim.choices as f32 + CHOICE_OFFSET);
             // A job that only one agent can take or leave is decided by that agent's knapsack, so it comes last.
             let is_private = claim.has_fallback && claim.choices == 2;

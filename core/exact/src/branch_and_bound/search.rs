@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lagsur_relax::assignment::{Ascent, Decisions, Pace, Scale, Subproblem};
-use lagsur_relax::sets::{SetAscent, Sets};
+use lagsur_relax::sets::{Cover, SetAscent, SetOutcome, Sets};
 use lagsur_relax::{Budget, Meter};
 
 use super::branching::{Brancher, Decision};
@@ -52,6 +52,7 @@ struct BranchAndBound {
     fixing: Fixing,
     enumeration: Enumeration,
     set_ascent: SetAscent,
+    cover: Cover,
     scale: Scale,
     /// Only solutions that cost at most this are sought. Each one found lowers it.
     ceiling: i64,
@@ -72,6 +73,7 @@ impl Search {
             fixing: Fixing::default(),
             enumeration: Enumeration::default(),
             set_ascent: SetAscent::default(),
+            cover: Cover::default(),
             scale: Scale::default(),
             ceiling: 0,
             found: None,
@@ -249,11 +251,11 @@ impl BranchAndBound {
         meter: &mut Meter,
     ) -> Option<i64> {
         let outcome = self.set_ascent.run(&mut sets, self.scale.scaled(self.ceiling), meter);
-        if let Some(found) = outcome.found {
-            self.offer(found);
-        }
-        if !outcome.is_open {
-            return None;
+        self.accept(outcome)?;
+        let outcome = self.cover.run(&sets, self.scale.scaled(self.ceiling), meter);
+        if self.accept(outcome).is_none() {
+            // The last branch has not closed the gap, and must not get the credit for that.
+            return Some(sets.bound());
         }
         let (job, sack) = self.brancher.choose_among(&sets).expect("an open node has an open job");
         let (bound, problem) = (sets.bound(), sets.problem());
@@ -289,6 +291,12 @@ impl BranchAndBound {
             self.offer(node.marked());
         }
         outcome.bound
+    }
+
+    /// Takes the solution that was found, and returns `None` if the node is closed.
+    fn accept(&mut self, SetOutcome { is_open, found }: SetOutcome) -> Option<()> {
+        found.into_iter().for_each(|found| self.offer(found));
+        is_open.then_some(())
     }
 
     fn offer(&mut self, (pairs, cost): (Vec<(u32, u32)>, i64)) {

@@ -8,6 +8,7 @@
 //! Losses are rounded down to a grid once. All that follows is exact, in 32-bit integers.
 
 mod ascent;
+mod cover;
 mod fixing;
 mod narrow;
 mod scan;
@@ -18,6 +19,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use self::ascent::{SetAscent, SetOutcome};
+pub use self::cover::Cover;
 use crate::assignment::{Item, Subproblem};
 
 /// A set is a mask with a bit for each item of its sack.

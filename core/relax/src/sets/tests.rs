@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use lagsur_instance::{Instance, Pair, mix};
 
-use super::{SetAscent, Sets};
+use super::{Cover, SetAscent, Sets};
 use crate::assignment::{Ascent, Pace, Scale, Subproblem};
 use crate::{Budget, Kernel, Meter};
 
@@ -27,35 +27,41 @@ fn optimum(instance: &Instance) -> Option<i64> {
 }
 
 /// The cheapest solution that a search meets, which never lowers its scaled ceiling.
+///
+/// It holds the exact cover against branching at each node, and counts those that the cover closes and those that it solves.
 fn search(
-    ascent: &mut SetAscent,
+    methods: &mut (SetAscent, Cover, [usize; 2]),
     instance: &Instance,
     mut sets: Sets,
     ceiling: i64,
     meter: &mut Meter,
 ) -> Option<i64> {
-    let outcome = ascent.run(&mut sets, ceiling, meter);
-    let mut best = outcome.found.map(|(mut pairs, cost)| {
+    let checked = |(mut pairs, cost): (Vec<(u32, u32)>, i64)| {
         pairs.sort_unstable();
         assert_eq!(
             instance.check(pairs.iter().map(|pair| pair.1).collect()).map(|found| found.cost()),
             Some(cost)
         );
         cost
-    });
+    };
+    let outcome = methods.0.run(&mut sets, ceiling, meter);
+    let mut best = outcome.found.map(checked);
     if outcome.is_open {
-        let mut last = (0, 0);
+        let (covered, scale, mut last) = (methods.1.run(&sets, ceiling, meter), sets.problem().scale, (0, 0));
         sets.visit_open(|sack, item, _| last = (item.job, sack as u32));
         for half in sets.split(last.0, last.1).into_iter().flatten() {
-            best = best.into_iter().chain(search(ascent, instance, half, ceiling, meter)).min();
+            best = best.into_iter().chain(search(methods, instance, half, ceiling, meter)).min();
         }
+        assert!(covered.is_open || best.is_none_or(|cost| scale.scaled(cost) > ceiling));
+        methods.2[0] += usize::from(!covered.is_open);
+        methods.2[1] += usize::from(covered.found.map(checked).is_some());
     }
     best
 }
 
 #[test]
 fn a_search_of_lists_meets_the_optimum_on_every_vector_path() {
-    let (budget, mut wide, mut searched) = (Budget::unlimited(), 0, 0);
+    let (budget, mut wide, mut searched, mut counts) = (Budget::unlimited(), 0, 0, [0; 2]);
     for case in 0..240_u64 {
         let (agents, jobs, heaviest) = [(4, 8, 9), (3, 13, 7), (2, 45, 5), (2, 64, 3)][case as usize % 4];
         let draw = |a: usize, b: usize, range: u64| (mix(mix(case) ^ (64 * a + b) as u64) % range) as i64;
@@ -84,14 +90,16 @@ fn a_search_of_lists_meets_the_optimum_on_every_vector_path() {
         (searched, wide) =
             (searched + 1, wide + usize::from(problem.sacks.iter().any(|sack| sack.items.len() > 32)));
         for level in Kernel::available().iter().filter_map(|kernel| kernel.level) {
-            let mut ascent = SetAscent::default();
-            ascent.level = level;
+            let mut methods = (SetAscent::default(), Cover::default(), counts);
+            (methods.0.level, methods.1.level) = (level, level);
             assert_eq!(
-                search(&mut ascent, &instance, sets.clone(), ceiling, meter),
+                search(&mut methods, &instance, sets.clone(), ceiling, meter),
                 Some(optimum),
                 "case {case}"
             );
+            counts = methods.2;
         }
     }
     assert!(searched > 120 && wide > 40, "{searched} searched, {wide} of them wide");
+    assert!(counts.iter().all(|&count| count > 20), "the cover closed and solved {counts:?}");
 }
