@@ -245,6 +245,22 @@ impl Root {
         self.problem.scale.real(self.bound)
     }
 
+    /// For each place, an agent whose sets have held its job often. `noise` is added to each such share.
+    pub fn rounded(&self, mut noise: impl FnMut() -> f32) -> Vec<u32> {
+        let (problem, mut items) = (&self.problem, Vec::new());
+        for sack in &problem.sacks {
+            items.extend(
+                problem.items_of(sack).iter().map(|item| (item.job, item.share + noise(), sack.agent)),
+            );
+        }
+        items.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)).then(a.2.cmp(&b.2)));
+        let likeliest = items
+            .chunk_by(|a, b| a.0 == b.0)
+            .flat_map(|own| own.iter().take(problem.need(own[0].0 as usize) as usize));
+        let open = likeliest.map(|&(job, _, agent)| (problem.jobs[job as usize], agent));
+        Found { pairs: problem.fixed.iter().copied().chain(open).collect(), cost: 0 }.agents()
+    }
+
     /// The pairs that are still open or fixed.
     pub fn choices(&self) -> Choices {
         Choices::of(&self.problem)

@@ -1,6 +1,7 @@
 //! The step that serves every instance: prices, a first solution, and then finding and proving by turns until they meet.
 
 mod prover;
+mod rounding;
 mod share;
 mod turns;
 

@@ -104,9 +104,14 @@ impl Prover {
         }
     }
 
-    /// The pairs that the root has left, once it has stalled.
+    /// The root, once it has stalled.
+    pub fn root(&self) -> Option<&Root> {
+        if let Self::Tree(proof) = self { Some(proof.root()) } else { None }
+    }
+
+    /// The pairs that it has left then.
     pub fn choices(&self) -> Option<Choices> {
-        if let Self::Tree(proof) = self { Some(proof.root().choices()) } else { None }
+        self.root().map(Root::choices)
     }
 
     /// The same under the present ceiling.

@@ -7,6 +7,7 @@ use lagsur_relax::Schedule;
 use lagsur_relax::lp::Prices;
 
 use super::prover::Prover;
+use super::rounding::Rounding;
 use super::share::{SPRINT, Share};
 use crate::solve::incumbent::Incumbent;
 use crate::solve::steps::columns::Columns;
@@ -46,6 +47,7 @@ pub(super) struct Turns<'a, 'b> {
     prover: Prover,
     columns: Columns,
     share: Share,
+    rounding: Rounding,
     schedule: Schedule,
     /// The ticks and the ceiling at the last look for independent parts.
     last_split: (f64, i64),
@@ -58,6 +60,7 @@ impl<'a, 'b> Turns<'a, 'b> {
         let (prover, share) = (Prover::default(), Share::new(incumbent.instance()));
         Self {
             columns: Columns::new(incumbent.instance(), SPRINT),
+            rounding: Rounding::default(),
             schedule: Schedule::default(),
             last_split: (0.0, i64::MAX),
             incumbent,
@@ -106,6 +109,10 @@ impl<'a, 'b> Turns<'a, 'b> {
                 last_gain = budget.ticks();
             }
             self.catch_up(scope, &mut finders);
+            if let Some(root) = self.prover.root().filter(|_| matches!(scope, Scope::Whole)) {
+                let now = (self.schedule.ticks(), self.seed);
+                self.rounding.run_if_due((root, self.lp.bound), (&primal, &mut finders), self.incumbent, now);
+            }
         }
         self.iterations += finders.iterations();
     }
