@@ -13,7 +13,12 @@ use super::bound::{Relaxation, converge, is_possible};
 const LAST_TICKS: u64 = 200_000_000;
 
 /// The best prices that the budget allows, and the relaxations solved. `None` if the problem is infeasible, or too large.
-pub(super) fn find(problem: &Problem, relaxation: Relaxation, budget: &Budget) -> Option<(Prices, u64)> {
+pub(super) fn find(
+    problem: &Problem,
+    relaxation: Relaxation,
+    known: Option<&lp::Prices>,
+    budget: &Budget,
+) -> Option<(Prices, u64)> {
     if problem.instance().is_vast() || problem.instance().has_job_without_agent() {
         return None;
     }
@@ -23,6 +28,11 @@ pub(super) fn find(problem: &Problem, relaxation: Relaxation, budget: &Budget) -
     let instance =
         &*if whole.has_fixed_costs() { Cow::Owned(whole.with_rents().ok()?) } else { Cow::Borrowed(whole) };
     let lp = lp::solve(instance, lp::first_prices(instance, budget).0, Tolerance::Tight, budget);
+    // In a large instance, a solve has had more time for the linear programme than is left now.
+    let known = known
+        .filter(|own| own.prices.len() == lp.prices.len())
+        .and_then(|own| own.moved_to(instance, &Budget::unlimited()));
+    let lp = known.filter(|own| own.bound > lp.bound).unwrap_or(lp);
     is_possible(instance, lp.bound).then_some(())?;
     let mut rows = lp.prices.clone();
     rows.iter_mut().zip(whole.rents()).for_each(|(price, rent)| *price += rent);

@@ -83,12 +83,12 @@ impl Solver {
 
     /// Makes a solve give the [multipliers](Solution::prices) of the capacities too.
     pub fn with_prices(self) -> Self {
-        Self { settings: Settings { wants_prices: true, ..self.settings }, ..self }
+        Self { settings: Settings { wants_prices: true, keeps_warmth: true, ..self.settings }, ..self }
     }
 
     /// Makes a solve give so many of the [next best solutions](Solution::alternatives) too, within the same limits.
     pub fn alternatives(self, count: usize) -> Self {
-        Self { settings: Settings { alternatives: count, keeps_warmth: count > 0, ..self.settings }, ..self }
+        Self { settings: Settings { alternatives: count, keeps_warmth: true, ..self.settings }, ..self }
     }
 
     /// Ends a solve, with the best result so far, soon after `flag` becomes true.
@@ -148,7 +148,7 @@ impl Solver {
         let budget = self.budget();
         self.on_threads(|| {
             let (narrowed, is_settled) = stages::narrow(&self.settings, problem, &budget);
-            match prices::find(&narrowed, relaxation, &budget) {
+            match prices::find(&narrowed, relaxation, None, &budget) {
                 Some((prices, iterations)) => {
                     (Bound::new(Some(prices.bound), is_settled, iterations, &budget), Some(prices))
                 }

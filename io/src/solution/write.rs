@@ -24,18 +24,7 @@ pub fn write(
     format: Format,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
-    write_with_warnings(problem, allocation, &[], format, writer)
-}
-
-/// The same. A workbook also gets a sheet with the `warnings`, if there are any.
-pub fn write_with_warnings(
-    problem: &Problem,
-    allocation: &Allocation,
-    warnings: &[String],
-    format: Format,
-    writer: &mut dyn Write,
-) -> io::Result<()> {
-    write_with_layout(problem, allocation, None, warnings, format, writer)
+    write_with_layout(problem, allocation, None, &[], format, writer)
 }
 
 /// The same. Tables also get the user's own columns, and the names for ranks and resources, from the `layout`.

@@ -126,7 +126,9 @@ pub(super) fn solve(
     if solution.status == Status::Infeasible {
         (solution.explanation, solution.prices) = (Some(infeasibility::reason(problem, budget)), None);
     } else if settings.wants_prices && solution.prices.is_none() {
-        let found = prices::find(&stages::level_with(problem, &solution), Relaxation::Capacity, budget);
+        let known = solution.warmth.as_ref().map(|warmth| &warmth.lp);
+        let found =
+            prices::find(&stages::level_with(problem, &solution), Relaxation::Capacity, known, budget);
         solution.prices = found.map(|(prices, _)| Box::new(prices));
     }
     solution.charged(budget)
