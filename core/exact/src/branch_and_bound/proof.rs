@@ -77,7 +77,7 @@ impl Proof {
 
     /// Whether most of its dual steps are on listed sets.
     pub fn has_lists(&self) -> bool {
-        2 * self.search.iterations_on_lists() > self.search.iterations()
+        self.search.has_lists()
     }
 
     /// A rough guess of the ticks that it takes to finish this round, and to reach `ceiling`.

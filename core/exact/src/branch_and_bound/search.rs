@@ -18,6 +18,9 @@ pub(crate) const SHRUNK: f64 = 0.7;
 /// Dual steps at a node. More give a smaller tree, but not a faster search.
 pub(crate) const ITERATIONS: usize = 16;
 
+/// An exact cover saves about the dual steps of four nodes.
+const STEPS_OF_COVER: u64 = 60;
+
 /// A solution of a subproblem.
 #[derive(Clone, Debug)]
 pub struct Found {
@@ -53,6 +56,8 @@ struct BranchAndBound {
     enumeration: Enumeration,
     set_ascent: SetAscent,
     cover: Cover,
+    /// The nodes that it has closed.
+    covered: u64,
     scale: Scale,
     /// Only solutions that cost at most this are sought. Each one found lowers it.
     ceiling: i64,
@@ -74,6 +79,7 @@ impl Search {
             enumeration: Enumeration::default(),
             set_ascent: SetAscent::default(),
             cover: Cover::default(),
+            covered: 0,
             scale: Scale::default(),
             ceiling: 0,
             found: None,
@@ -133,12 +139,14 @@ impl Search {
 
     /// The relaxations solved.
     pub fn iterations(&self) -> u64 {
-        self.0.methods().map(|method| method.ascent.iterations).sum::<u64>() + self.iterations_on_lists()
+        self.0.methods().map(|method| method.ascent.iterations + method.set_ascent.iterations).sum()
     }
 
-    /// Those of them that were on listed sets.
-    pub fn iterations_on_lists(&self) -> u64 {
-        self.0.methods().map(|method| method.set_ascent.iterations).sum()
+    /// Whether most of its dual steps are on listed sets, with those that exact covers have saved.
+    pub fn has_lists(&self) -> bool {
+        let on_lists = |own: &BranchAndBound| own.set_ascent.iterations + STEPS_OF_COVER * own.covered;
+        let on_pairs = self.0.methods().map(|own| own.ascent.iterations).sum::<u64>();
+        self.0.methods().map(on_lists).sum::<u64>() > on_pairs
     }
 }
 
@@ -254,6 +262,7 @@ impl BranchAndBound {
         self.accept(outcome)?;
         let outcome = self.cover.run(&sets, self.scale.scaled(self.ceiling), meter);
         if self.accept(outcome).is_none() {
+            self.covered += 1;
             // The last branch has not closed the gap, and must not get the credit for that.
             return Some(sets.bound());
         }
