@@ -88,7 +88,8 @@ impl Solver {
 
     /// Makes a solve give so many of the [next best solutions](Solution::alternatives) too, within the same limits.
     pub fn alternatives(self, count: usize) -> Self {
-        Self { settings: Settings { alternatives: count, keeps_warmth: true, ..self.settings }, ..self }
+        let keeps_warmth = self.settings.wants_prices || count > 0;
+        Self { settings: Settings { alternatives: count, keeps_warmth, ..self.settings }, ..self }
     }
 
     /// Ends a solve, with the best result so far, soon after `flag` becomes true.
