@@ -8,7 +8,7 @@ use crate::{
 };
 use lagsur_instance::{counted, printable};
 
-use super::summary::{self, list, table};
+use super::summary::{self, lines, list, table};
 
 /// The question, and the objective or the faults of the start.
 pub struct Asked<'a> {
@@ -53,14 +53,6 @@ pub fn write(
     answer.extra_capacity.iter().try_for_each(|own| extra_capacity(problem, own, out))?;
     answer.conflict.iter().try_for_each(|own| conflict(problem, own, out))?;
     more.map_or(Ok(()), |more| savings(problem, more, answer, out))
-}
-
-fn lines(
-    all: impl IntoIterator<Item = (&'static str, Option<String>)>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let mut given = all.into_iter().filter_map(|(label, text)| Some((label, text?)));
-    given.try_for_each(|(label, text)| writeln!(out, "  {label:<10} {}", printable(&text)))
 }
 
 /// A figure, or the range in which it lies.

@@ -65,20 +65,27 @@ pub fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     heading(named, out)?;
-    let lines = [
+    let first = [
         ("status", Some(format!("{} ({})", solution.status(), solution.stop()))),
         ("reason", solution.explanation().map(str::to_owned)),
         ("hint", hint(&named.problem, method, solution).or_else(|| hint_of_aim(named))),
     ];
-    let lines = lines.into_iter().filter_map(|(label, text)| Some((label, text?)));
-    lines
-        .chain(figures(&named.problem, method, solution))
-        .chain(choices(named, solution).map(|counts| ("choices", counts)))
-        .chain(certified.map(|certified| ("certified", certified_in_words(certified))))
-        .try_for_each(|(label, text)| writeln!(out, "  {label:<10} {}", printable(&text)))?;
+    let figures =
+        figures(&named.problem, method, solution).into_iter().map(|(label, text)| (label, Some(text)));
+    let last = [("choices", choices(named, solution)), ("certified", certified.map(certified_in_words))];
+    lines(first.into_iter().chain(figures).chain(last), out)?;
     solution.allocation().map_or(Ok(()), |allocation| {
         loads(&named.problem, allocation, out).and_then(|()| groups(&named.problem, allocation, out))
     })
+}
+
+/// A line for each label that has a text.
+pub fn lines(
+    all: impl IntoIterator<Item = (&'static str, Option<String>)>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut given = all.into_iter().filter_map(|(label, text)| Some((label, text?)));
+    given.try_for_each(|(label, text)| writeln!(out, "  {label:<10} {}", printable(&text)))
 }
 
 /// How many got their first choice, their second and so on, as in `5 first, 2 second, 1 none`.

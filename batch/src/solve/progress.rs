@@ -3,7 +3,7 @@ use std::time::Duration;
 use lagsur_instance::{Allocation, Decimal, Problem};
 use lagsur_relax::Budget;
 
-use super::solution::{count_gap, relative_gap, worst_gap};
+use super::solution::{earlier_gap, relative_gap};
 
 /// The state of a solve while it goes on.
 #[derive(Clone, Copy, Debug)]
@@ -69,10 +69,8 @@ impl<'a> Progress<'a> {
 
     /// As [`Solution::gap`](crate::Solution::gap).
     pub fn gap(&self) -> Option<f64> {
-        let of_peak =
-            self.peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
         relative_gap(self.objective, self.bound)
-            .map(|gap| gap.max(of_peak).max(worst_gap(self.worst)).max(self.left_out.map_or(0.0, count_gap)))
+            .map(|gap| gap.max(earlier_gap(self.peaks, self.worst, self.left_out)))
     }
 
     /// As [`Solution::peak`](crate::Solution::peak).

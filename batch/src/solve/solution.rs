@@ -244,7 +244,17 @@ pub(crate) fn relative_gap(objective: Option<Decimal>, bound: Option<Decimal>) -
     if objective == bound { Some(0.0) } else { gap.is_finite().then_some(gap) }
 }
 
-/// The same for a worst pair and its bound. It is 1 where their ratio says nothing.
+/// The largest gap of the aims that go before the objective, each given with its bound.
+pub(crate) fn earlier_gap(
+    peaks: Option<(f64, f64)>,
+    worst: [Option<Decimal>; 2],
+    left_out: Option<(usize, usize)>,
+) -> f64 {
+    let of_peak = peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
+    of_peak.max(worst_gap(worst)).max(left_out.map_or(0.0, count_gap))
+}
+
+/// The relative gap of a worst pair and its bound. It is 1 where their ratio says nothing.
 pub(crate) fn worst_gap([worst, bound]: [Option<Decimal>; 2]) -> f64 {
     if worst == bound { 0.0 } else { relative_gap(worst, bound).unwrap_or(1.0).max(f64::EPSILON) }
 }

@@ -3,7 +3,7 @@
 use lagsur_instance::{Decimal, Gauges, Peak, Problem, Unassigned};
 
 use crate::solve::count::empty_in;
-use crate::solve::solution::{Solution, Status, Stop, count_gap, relative_gap, worst_gap};
+use crate::solve::solution::{Solution, Status, Stop, earlier_gap, relative_gap};
 
 /// What makes one solution better than another, in that order. Less is better.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,12 +62,10 @@ pub(super) fn beside(first: &Solution, own: Solution, is_as_good: bool) -> Solut
     let peaks = own.peaks.zip(first.peaks).map(|(own, first)| (own.0, first.1));
     let left_out = own.left_out.zip(first.left_out).map(|(own, first)| (own.0, first.1));
     let worst = [own.worst[0], first.worst[1]];
-    let of_peak = peaks.filter(|(peak, bound)| peak > bound).map_or(0.0, |(peak, bound)| 1.0 - bound / peak);
-    let earlier = of_peak.max(worst_gap(worst)).max(left_out.map_or(0.0, count_gap));
     let gap = if is_as_good {
         first.gap
     } else {
-        relative_gap(own.objective, first.bound).map(|gap| gap.max(earlier))
+        relative_gap(own.objective, first.bound).map(|gap| gap.max(earlier_gap(peaks, worst, left_out)))
     };
     let status = if is_as_good { first.status } else { Status::Feasible };
     let stop = if first.stop == Stop::Proven && !is_as_good { Stop::Converged } else { first.stop };
