@@ -14,9 +14,6 @@ use lagsur_relax::packing::Totals;
 
 use super::solution::Stop;
 
-/// The assignment bound is final once a spell adds less than this share of its gain over the linear programme.
-const ROOT_TOLERANCE: f64 = 2e-5;
-
 /// Which constraints a bound prices instead of enforcing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -130,19 +127,12 @@ fn assignment_bound(instance: &Instance, lp: &Prices, budget: &Budget) -> (f64, 
 
 /// Raises the bound as far as it goes, and returns whether it is still at most `ceiling`.
 pub(super) fn converge(root: &mut Root, ceiling: i64, meter: &mut Meter) -> bool {
-    for spell in 0.. {
-        if !root.ascend(ceiling, meter) {
-            return false;
-        } else if meter.is_spent()
-            || root.found.is_some()
-            || (spell > 4 && root.has_converged(ROOT_TOLERANCE))
-        {
-            break;
-        } else if spell == 1 {
-            root.lengthen_spells();
+    while root.refine(ceiling, meter) {
+        if meter.is_spent() || root.found.is_some() || root.is_refined() {
+            return true;
         }
     }
-    true
+    false
 }
 
 impl fmt::Display for Relaxation {

@@ -1,13 +1,16 @@
 //! The direction of a deflected subgradient step on the job prices.
 //!
 //! Raising all prices in proportion to the weights changes few sets, so the bound bends far less along that *ridge*
-//! than across it. Steps along it are longer.
+//! than across it. Steps along it are longer. Steps zigzag about the best prices, so a run ends at their running mean.
 
 /// The vectors over the jobs are padded with zeros to a multiple of this.
 const LANES: usize = 16;
 
 /// Added to each item's share, so that a job which no set has held yet still has a mean weight.
 const LEAST_SHARE: f32 = 0.01;
+
+/// A step leans so much more towards the latest subgradient than the direction does, as in Nesterov's method.
+const LEAN: f32 = 0.19;
 
 #[derive(Default)]
 pub(crate) struct Deflection {
@@ -18,14 +21,18 @@ pub(crate) struct Deflection {
     /// Its running mean.
     pub direction: Vec<f32>,
     /// Each job's mean weight, as a vector of length 1.
-    pub ridge: Vec<f32>,
+    ridge: Vec<f32>,
+    /// Where the next step leads.
+    pub heading: Vec<f32>,
 }
 
 impl Deflection {
     /// Begins anew, with jobs that need nothing.
     #[inline(always)]
     pub fn reset(&mut self, jobs: usize) {
-        for list in [&mut self.needs, &mut self.slopes, &mut self.direction, &mut self.ridge] {
+        for list in
+            [&mut self.needs, &mut self.slopes, &mut self.direction, &mut self.ridge, &mut self.heading]
+        {
             list.clear();
             list.resize(jobs.next_multiple_of(LANES), 0.0);
         }
@@ -57,17 +64,21 @@ impl Deflection {
         dot(&self.slopes, &self.slopes) == 0.0
     }
 
-    /// Turns the direction towards the slopes by this share, and stretches it along the ridge by `boost`.
+    /// Turns the direction towards the slopes by this share, and sets a heading that is stretched along the ridge by `boost`.
     ///
-    /// Returns how many ridges a step adds to the direction, and what a step of length 1 is likely to gain.
+    /// Returns what a step of length 1 is likely to gain.
     #[inline(always)]
-    pub fn turn(&mut self, share: f32, boost: f32) -> (f32, f32) {
+    pub fn turn(&mut self, share: f32, boost: f32) -> f32 {
         self.direction
             .iter_mut()
             .zip(&self.slopes)
             .for_each(|(mean, slope)| *mean += share * (slope - *mean));
-        let along = dot(&self.direction, &self.ridge);
-        (boost * along, (dot(&self.direction, &self.direction) + boost * along * along).max(1e-2))
+        let along = boost * dot(&self.direction, &self.ridge);
+        let parts = self.direction.iter().zip(&self.slopes).zip(&self.ridge);
+        for (heading, ((mean, slope), ridge)) in self.heading.iter_mut().zip(parts) {
+            *heading = mean + LEAN * (slope - mean) + along * ridge;
+        }
+        dot(&self.direction, &self.heading).max(0.0)
     }
 }
 

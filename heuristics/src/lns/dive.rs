@@ -13,7 +13,7 @@ use crate::{Primal, Random};
 const MOST_SWEEPS: usize = 400;
 
 /// The jobs left to the tree search. Beliefs err on the last few, and many more are too many for its nodes.
-const ENDGAME_JOBS: usize = 44;
+const ENDGAME_JOBS: usize = 55;
 
 /// The most ticks for that search.
 const MOST_SEARCH_TICKS: u64 = 10_000_000;

@@ -8,15 +8,15 @@ use lagsur_relax::assignment::{Pace, Subproblem};
 const MOST_ROUNDS_CUT: usize = 2;
 
 /// The factor on the rise of the target after a round that was searched to its end.
-const RISE_GROWTH: f64 = 1.2;
+const RISE_GROWTH: f64 = 1.4;
 
 /// The nodes of one round, where one with knapsacks counts as several with lists.
 const ROUND_NODES: usize = 70 * KNAPSACK_NODE;
 const KNAPSACK_NODE: usize = 4;
 
 /// The dual steps on the root, and again at the start of each round.
-const FIRST_ITERATIONS: usize = 40;
-const ROUND_ITERATIONS: usize = 20;
+const FIRST_ITERATIONS: usize = 30;
+const ROUND_ITERATIONS: usize = 10;
 
 pub(crate) struct Endgame {
     root: Subproblem,

@@ -7,22 +7,19 @@ use lagsur_relax::sets::Sets;
 
 use super::fixing::Fixing;
 use crate::AgentTypes;
-use crate::tree::{PseudoCosts, Subject};
+use crate::tree::{Place, PseudoCosts, Subject};
 
 /// A group's share of a job counts as decided when it is this close to 0 or 1.
 const DECIDED: f32 = 0.02;
 
 /// Lets weight choose among jobs that the fractional solution does not split at all.
-const LEAST_DOUBT: f32 = 1e-3;
-
-/// Added to a job's number of agents before dividing by it, so that few agents count, but only mildly.
-const CHOICE_OFFSET: f32 = 4.0;
+const LEAST_DOUBT: f32 = 3e-3;
 
 /// The number of branches that the mean of all jobs counts for in the pseudo-cost of one.
-const TRUST: f64 = 2.0;
+const TRUST: f64 = 1.0;
 
-/// After so many branches, the cube of a pseudo-cost counts. That gave the least work over class D, but misleads a young search.
-const SEASONED: u64 = 300;
+/// Neither side of a split counts as less likely.
+const LEAST_LIKELIHOOD: f64 = 0.05;
 
 /// A job goes to one of some agents, or to none of them. All are known by their numbers in the instance.
 #[derive(Clone)]
@@ -31,6 +28,8 @@ pub(crate) struct Decision {
     pub goes: bool,
     /// In rising order.
     pub agents: Vec<u32>,
+    /// How likely it is, by the fractional solution. That is also about the part of the parent's work that lies below it.
+    pub likelihood: f64,
 }
 
 /// The branching rule, with what it has learnt.
@@ -38,14 +37,23 @@ pub(crate) struct Brancher {
     pub agent_types: AgentTypes,
     /// The share of the gap that each job's branches have closed.
     pseudo_costs: PseudoCosts,
-    branches: u64,
     claims: Vec<Claim>,
 }
 
 impl Decision {
     /// The two sides of a split, the likelier first. The second may bar mirror images of the first's agents too.
-    pub fn both(job: u32, taking: Vec<u32>, barred: Vec<u32>) -> [Self; 2] {
-        [Self { job, goes: true, agents: taking }, Self { job, goes: false, agents: barred }]
+    pub fn both(job: u32, taking: Vec<u32>, barred: Vec<u32>, share: f32) -> [Self; 2] {
+        let likelihood = f64::from(share).clamp(LEAST_LIKELIHOOD, 1.0 - LEAST_LIKELIHOOD);
+        [
+            Self { job, goes: true, agents: taking, likelihood },
+            Self { job, goes: false, agents: barred, likelihood: 1.0 - likelihood },
+        ]
+    }
+
+    /// The place that it leads to.
+    pub fn place_below(self, parent: &Place<Self>) -> Place<Self> {
+        let part = self.likelihood;
+        parent.uneven_child(self, part)
     }
 
     /// Adds it to what is decided of a subproblem in which its job is open.
@@ -68,36 +76,48 @@ fn subject(job: u32) -> Subject {
     Subject { number: job as usize, class: 0, size: 1.0 }
 }
 
+/// How much a sack loses by a branch: more if it has little room, and few sets where those are listed.
+fn stiffness(sack: &Sack, sets: usize) -> f32 {
+    let root = (sets as f32).sqrt();
+    1.0 / ((sack.room as f32 + 10.0) * root * root * root).sqrt()
+}
+
 /// What a job's open items say for branching on it.
 #[derive(Clone, Copy)]
 struct Claim {
     score: f32,
     choices: u32,
-    /// The sack that is likeliest to get it, and how likely.
+    /// The sack to branch on, by how much it is favoured, and how likely it is to get the job.
     sack: u32,
+    favour: f32,
     likelihood: f32,
     /// Whether some sack would take it at no expense of room, as nobody does.
     has_fallback: bool,
 }
 
 impl Claim {
-    const NONE: Self = Self { score: 0.0, choices: 0, sack: 0, likelihood: -1.0, has_fallback: false };
+    const NONE: Self =
+        Self { score: 0.0, choices: 0, sack: 0, favour: -1.0, likelihood: 0.0, has_fallback: false };
 
-    /// A heavy job that the fractional solution splits disturbs the knapsacks most.
+    /// A heavy job that the fractional solution splits disturbs the knapsacks most, and more so those that are `stiff`.
+    ///
+    /// The powers gave the least work over generated instances.
     #[inline]
-    fn add(&mut self, node: &Subproblem, sack: usize, item: &Item, doubt: f32, likelihood: f32) {
-        let weight = (item.weight + 1) as f32;
-        self.score += weight / (node.sacks[sack].room + 1) as f32 * weight * weight * (doubt + LEAST_DOUBT);
-        self.choices += 1;
-        self.has_fallback |= node.sacks[sack].room == 0;
-        self.sack = select_unpredictable(likelihood > self.likelihood, sack as u32, self.sack);
-        self.likelihood = self.likelihood.max(likelihood);
+    fn add(&mut self, (number, sack, stiff): (usize, &Sack, f32), item: &Item, share: f32, likelihood: f32) {
+        let doubt = (share * (1.0 - share)).max(0.0) + LEAST_DOUBT;
+        let score = stiff * (item.weight + 1) as f32 * doubt * doubt.sqrt();
+        let favour = score * (likelihood * likelihood) * (likelihood * likelihood);
+        (self.score, self.choices) = (self.score + score, self.choices + 1);
+        self.has_fallback |= sack.room == 0;
+        (self.sack, self.likelihood) =
+            select_unpredictable(favour > self.favour, (number as u32, share), (self.sack, self.likelihood));
+        self.favour = self.favour.max(favour);
     }
 }
 
 impl Brancher {
     pub fn new(agent_types: AgentTypes) -> Self {
-        Self { agent_types, pseudo_costs: PseudoCosts::new(1, TRUST), branches: 0, claims: Vec::new() }
+        Self { agent_types, pseudo_costs: PseudoCosts::new(1, TRUST), claims: Vec::new() }
     }
 
     /// Records that a branch on `job` took the scaled bound from `before` to `after`.
@@ -107,7 +127,6 @@ impl Brancher {
 
     /// Records that a branch on `job` closed this share of the gap.
     pub fn learn(&mut self, job: u32, share: f64) {
-        self.branches += 1;
         self.pseudo_costs.learn(subject(job), share, 1.0);
     }
 
@@ -118,9 +137,9 @@ impl Brancher {
             agent_types.are_shared().then(|| choose_group(node, fixing, agent_types)).flatten()
         {
             let members: Vec<_> = agents.filter(|&agent| agent_types.group(agent) == group).collect();
-            return Some(Decision::both(node.jobs[job as usize], members.clone(), members));
+            return Some(Decision::both(node.jobs[job as usize], members.clone(), members, 0.5));
         }
-        let (job, chosen) = self.choose_pair(node, fixing)?;
+        let (job, chosen, share) = self.choose_pair(node, fixing)?;
         // Symmetry breaking, as in orbital branching.
         // Swapping the jobs of two sacks that are exactly alike turns a solution with the job in one into a
         // solution with it in the other. The first child covers both.
@@ -128,53 +147,64 @@ impl Brancher {
             number == chosen || (self.agent_types.are_shared() && node.are_alike(number, chosen))
         };
         let covered = agents.enumerate().filter(|&(number, _)| is_covered(number)).map(|(_, agent)| agent);
-        Some(Decision::both(node.jobs[job as usize], vec![node.sacks[chosen].agent], covered.collect()))
+        Some(Decision::both(
+            node.jobs[job as usize],
+            vec![node.sacks[chosen].agent],
+            covered.collect(),
+            share,
+        ))
     }
 
-    /// The job to branch on, and its likeliest sack.
-    fn choose_pair(&mut self, node: &Subproblem, fixing: &Fixing) -> Option<(u32, usize)> {
+    /// The job to branch on, and a likely sack with its share.
+    fn choose_pair(&mut self, node: &Subproblem, fixing: &Fixing) -> Option<(u32, usize, f32)> {
         self.claims.clear();
         self.claims.resize(node.jobs.len(), Claim::NONE);
         let has_several = node.has_several_places();
         for (number, sack) in node.sacks.iter().enumerate() {
             let items = node.items_of(sack).iter().zip(&fixing.decisions.keep[sack.items.clone()]);
+            let own = (number, sack, stiffness(sack, 1));
             for (item, _) in items.filter(|(_, kept)| **kept) {
                 // Of several agents, those that are sure to get the job decide nothing.
-                let doubt = item.share * (1.0 - item.share);
-                self.claims[item.job as usize].add(
-                    node,
-                    number,
-                    item,
-                    doubt,
-                    if has_several { doubt } else { item.share },
-                );
+                let likelihood = if has_several { item.share * (1.0 - item.share) } else { item.share };
+                self.claims[item.job as usize].add(own, item, item.share, likelihood);
             }
         }
         self.best_claim(node)
     }
 
-    /// The same among listed sets.
-    pub fn choose_among(&mut self, sets: &Sets) -> Option<(u32, usize)> {
+    /// Splits listed sets, and gives each half that is not plainly empty its decision.
+    pub fn split_sets(&mut self, sets: Sets) -> impl DoubleEndedIterator<Item = (Decision, Sets)> + use<> {
         let node = sets.problem();
         self.claims.clear();
         self.claims.resize(node.jobs.len(), Claim::NONE);
-        sets.visit_open(|sack, item, share| {
-            self.claims[item.job as usize].add(node, sack, item, share * (1.0 - share), share)
-        });
-        self.best_claim(node)
+        for (number, sack) in node.sacks.iter().enumerate() {
+            let (count, items) = sets.open_items(number);
+            let own = (number, sack, stiffness(sack, count));
+            items.for_each(|(item, share)| self.claims[item.job as usize].add(own, item, share, share));
+        }
+        let (job, sack, share) = self.best_claim(node).expect("an open node has an open job");
+        let agent = node.sacks[sack].agent;
+        let decisions = Decision::both(node.jobs[job as usize], vec![agent], vec![agent], share);
+        decisions
+            .into_iter()
+            .zip(sets.split(job, sack as u32))
+            .filter_map(|(decision, half)| Some((decision, half?)))
     }
 
-    fn best_claim(&self, node: &Subproblem) -> Option<(u32, usize)> {
+    fn best_claim(&self, node: &Subproblem) -> Option<(u32, usize, f32)> {
         let score = |(job, claim): (usize, &Claim)| {
             let merit = self.pseudo_costs.rate(subject(node.jobs[job])) as f32;
-            let merit = if self.branches > SEASONED { merit * merit * merit } else { merit };
-            let score = merit * claim.score / (claim.choices as f32 + CHOICE_OFFSET);
+            let merit = (merit * merit) * (merit * merit);
+            let score = merit * claim.score / (claim.choices as f32 * (claim.choices as f32).sqrt());
             // A job that only one agent can take or leave is decided by that agent's knapsack, so it comes last.
             let is_private = claim.has_fallback && claim.choices == 2;
-            (if is_private { -1.0 / score } else { score }, job as u32, claim.sack as usize)
+            (
+                if is_private { -1.0 / score } else { score },
+                (job as u32, claim.sack as usize, claim.likelihood),
+            )
         };
         let open = self.claims.iter().enumerate().filter(|(job, claim)| claim.choices > node.need(*job));
-        open.map(score).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, job, sack)| (job, sack))
+        open.map(score).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, choice)| choice)
     }
 }
 

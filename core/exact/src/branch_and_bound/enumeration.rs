@@ -5,7 +5,11 @@ use lagsur_relax::assignment::{Ascent, Subproblem};
 use lagsur_relax::sets::Sets;
 
 /// A scan of so many sets takes as long as a knapsack does. A third as many, or three times, are nearly as fast.
-const SETS_PER_SACK: usize = 1000;
+const SETS_PER_SACK: usize = 2000;
+
+/// A young search may end before long lists have paid for their memory. It begins with so many sets, and each node adds more.
+const FIRST_SETS: usize = 500;
+const SETS_PER_NODE: usize = 20;
 
 /// Keeps a node's memory to about a megabyte, and its time to about a millisecond.
 const MOST_SETS: usize = 100_000;
@@ -22,6 +26,7 @@ pub(crate) struct Enumeration {
     /// The failures in a row, and the nodes to pass over for them. Where sets tie, no gap is small enough.
     failures: usize,
     wait: usize,
+    nodes: usize,
 }
 
 impl Enumeration {
@@ -33,12 +38,14 @@ impl Enumeration {
         (bound, gap): (i64, i64),
         meter: &mut Meter,
     ) -> Option<Sets> {
+        self.nodes += 1;
         if self.wait > 0 || self.reach.is_some_and(|reach| gap as f64 > reach) {
             (self.reach, self.wait) =
                 (self.reach.map(|reach| (CREEP * reach).max(1.0)), self.wait.saturating_sub(1));
             return None;
         }
-        let sets = ascent.list(node, (bound, gap), MOST_SETS.min(SETS_PER_SACK * node.sacks.len()), meter);
+        let each = SETS_PER_SACK.min(FIRST_SETS + SETS_PER_NODE * self.nodes);
+        let sets = ascent.list(node, (bound, gap), MOST_SETS.min(each * node.sacks.len()), meter);
         if sets.is_some() {
             (self.reach, self.failures) = (self.reach.map(|reach| reach.max(AFTER_SUCCESS * gap as f64)), 0);
         } else {

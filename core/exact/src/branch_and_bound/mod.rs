@@ -14,12 +14,14 @@ pub(crate) mod branching;
 mod choices;
 mod enumeration;
 pub(crate) mod fixing;
+mod forecast;
 mod proof;
 mod ridge;
 pub(crate) mod root;
 pub(crate) mod search;
 
 pub use choices::Choices;
+pub use forecast::Estimate;
 pub use proof::Proof;
 pub use root::{NoRoot, Root};
 pub use search::{Found, Search};

@@ -10,7 +10,8 @@ use lagsur_relax::assignment::{Ascent, Pace, Subproblem};
 const GROWTH: f64 = 2.0;
 
 /// A long step lands beside the ridge, and these dual steps lead back to it. The stride is in lengths of that step.
-const SETTLING: Pace = Pace { iterations: 8, blend: 0.1, turn: 0.3, decay: 0.85, stride: 0.3 };
+const SETTLING: Pace =
+    Pace { iterations: 8, blend: 0.1, turn: 0.3, decays: [0.85, 1.0], caution: 0.1, stride: 0.3 };
 
 /// Moves the prices along each direction for as long as that pays, from a step of `first` scaled units on.
 ///

@@ -18,11 +18,29 @@ const SPELL: usize = 20;
 /// The first dual step aims to close this share of the gap.
 const FIRST_STRIDE: f64 = 0.15;
 
+// The pace of the first spell. `Pace` says what these mean.
+const TURN: f32 = 0.3;
+const BLEND_PER_TURN: f32 = 0.7;
+const DECAY: f64 = 0.87;
+const DECAY_AFTER_GAIN: f64 = 1.0;
+const CAUTION: f32 = 0.1;
+
+/// Near the top, only a mean over many subgradients still points uphill. So each spell turns less than the last.
+const TURN_FADE: f32 = 0.85;
+const LEAST_TURN: f32 = 0.1;
+
+/// A spell's first step aims to gain at least this share of what the last spell did.
+const STRIDE_PER_GAIN: f64 = 0.1;
+
 /// From prices that are nearly right, it is this much shorter.
 const RESUMED_STRIDE: f64 = 0.3;
 
 /// Dual steps have stalled once a spell adds less than this share of the gain over the linear programme.
 const STALLED: f64 = 0.06;
+
+/// They have converged once it adds less than this share, although it has so many steps with such decays.
+const CONVERGED: f64 = 2e-5;
+const LONG_SPELL: (usize, [f64; 2]) = (100, [0.98, 1.0]);
 
 /// Long steps give way to other methods after these ticks, or after twice those of a spell.
 const LEAST_LEAP_TICKS: u64 = 20_000_000;
@@ -48,6 +66,7 @@ pub struct Root {
     ascent: Ascent,
     /// What the last spell gained, as a share of the whole gain over the linear programme.
     progress: f64,
+    refinements: usize,
     /// The first long step to try, in scaled units, until one has failed.
     leap: Option<f64>,
     /// A solution that the relaxation came upon, for the caller to take.
@@ -156,7 +175,14 @@ impl Root {
         problem.items.iter_mut().for_each(|item| item.share = f32::from(u8::from(item.taken)));
         let stride = (FIRST_STRIDE * width).min(lp.regret * instance.agents() as f64) * scale.factor()
             + 0.1 * scale.unit();
-        let pace = Pace { iterations: SPELL, blend: 0.2, turn: 0.3, decay: 0.87, stride };
+        let pace = Pace {
+            iterations: SPELL,
+            blend: BLEND_PER_TURN * TURN,
+            turn: TURN,
+            decays: [DECAY, DECAY_AFTER_GAIN],
+            caution: CAUTION,
+            stride,
+        };
         Self {
             problem,
             bound,
@@ -165,6 +191,7 @@ impl Root {
             pace,
             ascent,
             progress: 1.0,
+            refinements: 0,
             leap: Some(lp.regret * scale.factor()),
             found: None,
         }
@@ -178,10 +205,9 @@ impl Root {
         self.bound = self.bound.max(outcome.bound);
         let rise = (self.bound - self.lp_bound).abs() as f64 + 0.1 * self.problem.scale.unit();
         self.progress = 0.25 * self.progress.min(0.04) + gain / rise;
-        self.pace.stride = outcome.stride.max(0.1 * gain).max(1e-4 * rise);
-        // Near the top, only a mean over many subgradients still points uphill.
-        self.pace.turn = (0.85 * self.pace.turn).max(0.1);
-        self.pace.blend = 0.7 * self.pace.turn;
+        self.pace.stride = outcome.stride.max(STRIDE_PER_GAIN * gain).max(1e-4 * rise);
+        self.pace.turn = (TURN_FADE * self.pace.turn).max(LEAST_TURN);
+        self.pace.blend = BLEND_PER_TURN * self.pace.turn;
         if outcome.is_solution {
             let (pairs, cost) = self.problem.marked();
             self.found = Some(Found { pairs, cost });
@@ -220,19 +246,23 @@ impl Root {
             .is_some()
     }
 
-    /// Whether the last spells gained less than this share of the gain over the linear programme.
-    pub fn has_converged(&self, tolerance: f64) -> bool {
-        self.progress < tolerance
-    }
-
     /// Whether dual steps gain little. After a spell this means that long steps failed too, so a tree is due.
     pub fn has_stalled(&self) -> bool {
-        self.has_converged(STALLED)
+        self.progress < STALLED
     }
 
-    /// Makes later spells longer and their steps fade more slowly, for a bound that is wanted for its own sake.
-    pub fn lengthen_spells(&mut self) {
-        (self.pace.iterations, self.pace.decay) = (5 * SPELL, 0.98);
+    /// As [`ascend`](Self::ascend), for a bound that is wanted for its own sake. Later spells are longer, and their steps fade more slowly.
+    pub fn refine(&mut self, ceiling: i64, meter: &mut Meter) -> bool {
+        self.refinements += 1;
+        if self.refinements == 3 {
+            (self.pace.iterations, self.pace.decays) = LONG_SPELL;
+        }
+        self.ascend(ceiling, meter)
+    }
+
+    /// Whether that gains no more.
+    pub fn is_refined(&self) -> bool {
+        self.refinements > 5 && self.progress < CONVERGED
     }
 
     /// No solution within the ceilings given so far costs less than this.

@@ -16,10 +16,10 @@ use crate::{AgentTypes, Root};
 pub(crate) const SHRUNK: f64 = 0.7;
 
 /// Dual steps at a node. More give a smaller tree, but not a faster search.
-pub(crate) const ITERATIONS: usize = 16;
+pub(crate) const ITERATIONS: usize = 24;
 
 /// An exact cover saves about the dual steps of four nodes.
-const STEPS_OF_COVER: u64 = 60;
+const STEPS_OF_COVER: u64 = 90;
 
 /// A solution of a subproblem.
 #[derive(Clone, Debug)]
@@ -235,8 +235,8 @@ impl BranchAndBound {
                 && self.fixing.decisions.forced.is_empty();
             if let Some(decisions) = is_settled.then(|| self.brancher.split(&node, &self.fixing)).flatten() {
                 let parent = Arc::new((node, self.fixing.decisions.clone()));
-                let child = |decision| Node {
-                    place: place.child(decision),
+                let child = |decision: Decision| Node {
+                    place: decision.place_below(&place),
                     bound: bound.into(),
                     state: State::Child(Arc::clone(&parent)),
                 };
@@ -266,21 +266,13 @@ impl BranchAndBound {
             // The last branch has not closed the gap, and must not get the credit for that.
             return Some(sets.bound());
         }
-        let (job, sack) = self.brancher.choose_among(&sets).expect("an open node has an open job");
-        let (bound, problem) = (sets.bound(), sets.problem());
-        let decisions = Decision::both(
-            problem.jobs[job as usize],
-            vec![problem.sacks[sack].agent],
-            vec![problem.sacks[sack].agent],
-        );
-        meter.add(200 + 2 * problem.items.len() + sets.count() / 4);
-        for (half, decision) in sets.split(job, sack as u32).into_iter().zip(decisions).rev() {
-            open.extend(half.map(|half| Node {
-                place: place.child(decision),
-                bound: bound.into(),
-                state: State::Sets(half, true),
-            }));
-        }
+        let bound = sets.bound();
+        meter.add(200 + 2 * sets.problem().items.len() + sets.count() / 4);
+        open.extend(self.brancher.split_sets(sets).rev().map(|(decision, half)| Node {
+            place: decision.place_below(place),
+            bound: bound.into(),
+            state: State::Sets(half, true),
+        }));
         Some(bound)
     }
 

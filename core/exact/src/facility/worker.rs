@@ -11,14 +11,13 @@ use super::branching::{Brancher, Origin};
 use super::{MOST_SEEN, State};
 use crate::tree::{Method, Node, Place};
 
-/// Dual steps in one spell.
-const SPELL: usize = 25;
+/// The dual steps of one spell, and the share of the reach that the first aims to gain.
+const SPELL: Pace =
+    Pace { iterations: 25, blend: 0.15, turn: 0.3, decays: [0.925, 1.0], caution: 0.1, stride: 0.0 };
+const FIRST_STRIDE: f64 = 0.45;
 
 /// The most spells for a guessed set. Under a poor ceiling its bound may rise for very long, and the caller has better means.
 const GUESS_SPELLS: usize = 3;
-
-/// The weight of the latest step in the shares. They must average over more steps than a search over pairs needs.
-const BLEND: f32 = 0.15;
 
 /// Steps aim at the ceiling, but at no more than this share of what the bound has gained over the cheapest total.
 const REACH: f64 = 0.02;
@@ -143,8 +142,8 @@ impl<'a> Worker<'a> {
             Some(node.bound.max(floor + scale.scaled(certain.sum()))).filter(|&bound| bound <= ceiling)?;
         let reach =
             |bound: i64| ((ceiling - bound) as f64).min(REACH * (bound - floor) as f64) + scale.unit();
-        let pace = Pace::at_node(SPELL, reach(before), scale);
-        let pace = Pace { stride: node.stride.unwrap_or(pace.stride), blend: BLEND, ..pace };
+        let stride = node.stride.unwrap_or(FIRST_STRIDE * reach(before));
+        let pace = Pace { stride, ..SPELL };
         let outcome =
             self.ascent.run(&node.counts, &mut Arc::make_mut(&mut node.prices)[..], ceiling, pace, meter)?;
         node.bound = Some(before.max(outcome.bound)).filter(|&bound| bound <= ceiling)?;

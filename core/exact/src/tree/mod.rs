@@ -50,7 +50,7 @@ pub(crate) struct Node<M: Method> {
 /// Where a node lies in its tree.
 pub(crate) struct Place<Decision> {
     path: Path<Decision>,
-    /// Its part of the whole tree, if every split were even.
+    /// Its likely part of the whole tree's work.
     share: f64,
 }
 
@@ -88,7 +88,12 @@ pub(crate) struct Tree<M: Method> {
 impl<Decision> Place<Decision> {
     /// One of the two places below it.
     pub fn child(&self, decision: Decision) -> Self {
-        Self { path: self.path.then(decision), share: self.share / 2.0 }
+        self.uneven_child(decision, 0.5)
+    }
+
+    /// The same where it is likely to get this `part` of the work below.
+    pub fn uneven_child(&self, decision: Decision, part: f64) -> Self {
+        Self { path: self.path.then(decision), share: self.share * part }
     }
 
     /// The decision that made it. The root has none.

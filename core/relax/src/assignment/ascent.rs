@@ -10,10 +10,23 @@ use crate::deflection::Deflection;
 use crate::sets::{Draft, MOST_ITEMS, Sets};
 
 /// Iterations after which the sacks' own prices have drifted enough to be set again.
-const REPRICE_PERIOD: usize = 16;
+const REPRICE_PERIOD: usize = 32;
 
 /// Steps along the ridge are this many times longer; from 300 on they overshoot.
-const RIDGE_BOOST: f32 = 80.0;
+const RIDGE_BOOST: f32 = 50.0;
+
+// The pace at a node. These gave the least work over generated instances, where each has a flat optimum.
+// The first two are totals over a run, and the turn is divided by the square root of its length.
+const NODE_BLENDS: f32 = 1.3;
+const NODE_DECAYS: f64 = 1.6;
+const NODE_TURN: f32 = 0.71;
+const NODE_CAUTION: f32 = 4.0;
+
+/// The first step there aims to gain this share of the gap, and this share of a cost step.
+const NODE_STRIDE: (f64, f64) = (0.36, 0.06);
+
+/// A run ends at a mean of the prices of about this share of its steps.
+const MEAN_SHARE: f64 = 0.17;
 
 /// A list of sets may take so many times its share of what is left.
 const MOST_SHARES: usize = 4;
@@ -30,22 +43,30 @@ pub struct Pace {
     pub blend: f32,
     /// The weight of the latest subgradient in the direction.
     pub turn: f32,
-    /// The factor on the stride after a step that did not raise the bound.
-    pub decay: f64,
+    /// The factors on the stride after a step that did not raise the bound, and after one that did.
+    pub decays: [f64; 2],
+    /// Added to what a step of length 1 is likely to gain, so that a short direction does not make the step long.
+    pub caution: f32,
     /// The first step aims to gain this much, in scaled units.
     pub stride: f64,
 }
 
 impl Pace {
     /// No step: just the bound at the present prices.
-    pub const STILL: Self = Self { iterations: 0, blend: 0.0, turn: 0.0, decay: 0.0, stride: 0.0 };
+    pub const STILL: Self =
+        Self { iterations: 0, blend: 0.0, turn: 0.0, decays: [0.0; 2], caution: 1.0, stride: 0.0 };
 
     /// A short run from good prices, with `gap` scaled units left to the ceiling.
-    ///
-    /// The figures gave the least work over the classic instances, where each has a flat optimum.
     pub fn at_node(iterations: usize, gap: f64, scale: Scale) -> Self {
-        let decay = 1.0 - 2.0 / (iterations as f64 + 2.0);
-        Self { iterations, blend: 0.2, turn: 0.3, decay, stride: 0.45 * gap + 0.03 * scale.unit() }
+        let length = iterations as f32 + 2.0;
+        Self {
+            iterations,
+            blend: NODE_BLENDS / length,
+            turn: NODE_TURN / length.sqrt(),
+            decays: [1.0 - NODE_DECAYS / f64::from(length); 2],
+            caution: NODE_CAUTION,
+            stride: NODE_STRIDE.0 * gap + NODE_STRIDE.1 * scale.unit(),
+        }
     }
 }
 
@@ -124,6 +145,8 @@ pub struct Ascent {
 pub(super) struct Walk {
     prices: Vec<f64>,
     job_prices: Vec<i64>,
+    /// The running means of the prices, of the jobs and then of the rows.
+    means: Vec<f64>,
     rows: RowWalk,
     fallbacks: Fallbacks,
     /// It has the jobs, and then the coupling rows.
@@ -179,7 +202,7 @@ impl Ascent {
         {
             return None;
         }
-        let mut draft = Draft::new(gap);
+        let mut draft = Draft::new(gap, most, problem.sacks.len());
         for (number, sack) in problem.sacks.iter().enumerate() {
             let (items, left) = (problem.items_of(sack), most - draft.len());
             let own = left.min(MOST_SHARES * left / (problem.sacks.len() - number));
@@ -208,9 +231,12 @@ impl Walk {
         self.take_bearings(problem);
         self.fallbacks.find(problem, agents);
         let mut outcome = Outcome { bound: -LARGEST_BOUND as i64, is_solution: false, stride: pace.stride };
-        let (mut step, mut boost) = (0.0, 0.0);
+        let recency = 1.0 / (MEAN_SHARE * pace.iterations as f64).max(1.0);
+        self.move_prices(0.0, problem);
+        self.round_prices(problem);
+        self.means.clear();
+        self.means.extend(self.prices.iter().chain(&self.rows.prices));
         for iteration in 0.. {
-            self.move_prices(step, boost, problem);
             // Without steps, the caller's prices must stay as they are.
             if pace.iterations > 0 {
                 self.fallbacks.project(
@@ -234,22 +260,23 @@ impl Walk {
                     .iter_mut()
                     .for_each(|coupling| coupling.prices.clone_from(&self.rows.prices));
                 (outcome.bound, outcome.is_solution) = (bound, is_solution);
-            } else {
-                outcome.stride *= pace.decay;
             }
+            outcome.stride *= pace.decays[usize::from(improved)];
             if is_solution || bound > ceiling || meter.is_spent() {
                 break;
             } else if iteration >= pace.iterations {
                 if !improved {
                     self.resume(problem);
-                    self.move_prices(0.0, 0.0, problem);
+                    self.move_prices(0.0, problem);
+                    self.round_prices(problem);
                     outcome.bound = self.solve_sacks(simd, agents, problem, false, 0.0, meter);
                 }
                 break;
             }
-            let gain;
-            (boost, gain) = self.deflection.turn(pace.turn, RIDGE_BOOST);
-            step = outcome.stride / f64::from(gain);
+            let gain = self.deflection.turn(pace.turn, RIDGE_BOOST) + pace.caution;
+            self.move_prices(outcome.stride / f64::from(gain), problem);
+            self.follow_means(recency, iteration + 1 == pace.iterations);
+            self.round_prices(problem);
         }
         outcome
     }
@@ -299,28 +326,38 @@ impl Walk {
         self.rows.measure(&coupling.limits, &mut self.deflection.slopes[problem.jobs.len()..])
     }
 
-    /// Moves the prices by `step` along the direction plus `boost` ridges, and rounds them to integers.
+    /// Moves the prices by `step` along the heading.
     #[inline(always)]
-    fn move_prices(&mut self, step: f64, boost: f32, problem: &Subproblem) {
+    fn move_prices(&mut self, step: f64, problem: &Subproblem) {
+        let Deflection { heading, direction, .. } = &mut self.deflection;
+        if let Some(coupling) = &problem.coupling {
+            let jobs = problem.jobs.len();
+            self.rows.move_prices(&coupling.limits, step, &heading[jobs..], &mut direction[jobs..]);
+        }
+        self.prices.iter_mut().zip(heading).for_each(|(price, heading)| *price += step * f64::from(*heading));
+    }
+
+    /// Moves the means towards the prices by this share. At the `last` step, the prices then take their place.
+    #[inline(always)]
+    fn follow_means(&mut self, share: f64, last: bool) {
+        let (of_jobs, of_rows) = self.means.split_at_mut(self.prices.len());
+        for (prices, means) in [(&mut self.prices, of_jobs), (&mut self.rows.prices, of_rows)] {
+            means.iter_mut().zip(&*prices).for_each(|(mean, price)| *mean += share * (price - *mean));
+            if last {
+                prices.copy_from_slice(means);
+            }
+        }
+    }
+
+    /// Keeps the job prices within their range, and rounds them to integers.
+    #[inline(always)]
+    fn round_prices(&mut self, problem: &Subproblem) {
         // Adding this leaves the rounded value in the low bits, which vectorises where `as i64` does not.
         const ROUNDER: f64 = (3_u64 << 51) as f64;
         let largest = problem.scale.largest_price;
-        if let Some(coupling) = &problem.coupling {
-            self.rows.move_prices(
-                &coupling.limits,
-                step,
-                &mut self.deflection.direction[problem.jobs.len()..],
-            );
-        }
         self.job_prices.resize(self.prices.len(), 0);
-        let directions = self
-            .deflection
-            .direction
-            .iter()
-            .zip(&self.deflection.ridge)
-            .map(|(direction, ridge)| direction + boost * ridge);
-        for ((exact, price), direction) in self.job_prices.iter_mut().zip(&mut self.prices).zip(directions) {
-            *price = (*price + step * f64::from(direction)).max(-largest).min(largest);
+        for (exact, price) in self.job_prices.iter_mut().zip(&mut self.prices) {
+            *price = price.max(-largest).min(largest);
             *exact = (*price + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64;
         }
     }

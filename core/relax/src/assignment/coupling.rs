@@ -168,13 +168,13 @@ impl RowWalk {
         }
     }
 
-    /// Moves the prices by `step` along the direction. One that reaches 0 stops there, since its slope changes.
-    pub fn move_prices(&mut self, limits: &[Limits], step: f64, direction: &mut [f32]) {
+    /// Moves the prices by `step` along the heading. One that reaches 0 stops there and loses its direction, since its slope changes.
+    pub fn move_prices(&mut self, limits: &[Limits], step: f64, heading: &[f32], direction: &mut [f32]) {
         for (row, price) in self.prices.iter_mut().enumerate() {
             let (scale, largest) = self.gauges[row];
             let lowest = if *price > 0.0 || limits[row].least <= 0 { 0.0 } else { -largest };
             let highest = if *price < 0.0 { 0.0 } else { largest };
-            *price = (*price + step * f64::from(direction[row] * scale)).max(lowest).min(highest);
+            *price = (*price + step * f64::from(heading[row] * scale)).max(lowest).min(highest);
             if *price == 0.0 && step > 0.0 {
                 direction[row] = 0.0;
             }

@@ -1,9 +1,9 @@
 //! Lists all sets of a knapsack that are worth nearly as much as its best.
 //!
-//! The items are decided from the last to the first, for all sets at once. The table tells which of these
+//! The items are decided one by one, for all sets at once. The table tells which of these
 //! beginnings can still end well, so hardly any is built in vain.
 
-use fearless_simd::{i32x16, mask32x16, prelude::*};
+use fearless_simd::{i32x16, mask32x8, mask32x16, prelude::*};
 
 use super::table::Table;
 use super::{Knapsack, Offer};
@@ -31,7 +31,7 @@ const SPARE: usize = 3;
 #[derive(Default)]
 pub(super) struct Listing {
     sets: Beginnings,
-    longer: Beginnings,
+    twins: Beginnings,
     /// For each set, the table's cells if it leaves the next item and if it takes it, as two halves.
     cells: Vec<i32>,
 }
@@ -53,7 +53,9 @@ impl Knapsack {
         let (ideal, ..) = self.measure(offer, items);
         let limit = (ideal - value).checked_add(gap + 1)?;
         let (count, room) = self.select_core(offer, items, limit);
-        let core = &self.core[..count];
+        let core = &mut self.core[..count];
+        // The surest items are decided first, which keeps the beginnings few for longest.
+        core.sort_unstable_by_key(|open| open.margin.abs());
         (room >= 0 && Table::can_hold(core, room)).then_some(())?;
         let frame = self.table.fill(simd, core, room, room, offer.price, limit);
         let shift = (u64::BITS - limit.leading_zeros()).saturating_sub(LOSS_BITS);
@@ -61,7 +63,7 @@ impl Knapsack {
         let sure = margins.fold(0, |mask, &margin| mask << 1 | i64::from(margin >= limit));
         self.listing.begin([sure as i32, (sure >> 32) as i32, room as i32, spare]);
         for (row, open) in core.iter().enumerate().rev() {
-            self.table.ticks += 15 + self.listing.sets.count / 2;
+            self.table.ticks += 25 + self.listing.sets.count / 2;
             let (weight, bit) = (open.weight.min(room + 1), 1_i64 << open.index);
             let [when_left, when_taken] =
                 [open.margin, -open.margin].map(|loss| (loss.max(0) >> shift) as i32);
@@ -99,26 +101,39 @@ impl Listing {
     }
 
     /// Lets each set leave the item at a loss, or take it by adding `taking` to its fields, where it can still end well.
+    ///
+    /// Few can do both, so a set stays in its place and only its twin is appended.
     #[inline(always)]
     fn decide<S: Simd>(&mut self, simd: S, when_left: i32, taking: [i32; 4], cell_shift: u32) {
-        let (Self { sets, longer, cells }, lanes) = (self, i32x16::from_fn(simd, |lane| lane as i32));
-        longer.reserve(2 * sets.count + LANES);
-        longer.count = 0;
+        let (Self { sets, twins, cells }, lanes) = (self, i32x16::from_fn(simd, |lane| lane as i32));
+        twins.reserve(sets.count + LANES);
+        twins.count = 0;
         for at in (0..sets.count).step_by(LANES) {
-            let (cells, is_used) =
-                (i32x16::from_slice(simd, &cells[at..][..LANES]), lanes.simd_lt((sets.count - at) as i32));
+            let cells = i32x16::from_slice(simd, &cells[at..][..LANES]);
             let (mut left, mut taken) = ([cells; 4], [cells; 4]);
             for field in [LOW, HIGH, ROOM, SPARE] {
                 left[field] = i32x16::from_slice(simd, &sets.columns[field][at..][..LANES]);
                 taken[field] = left[field] + taking[field];
             }
-            left[SPARE] -= when_left;
-            longer.append(left, is_used & ((cells & 0xffff) << cell_shift).simd_le(left[SPARE]));
+            left[SPARE] = (left[SPARE] - when_left).max(-1);
+            let may_leave = ((cells & 0xffff) << cell_shift).simd_le(left[SPARE]);
             let may_take =
                 (((cells >> 16) & 0xffff) << cell_shift).simd_le(taken[SPARE]) & taken[ROOM].simd_ge(0);
-            longer.append(taken, is_used & may_take);
+            for field in [LOW, HIGH, ROOM, SPARE] {
+                may_take
+                    .select(taken[field], left[field])
+                    .store_slice(&mut sets.columns[field][at..][..LANES]);
+            }
+            twins.append(left, may_leave & may_take & lanes.simd_lt((sets.count - at) as i32));
         }
-        std::mem::swap(sets, longer);
+        sets.reserve(sets.count + twins.count + LANES);
+        for (column, more) in sets.columns.iter_mut().zip(&twins.columns) {
+            for at in (0..twins.count).step_by(LANES) {
+                i32x16::from_slice(simd, &more[at..][..LANES])
+                    .store_slice(&mut column[sets.count + at..][..LANES]);
+            }
+        }
+        sets.count += twins.count;
     }
 }
 
@@ -130,11 +145,16 @@ impl Beginnings {
         }
     }
 
+    /// In halves, since the processors that have only such vectors are slow to join them.
     #[inline(always)]
     fn append<S: Simd>(&mut self, fields: [i32x16<S>; 4], stays: mask32x16<S>) {
+        let (low, high) = stays.to_vector().split();
+        let (low, high) = (mask32x8::from_vector(low), mask32x8::from_vector(high));
+        let middle = self.count + low.to_bitmask().count_ones() as usize;
         for (column, field) in self.columns.iter_mut().zip(fields) {
-            field.compress(stays).store_slice(&mut column[self.count..][..LANES]);
+            field.split().0.compress(low).store_slice(&mut column[self.count..][..LANES / 2]);
+            field.split().1.compress(high).store_slice(&mut column[middle..][..LANES / 2]);
         }
-        self.count += stays.to_bitmask().count_ones() as usize;
+        self.count = middle + high.to_bitmask().count_ones() as usize;
     }
 }

@@ -3,23 +3,31 @@
 use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*, u32x16};
 
 use super::fixing::Fixing;
-use super::scan::{Choice, OpenItem};
-use super::{LANES, Sets, WORD, bits};
+use super::scan::{Scan, Terms};
+use super::{LANES, OUT, Sets, bits};
 use crate::Meter;
 use crate::deflection::Deflection;
 
-/// The prices of a set's items then sum to a quarter of the loss that rules a set out, at most.
-const LARGEST_PRICE: i32 = 1 << 22;
+/// Prices lie on a grid on which the gap, or a longer first step, takes at most so many bits. A scan has room for 16 times that.
+const REACH_BITS: u32 = 12;
+const LARGEST_PRICE: i32 = u16::MAX as i32;
+
+/// Keeps that grid so fine that no sum of prices makes up for a set that is ruled out.
+const LONGEST_STRIDE: f32 = (1 << 19) as f32;
 
 // These gave the least work over class D, where each has a flat optimum. `Pace` says what they mean.
-const STEPS: usize = 14;
-const TURN: f32 = 0.3;
-const BLEND: f32 = 0.2;
-const DECAY: f32 = 0.8;
-const RIDGE_BOOST: f32 = 20.0;
+const STEPS: usize = 22;
+const TURN: f32 = 0.1;
+const BLEND: f32 = 0.027;
+const DECAY: f32 = 0.86;
+const CAUTION: f32 = 1.1;
+const RIDGE_BOOST: f32 = 12.0;
+
+/// The weight of the latest prices in their running mean.
+const RECENCY: f32 = 0.5;
 
 /// The first step aims to gain this share of the gap, and this share of a cost step.
-const STRIDE: (f32, f32) = (0.35, 0.03);
+const STRIDE: (f32, f32) = (0.7, 0.04);
 
 /// How a node's turn ended.
 pub struct SetOutcome {
@@ -41,13 +49,17 @@ pub struct SetAscent {
 /// The vectors over the jobs are padded to whole vectors, and are 0 for jobs that are not open.
 #[derive(Default)]
 struct Walk {
-    choices: Vec<Choice>,
-    items: Vec<OpenItem>,
+    scan: Scan,
+    /// The best set of each list that has a choice.
+    best: Vec<u64>,
     deflection: Deflection,
     prices: Vec<f32>,
+    means: Vec<f32>,
     whole_prices: Vec<i32>,
     best_prices: Vec<i32>,
-
+    /// The lists in which each job is open, and what its price adds to their sets.
+    holders: Vec<i32>,
+    terms: Vec<Terms>,
     /// The best sets of each step so far.
     history: Vec<u64>,
     /// What one step takes.
@@ -86,15 +98,23 @@ impl SetAscent {
         let walk = &mut self.walk;
         sets.narrow(simd, ceiling, ticks)?;
         if sets.lists.iter().any(|list| list.count > 1) {
+            let (gap, unit) =
+                (sets.gap(ceiling)?, sets.problem().scale.unit() / (1_u64 << sets.catalogue.shift) as f64);
+            let stride = STRIDE.0 * gap as f32 + (STRIDE.1 * unit as f32).min(LONGEST_STRIDE);
+            let shift = (u32::BITS - gap.max(stride as i32).leading_zeros()).saturating_sub(REACH_BITS);
+            walk.scan.lay_out(simd, sets, shift);
             walk.take_bearings(sets);
-            if walk.climb(simd, sets, sets.gap(ceiling)?)? {
+            *ticks += 2 * walk.step_ticks;
+            if walk.climb(simd, sets, gap >> shift, stride / (1 << shift) as f32)? {
                 let mut masks: Vec<_> = sets.lists.iter().map(|list| list.required).collect();
-                walk.choices.iter().for_each(|choice| masks[choice.sack] = choice.best);
+                for (choice, &best) in walk.scan.choices.iter().zip(&walk.best) {
+                    masks[choice.sack] = best;
+                }
                 *found = Some(sets.solution(masks.into_iter()));
             }
             walk.blend_shares(simd, sets);
             walk.fold_prices(simd, sets);
-            self.fixing.mark(simd, sets, (&walk.choices, &walk.items), sets.gap(ceiling)?);
+            self.fixing.mark(simd, sets, (&mut walk.scan, &walk.best), sets.gap(ceiling)?);
             *ticks += 6 * walk.step_ticks;
             sets.narrow(simd, ceiling, ticks)?;
         }
@@ -108,97 +128,110 @@ impl SetAscent {
 }
 
 impl Walk {
-    /// Lists what is open, and sets the first direction and the ridge from the items' shares.
+    /// Sets the first direction and the ridge from the items' shares.
     #[inline(always)]
     fn take_bearings(&mut self, sets: &Sets) {
-        let jobs = sets.problem().jobs.len().next_multiple_of(LANES);
+        let jobs = (sets.problem().jobs.len() + 1).next_multiple_of(LANES);
         self.deflection.reset(jobs);
-        self.prices.clear();
-        self.prices.resize(jobs, 0.0);
-        for list in [&mut self.whole_prices, &mut self.best_prices] {
+        for list in [&mut self.prices, &mut self.means] {
+            list.clear();
+            list.resize(jobs, 0.0);
+        }
+        for list in [&mut self.whole_prices, &mut self.best_prices, &mut self.holders] {
             list.clear();
             list.resize(jobs, 0);
         }
-        self.choices.clear();
+        self.terms.resize(jobs, 0);
+        self.best.resize(self.scan.choices.len(), 0);
         self.history.clear();
-        self.items.clear();
-        self.step_ticks = 20 + jobs / 4;
-        for (sack, list) in sets.lists.iter().enumerate().filter(|(_, list)| list.count > 1) {
-            let (first, own) = (self.items.len(), &sets.problem().sacks[sack]);
+        self.step_ticks = 20 + jobs / 4 + self.scan.ticks();
+        for choice in &self.scan.choices {
+            let own = &sets.problem().sacks[choice.sack];
             let (items, shares) = (sets.problem().items_of(own), &sets.shares[own.items.clone()]);
-            for bit in bits(list.open()) {
-                let (job, share) = (items[bit].job as usize, shares[bit]);
-                self.items.push(OpenItem { mask: 1 << (bit % WORD), job: job as u32 });
+            for bit in bits(sets.lists[choice.sack].open()) {
+                let job = items[bit].job as usize;
+                self.holders[job] += 1;
                 self.deflection.needs[job] = 1.0;
-                self.deflection.add(job, share, items[bit].weight);
+                self.deflection.add(job, shares[bit], items[bit].weight);
             }
-            self.step_ticks += 8 + (self.items.len() - first) * (2 + list.lanes().len() / LANES) / 4;
-            self.choices.push(Choice {
-                sack,
-                items: first..self.items.len(),
-                low: (list.open() as u32).count_ones() as usize,
-                best: 0,
-            });
         }
         self.deflection.aim();
     }
 
-    /// Leaves the best prices. `None` if they close the node, and true if the best sets at them are a solution.
+    /// Leaves the best prices, which are never worse than none. `None` if they close the node, and true if the best sets at them are a solution.
     #[inline(always)]
-    fn climb<S: Simd>(&mut self, simd: S, sets: &mut Sets, gap: i32) -> Option<bool> {
-        let unit = sets.problem().scale.unit() as f32 / (1_u64 << sets.catalogue.shift) as f32;
-        let (mut best, mut stride) =
-            (i64::MIN, STRIDE.0 * gap as f32 + (STRIDE.1 * unit).min(LARGEST_PRICE as f32 / 8.0));
-        for _ in 0..=STEPS {
+    fn climb<S: Simd>(&mut self, simd: S, sets: &Sets, gap: i32, mut stride: f32) -> Option<bool> {
+        let mut best = i64::MIN;
+        for number in 1..=STEPS + 1 {
             let rise = self.choose(simd, sets);
             if rise > gap.into() {
                 return None;
             }
             let is_solution = self.deflection.is_flat();
-            if rise > best || is_solution {
+            if rise >= best {
                 best = rise;
                 self.best_prices.copy_from_slice(&self.whole_prices);
-            } else {
-                stride *= DECAY;
             }
             if is_solution {
                 return Some(true);
             }
-            let (boost, gain) = self.deflection.turn(TURN, RIDGE_BOOST);
-            let step = stride / gain;
-            let prices = self.prices.chunks_exact_mut(LANES).zip(self.whole_prices.chunks_exact_mut(LANES));
-            for ((price, whole), (direction, ridge)) in prices.zip(
-                self.deflection.direction.chunks_exact(LANES).zip(self.deflection.ridge.chunks_exact(LANES)),
-            ) {
-                let heading = f32x16::from_slice(simd, direction) + f32x16::from_slice(simd, ridge) * boost;
-                let moved = f32x16::from_slice(simd, price) + heading * step;
-                moved.store_slice(price);
-                // The integers are clamped, so that no float can make a sum overflow.
-                let rounded: i32x16<S> = moved.to_int_precise();
-                rounded.max(-LARGEST_PRICE).min(LARGEST_PRICE).store_slice(whole);
-            }
+            stride *= DECAY;
+            let step = stride / (self.deflection.turn(TURN, RIDGE_BOOST) + CAUTION);
+            self.move_prices(simd, step, number == STEPS);
         }
         Some(false)
     }
 
+    /// Takes a step along the heading. After the `last`, the running mean of the prices takes their place.
+    #[inline(always)]
+    fn move_prices<S: Simd>(&mut self, simd: S, step: f32, last: bool) {
+        let floats = self.prices.as_chunks_mut().0.iter_mut().zip(self.means.as_chunks_mut().0);
+        let others = self.deflection.heading.as_chunks().0.iter().zip(self.whole_prices.as_chunks_mut().0);
+        for ((prices, means), (heading, whole)) in floats.zip(others) {
+            let price = f32x16::load_array_ref(simd, prices) + f32x16::load_array_ref(simd, heading) * step;
+            let mean = f32x16::load_array_ref(simd, means) * (1.0 - RECENCY) + price * RECENCY;
+            price.store_array(prices);
+            mean.store_array(means);
+            // The integers are clamped, so that no float can make a sum overflow.
+            let rounded: i32x16<S> = if last { mean } else { price }.to_int_precise();
+            rounded.max(-LARGEST_PRICE).min(LARGEST_PRICE).store_array(whole);
+        }
+    }
+
+    /// Gives the scan the prices, and returns what the bound gains by them before the lists choose.
+    ///
+    /// A set pays for each item that it leaves at a positive price or holds at a negative one, so no term is negative.
+    #[inline(always)]
+    fn price<S: Simd>(&mut self, simd: S) -> i64 {
+        let mut rise = 0;
+        for ((terms, &price), &holders) in self.terms.iter_mut().zip(&self.whole_prices).zip(&self.holders) {
+            *terms = price.max(0) as Terms | ((-price).max(0) as Terms) << 16;
+            rise += i64::from(price) - i64::from(price.max(0)) * i64::from(holders);
+        }
+        let terms = &self.terms[..];
+        self.scan.tabulate::<S, true>(simd, |_, job| terms[job as usize]);
+        rise
+    }
+
     /// Lets each list choose its best set at the present prices, and returns what the bound gains by them.
     #[inline(always)]
-    fn choose<S: Simd>(&mut self, simd: S, sets: &mut Sets) -> i64 {
+    fn choose<S: Simd>(&mut self, simd: S, sets: &Sets) -> i64 {
         self.steps += 1;
-        self.deflection.slopes.copy_from_slice(&self.deflection.needs);
-        let (prices, slopes) = (&self.whole_prices[..], &mut self.deflection.slopes[..]);
-        let mut rise = prices.iter().map(|&price| i64::from(price)).sum::<i64>();
-        for choice in &mut self.choices {
-            rise += i64::from(choice.choose::<S, false>(simd, sets, &self.items, prices));
+        let mut rise = self.price(simd);
+        for (choice, best) in self.scan.choices.iter().zip(&mut self.best) {
+            let (least, place) = self.scan.least(simd, choice);
+            (rise, *best) = (rise + i64::from(least), sets.mask(choice.sack, place));
         }
         // In a loop of their own, these branches do not wait for a scan to end.
-        for choice in &self.choices {
+        let slopes = &mut self.deflection.slopes[..];
+        slopes.copy_from_slice(&self.deflection.needs);
+        for (choice, best) in self.scan.choices.iter().zip(&self.best) {
             let jobs = &sets.catalogue.jobs[choice.sack];
-            for bit in bits(choice.best & sets.lists[choice.sack].open()) {
+            for bit in bits(best & sets.lists[choice.sack].open()) {
                 slopes[jobs[bit] as usize] -= 1.0;
             }
-            self.history.push(choice.best);
         }
+        self.history.extend_from_slice(&self.best);
         rise
     }
 
@@ -206,11 +239,11 @@ impl Walk {
     #[inline(always)]
     fn blend_shares<S: Simd>(&self, simd: S, sets: &mut Sets) {
         let bits = u32x16::from_fn(simd, |lane| 1 << lane);
-        for (number, choice) in self.choices.iter().enumerate() {
+        for (number, choice) in self.scan.choices.iter().enumerate() {
             let shares = &mut sets.shares[sets.catalogue.problem.sacks[choice.sack].items.clone()];
             for (quarter, shares) in shares.chunks_mut(LANES).enumerate() {
                 let (mut held, mut weight) = (f32x16::splat(simd, 0.0), BLEND);
-                for step in self.history.rchunks_exact(self.choices.len()) {
+                for step in self.history.rchunks_exact(self.best.len()) {
                     held = (bits & (step[number] >> (quarter * LANES)) as u32)
                         .simd_eq(0)
                         .select(held, held + weight);
@@ -227,14 +260,28 @@ impl Walk {
     /// Makes the best prices part of the losses, and each list's least loss part of the bound.
     #[inline(always)]
     fn fold_prices<S: Simd>(&mut self, simd: S, sets: &mut Sets) {
-        sets.rise += self.best_prices.iter().map(|&price| i64::from(price)).sum::<i64>();
-        for choice in &mut self.choices {
-            let least = choice.choose::<S, true>(simd, sets, &self.items, &self.best_prices);
-            let list = &mut sets.lists[choice.sack];
-            for losses in sets.store.of(list).1 {
-                (i32x16::from_slice(simd, losses) - least).store_slice(losses);
+        std::mem::swap(&mut self.whole_prices, &mut self.best_prices);
+        sets.rise += self.price(simd) << self.scan.shift;
+        for (choice, best) in self.scan.choices.iter().zip(&mut self.best) {
+            let (losses, mut least) = (sets.losses_mut(choice.sack), i32x16::splat(simd, OUT));
+            self.scan.apply::<S, true>(
+                simd,
+                (choice, losses),
+                #[inline(always)]
+                |loss, terms| {
+                    least = least.min(loss + terms);
+                    loss + terms
+                },
+            );
+            let (least, mut place) = (least.reduce_min(), 0);
+            for (at, losses) in losses.iter_mut().enumerate() {
+                let own = i32x16::load_array_ref(simd, losses) - least;
+                let best = own.simd_eq(0).to_bitmask();
+                place = if best == 0 { place } else { at * LANES + best.trailing_zeros() as usize };
+                own.store_array(losses);
             }
-            (sets.rise, list.is_stale) = (sets.rise + i64::from(least), true);
+            (sets.rise, *best) = (sets.rise + i64::from(least), sets.mask(choice.sack, place));
+            sets.lists[choice.sack].is_stale = true;
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::{List, SetOutcome, Sets, WORD, bits};
+use super::{List, SetOutcome, Sets, bits};
 use crate::Meter;
 
 /// The open rows are the bits of a `u128`, and the sets those of so many words.
@@ -18,7 +18,7 @@ const GRADES: usize = 64;
 /// It takes the nodes with fewer sets than its *reach*, and moves that until those near it take about as many ticks as
 /// branching would. Half and twice as many are nearly as fast.
 const TICKS_AT_REACH: usize = 30_000;
-const FIRST_REACH: f64 = 250.0;
+const FIRST_REACH: f64 = 350.0;
 const LEAST_REACH: f64 = 50.0;
 const NEAR: f64 = 0.7;
 
@@ -34,7 +34,7 @@ const ROWS_TO_COMPARE: usize = 24;
 /// The memory of the method, with what it has learnt.
 pub struct Cover {
     pub(super) level: Level,
-    reach: f64,
+    pub(super) reach: f64,
     /// By rising grade.
     sets: Vec<Candidate>,
     /// For each grade, the sets up to and with its own, and the bits of a loss that a grade drops.
@@ -72,15 +72,19 @@ impl Default for Cover {
     }
 }
 
-/// Visits the rows in rising order for as long as `visit` agrees, and returns whether it always did.
+/// The halves of some rows, each with the number of its first.
 #[inline(always)]
-fn all_rows(rows: u128, mut visit: impl FnMut(usize) -> bool) -> bool {
-    bits(rows as u64).all(&mut visit) && bits((rows >> 64) as u64).all(|bit| visit(64 + bit))
+fn halves(rows: u128) -> [(usize, u64); 2] {
+    [(0, rows as u64), (64, (rows >> 64) as u64)]
 }
 
 #[inline(always)]
 fn common<const WORDS: usize>(one: &[u64; WORDS], other: &[u64; WORDS]) -> [u64; WORDS] {
-    std::array::from_fn(|word| one[word] & other[word])
+    let mut both = *one;
+    for word in 0..WORDS {
+        both[word] &= other[word];
+    }
+    both
 }
 
 impl Cover {
@@ -133,7 +137,7 @@ impl Cover {
         self.sets.resize(count.into(), Candidate::default());
         for (sack, list) in lists() {
             for at in places(list) {
-                let mask = u64::from(store.words[0][at]) | u64::from(store.words[1][at]) << WORD;
+                let mask = sets.mask(sack as usize, at - list.start as usize);
                 self.sets[usize::from(ends[grade(at)])] =
                     Candidate { mask: mask & list.open(), loss: store.losses[at], sack };
                 ends[grade(at)] += 1;
@@ -216,17 +220,21 @@ impl Cover {
         alive: &[u64; WORDS],
         open: u128,
     ) -> Result<[u64; WORDS], Halt> {
-        let (mut best, mut looks) = ((u32::MAX, 0), 0);
-        all_rows(open, |row| {
-            best = best.min((common(&columns[row], alive).iter().map(|word| word.count_ones()).sum(), row));
-            looks += 1;
-            best.0 > 1 && looks < ROWS_TO_COMPARE
-        });
+        let (mut best, mut looks) = (u32::MAX, 0);
+        'rows: for (first, rows) in halves(open) {
+            for row in bits(rows).map(|bit| first + bit) {
+                let count: u32 = common(&columns[row], alive).iter().map(|word| word.count_ones()).sum();
+                (best, looks) = (best.min(count << 8 | row as u32), looks + 1);
+                if count <= 1 || looks >= ROWS_TO_COMPARE {
+                    break 'rows;
+                }
+            }
+        }
         self.ticks += 10 + looks * (4 + WORDS) / 8;
         match open {
             0 => Err(Halt::Found),
             _ if self.ticks > MOST_TICKS => Err(Halt::TooLong),
-            _ => Ok(common(&columns[best.1], alive)),
+            _ => Ok(common(&columns[best as usize % 256], alive)),
         }
     }
 
@@ -244,17 +252,26 @@ impl Cover {
         let within = |word: usize| (!0_u64).unbounded_shr((64 * (word as i64 + 1) - end).max(0) as u32);
         let mut alive: [u64; WORDS] = std::array::from_fn(|word| alive[word] & within(word));
         let (jobs, sacks) = (&sets.catalogue.jobs[set.sack as usize], sets.lists.len());
-        let mut cover = |member: usize| {
+        let (mut member, mut rest) = (set.sack as usize, bits(set.mask));
+        loop {
             let row = usize::from(self.rows[member]);
-            (alive, open) = (common(&alive, &columns[row].map(|word| !word)), open & !(1 << row));
-        };
-        cover(set.sack as usize);
-        bits(set.mask).for_each(|bit| cover(sacks + jobs[bit] as usize));
-        let mut looks = 2 * set.mask.count_ones() as usize;
-        let is_possible = all_rows(open, |row| {
-            looks += 1;
-            common(&columns[row], &alive).iter().fold(0, |some, word| some | word) != 0
-        });
+            for (alive, held) in alive.iter_mut().zip(&columns[row]) {
+                *alive &= !held;
+            }
+            open &= !(1 << row);
+            let Some(bit) = rest.next() else { break };
+            member = sacks + jobs[bit] as usize;
+        }
+        let (mut looks, mut is_possible) = (2 * set.mask.count_ones() as usize, true);
+        'rows: for (first, rows) in halves(open) {
+            for bit in bits(rows) {
+                looks += 1;
+                if common(&columns[first + bit], &alive).iter().fold(0, |some, word| some | word) == 0 {
+                    is_possible = false;
+                    break 'rows;
+                }
+            }
+        }
         self.ticks += 8 + looks * (4 + WORDS) / 24;
         is_possible.then_some((alive, open))
     }

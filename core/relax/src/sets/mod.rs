@@ -5,7 +5,7 @@
 //! dozens for each agent. Once they are listed, a knapsack is a scan of a short list, and a set that some prices
 //! rule out stays out, even where each of its pairs is still of use.
 //!
-//! Losses are rounded down to a grid once. All that follows is exact, in 32-bit integers.
+//! Losses are rounded down to a grid once. All that follows is in integers, and rounds down too.
 
 mod ascent;
 mod cover;
@@ -71,7 +71,6 @@ struct List {
 }
 
 /// The sets of all lists.
-#[derive(Default)]
 struct Store {
     /// The low and the high halves of their masks.
     words: [Vec<u32>; 2],
@@ -105,14 +104,8 @@ impl Catalogue {
 }
 
 impl Store {
-    /// A list's part of it, in vectors.
-    #[inline(always)]
-    fn of(&mut self, list: &List) -> ([&[[u32; LANES]]; 2], &mut [[i32; LANES]]) {
-        let [low, high] = &self.words;
-        (
-            [low[list.lanes()].as_chunks().0, high[list.lanes()].as_chunks().0],
-            self.losses[list.lanes()].as_chunks_mut().0,
-        )
+    fn with_capacity(lanes: usize) -> Self {
+        Self { words: [(); 2].map(|()| Vec::with_capacity(lanes)), losses: Vec::with_capacity(lanes) }
     }
 }
 
@@ -130,9 +123,10 @@ impl List {
 }
 
 impl Draft {
-    pub fn new(gap: i64) -> Self {
+    /// It has room for so many `sets` in so many `sacks`. Memory that stays untouched costs less than growing does.
+    pub fn new(gap: i64, sets: usize, sacks: usize) -> Self {
         let shift = (u64::BITS - gap.leading_zeros()).saturating_sub(GAP_BITS);
-        Self { lists: Vec::new(), store: Store::default(), shift, count: 0 }
+        Self { lists: Vec::new(), store: Store::with_capacity(sets + LANES * sacks), shift, count: 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -197,18 +191,30 @@ impl Sets {
         (gap >= 0).then_some(gap as i32)
     }
 
+    /// A list's losses, in vectors.
+    #[inline(always)]
+    fn losses_mut(&mut self, sack: usize) -> &mut [[i32; LANES]] {
+        self.store.losses[self.lists[sack].lanes()].as_chunks_mut().0
+    }
+
+    /// The set at some place of a list.
+    #[inline(always)]
+    fn mask(&self, sack: usize, place: usize) -> u64 {
+        let at = self.lists[sack].start as usize + place;
+        u64::from(self.store.words[0][at]) | u64::from(self.store.words[1][at]) << WORD
+    }
+
     /// The number of sets.
     pub fn count(&self) -> usize {
         self.lists.iter().map(|list| list.count as usize).sum()
     }
 
-    /// Calls `visit` with each item that some sets of its sack hold and some do not, and with its share.
+    /// The number of a sack's sets, and each item that some of them hold and some do not, with its share.
     #[inline]
-    pub fn visit_open(&self, mut visit: impl FnMut(usize, &Item, f32)) {
-        for (number, (list, sack)) in self.lists.iter().zip(&self.problem().sacks).enumerate() {
-            let (items, shares) = (self.problem().items_of(sack), &self.shares[sack.items.clone()]);
-            bits(list.open()).for_each(|bit| visit(number, &items[bit], shares[bit]));
-        }
+    pub fn open_items(&self, sack: usize) -> (usize, impl Iterator<Item = (&Item, f32)>) {
+        let (list, sack) = (&self.lists[sack], &self.problem().sacks[sack]);
+        let (items, shares) = (self.problem().items_of(sack), &self.shares[sack.items.clone()]);
+        (list.count as usize, bits(list.open()).map(|bit| (&items[bit], shares[bit])))
     }
 
     /// The fixed jobs and those of one set for each sack, as (job, agent), and their cost.
@@ -226,7 +232,7 @@ impl Sets {
 
     /// The memory that it takes, without what it shares.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.lists) + 12 * self.store.losses.len() + size_of_val(&*self.shares)
+        size_of_val(&*self.lists) + 12 * self.store.losses.capacity() + size_of_val(&*self.shares)
     }
 }
 
@@ -234,8 +240,7 @@ impl Sets {
 impl Clone for Sets {
     fn clone(&self) -> Self {
         let (mut lists, lanes) = (self.lists.clone(), self.lists.iter().map(|list| list.lanes().len()).sum());
-        let words = [(); 2].map(|()| Vec::with_capacity(lanes));
-        let mut store = Store { words, losses: Vec::with_capacity(lanes) };
+        let mut store = Store::with_capacity(lanes);
         for list in &mut lists {
             let lanes = list.lanes();
             list.start = store.losses.len() as u32;

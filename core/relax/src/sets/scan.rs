@@ -1,109 +1,168 @@
-//! Finds a list's best set at some prices. Lanes run across the sets.
+//! Works out for every set of a node what its items add up to. Lanes run across the sets, in 16 bits.
+//!
+//! A list's open items go in threes. The eight ways to hold them are a table that fits one vector, and one shuffle looks
+//! that up for many sets. Terms are never negative and sums saturate, so no result is too high.
 
 use std::ops::Range;
 
-use fearless_simd::{i32x16, prelude::*, u32x16};
+use fearless_simd::{i32x16, prelude::*, u16x8, u16x32, u32x4, u32x16};
 
-use super::{LANES, OUT, Sets, WORD};
+use super::{LANES, MOST_ITEMS, Sets, bits};
 
-/// An item that some sets of its list hold and some do not.
-#[derive(Clone, Copy)]
-pub(super) struct OpenItem {
-    /// Its bit in its half of a mask.
-    pub mask: u32,
-    pub job: u32,
-}
+/// The sets of a block.
+const BLOCK: usize = 2 * LANES;
+
+const TRIPLE: usize = 3;
+
+/// What an item adds to a set that leaves it, in the low half, and to one that holds it, in the high half.
+pub(super) type Terms = u32;
 
 /// A list that has a choice.
 pub(super) struct Choice {
     pub sack: usize,
+    /// Its open items. Up to two more fill its last triple.
     pub items: Range<usize>,
-    /// How many of these lie in the low half of a mask.
-    pub low: usize,
-    /// Its best set at the latest prices.
-    pub best: u64,
+    triples: Range<usize>,
+    blocks: Range<usize>,
+    first_pick: usize,
 }
 
-impl Choice {
-    /// Its items in the low and in the high half of a mask, or what stands for them.
-    #[inline(always)]
-    pub fn halves<'a, T>(&self, all: &'a [T]) -> [&'a [T]; 2] {
-        all[self.items.clone()].split_at(self.low).into()
-    }
-
-    /// Finds the set whose loss, less the prices of its items, is least, and returns that. `KEEP` stores all these.
-    #[inline(always)]
-    pub fn choose<S: Simd, const KEEP: bool>(
-        &mut self,
-        simd: S,
-        sets: &mut Sets,
-        items: &[OpenItem],
-        prices: &[i32],
-    ) -> i32 {
-        let ((words, losses), items) = (sets.store.of(&sets.lists[self.sack]), self.halves(items));
-        let mut scan =
-            Scan { least: i32x16::splat(simd, OUT), places: u32x16::splat(simd, 0), words, items, prices };
-        // Several vectors share the work of fetching each price.
-        let mut at = scan.run::<4, KEEP>(simd, losses, 0);
-        at = scan.run::<2, KEEP>(simd, losses, at);
-        scan.run::<1, KEEP>(simd, losses, at);
-        let least = scan.least.reduce_min();
-        let lane = scan.least.simd_eq(least).to_bitmask().trailing_zeros() as usize % LANES;
-        let place = scan.places.to_array()[lane] as usize * LANES + lane;
-        self.best =
-            u64::from(words[0].as_flattened()[place]) | u64::from(words[1].as_flattened()[place]) << WORD;
-        least
-    }
+/// A node's lists, laid out for many scans.
+#[derive(Default)]
+pub(super) struct Scan {
+    pub choices: Vec<Choice>,
+    /// The job of each item. Those that fill a triple have the number after the last job's.
+    pub jobs: Vec<u32>,
+    /// The bits that its 16-bit numbers drop.
+    pub shift: u32,
+    losses: Vec<[u16; BLOCK]>,
+    /// For each block and each triple of its list, the two bytes of the table that each set takes.
+    picks: Vec<[u16; BLOCK]>,
+    tables: Vec<[u16; 8]>,
 }
 
-/// A pass over a list at some prices.
-struct Scan<'a, S: Simd> {
-    /// In each lane, the least priced loss so far and the number of its vector.
-    least: i32x16<S>,
-    places: u32x16<S>,
-    words: [&'a [[u32; LANES]]; 2],
-    items: [&'a [OpenItem]; 2],
-    prices: &'a [i32],
+/// The shuffle that takes these lanes of a table.
+#[inline(always)]
+fn pick<S: Simd>(lanes: u16x32<S>) -> u16x32<S> {
+    lanes * 0x0202 + u16::from_ne_bytes([0, 1])
 }
 
-impl<S: Simd> Scan<'_, S> {
-    /// Takes `N` vectors at a time from `at` on, and returns where the rest begins.
+impl Scan {
     #[inline(always)]
-    fn run<const N: usize, const KEEP: bool>(
-        &mut self,
-        simd: S,
-        losses: &mut [[i32; LANES]],
-        mut at: usize,
-    ) -> usize {
-        while let Some(own) = losses[at..].first_chunk_mut::<N>() {
-            let mut priced = [self.least; N];
-            for part in 0..N {
-                priced[part] = i32x16::from_slice(simd, &own[part]);
+    pub fn lay_out<S: Simd>(&mut self, simd: S, sets: &Sets, shift: u32) {
+        self.shift = shift;
+        self.choices.clear();
+        self.jobs.clear();
+        self.losses.clear();
+        self.picks.clear();
+        for (sack, list) in sets.lists.iter().enumerate().filter(|(_, list)| list.count > 1) {
+            let (first, mut own) = (self.jobs.len(), [0; MOST_ITEMS + TRIPLE]);
+            for (own, bit) in own.iter_mut().zip(bits(list.open())) {
+                *own = bit;
+                self.jobs.push(sets.catalogue.jobs[sack][bit]);
             }
-            for half in 0..2 {
-                let (words, mut masks) = (&self.words[half][at..][..N], [self.places; N]);
-                for part in 0..N {
-                    masks[part] = u32x16::from_slice(simd, &words[part]);
+            let (items, first_block, first_pick) =
+                (first..self.jobs.len(), self.losses.len(), self.picks.len());
+            self.jobs.resize(items.end.next_multiple_of(TRIPLE), sets.problem().jobs.len() as u32);
+            let (triples, lanes) = (first / TRIPLE..self.jobs.len() / TRIPLE, list.lanes());
+            for one in lanes.clone().step_by(BLOCK) {
+                // Half a block counts twice, and the first of equal sets is the one that is chosen.
+                let (other, store) = ((one + LANES).min(lanes.end - LANES), &sets.store);
+                let low = i32x16::from_slice(simd, &store.losses[one..][..LANES]).cast_unsigned() >> shift;
+                let high = i32x16::from_slice(simd, &store.losses[other..][..LANES]).cast_unsigned() >> shift;
+                self.losses.push(low.saturating_narrow(high).to_array());
+                let mut quarters = [u16x32::splat(simd, 0); 4];
+                for (half, words) in store.words.iter().enumerate() {
+                    let low = u32x16::from_slice(simd, &words[one..][..LANES]);
+                    let high = u32x16::from_slice(simd, &words[other..][..LANES]);
+                    quarters[2 * half] = low.narrow(high);
+                    quarters[2 * half + 1] = (low >> 16).relaxed_narrow(high >> 16);
                 }
-                for item in self.items[half] {
-                    let price = self.prices[item.job as usize];
-                    for part in 0..N {
-                        priced[part] =
-                            (masks[part] & item.mask).simd_eq(0).select(priced[part], priced[part] - price);
+                for own in &own.as_chunks::<TRIPLE>().0[..triples.len()] {
+                    let mut lanes = u16x32::splat(simd, 0);
+                    for bit in own.iter().rev() {
+                        lanes = lanes + lanes + ((quarters[bit / 16 % 4] >> (bit % 16) as u32) & 1);
                     }
+                    self.picks.push(pick(lanes).to_array());
                 }
             }
-            for part in 0..N {
-                self.places = priced[part]
-                    .simd_lt(self.least)
-                    .select(u32x16::splat(simd, (at + part) as u32), self.places);
-                self.least = self.least.min(priced[part]);
-                if KEEP {
-                    priced[part].store_slice(&mut own[part]);
-                }
-            }
-            at += N;
+            let blocks = first_block..self.losses.len();
+            self.choices.push(Choice { sack, items, triples, blocks, first_pick });
         }
-        at
+        self.tables.resize(self.jobs.len() / TRIPLE, [0; 8]);
+    }
+
+    /// What one scan of all lists takes.
+    pub fn ticks(&self) -> usize {
+        8 * self.choices.len() + self.tables.len() + self.picks.len() / 2
+    }
+
+    /// Takes the `terms` of each item, which is known by its number and its job. `SUM` adds them, or else the greatest counts.
+    #[inline(always)]
+    pub fn tabulate<S: Simd, const SUM: bool>(&mut self, simd: S, terms: impl Fn(usize, u32) -> Terms) {
+        let halves = u16x32::from_fn(simd, |lane| (lane % 8 >> (lane / 8) & 1) as u16);
+        let (low, high) = pick(halves ^ u16::from(cfg!(target_endian = "big"))).split();
+        let halves = [low.split().0, low.split().1, high.split().0];
+        for (number, (table, jobs)) in
+            self.tables.iter_mut().zip(self.jobs.as_chunks::<TRIPLE>().0).enumerate()
+        {
+            let mut total = u16x8::splat(simd, 0);
+            for item in 0..TRIPLE {
+                let both: u16x8<S> = u32x4::splat(simd, terms(TRIPLE * number + item, jobs[item])).bitcast();
+                let own = both.swizzle_dyn_within_blocks(halves[item].to_bytes());
+                total = if SUM { total.saturating_add(own) } else { total.max(own) };
+            }
+            total.store_array(table);
+        }
+    }
+
+    /// Joins the terms of a block's sets to `total`.
+    #[inline(always)]
+    fn look_up<S: Simd, const SUM: bool>(
+        &self,
+        choice: &Choice,
+        block: usize,
+        mut total: u16x32<S>,
+    ) -> u16x32<S> {
+        let (simd, tables) = (total.simd, &self.tables[choice.triples.clone()]);
+        for (table, picks) in
+            tables.iter().zip(&self.picks[choice.first_pick + block * tables.len()..][..tables.len()])
+        {
+            let table = u16x32::block_splat(u16x8::load_array_ref(simd, table));
+            let own = table.swizzle_dyn_within_blocks(u16x32::load_array_ref(simd, picks).to_bytes());
+            total = if SUM { total.saturating_add(own) } else { total.max(own) };
+        }
+        total
+    }
+
+    /// The least sum of a set's loss and its terms, and that set's place in its list.
+    #[inline(always)]
+    pub fn least<S: Simd>(&self, simd: S, choice: &Choice) -> (u16, usize) {
+        let (mut least, mut blocks) = (u16x32::splat(simd, u16::MAX), u16x32::splat(simd, 0));
+        for (block, losses) in self.losses[choice.blocks.clone()].iter().enumerate() {
+            let sums = self.look_up::<S, true>(choice, block, u16x32::load_array_ref(simd, losses));
+            let lower = least.min(sums);
+            (least, blocks) = (lower, lower.simd_eq(least).select(blocks, u16x32::splat(simd, block as u16)));
+        }
+        let lowest = least.reduce_min();
+        let lane = least.simd_eq(lowest).to_bitmask().trailing_zeros() as usize % BLOCK;
+        (lowest, usize::from(blocks.to_array()[lane]) * BLOCK + lane)
+    }
+
+    /// Replaces each of a list's `losses` by what `change` makes of it and of its set's terms, with their dropped bits as zeros.
+    #[inline(always)]
+    pub fn apply<S: Simd, const SUM: bool>(
+        &self,
+        simd: S,
+        (choice, losses): (&Choice, &mut [[i32; LANES]]),
+        mut change: impl FnMut(i32x16<S>, i32x16<S>) -> i32x16<S>,
+    ) {
+        for (block, losses) in losses.chunks_mut(2).enumerate() {
+            let (low, high) = self.look_up::<S, SUM>(choice, block, u16x32::splat(simd, 0)).widen();
+            for (losses, terms) in losses.iter_mut().zip([low, high]) {
+                change(i32x16::load_array_ref(simd, losses), (terms << self.shift).cast_signed())
+                    .store_array(losses);
+            }
+        }
     }
 }

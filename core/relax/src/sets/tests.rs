@@ -1,8 +1,10 @@
 use std::collections::HashMap;
 
+use fearless_simd::{Simd, dispatch};
 use lagsur_instance::{Instance, Pair, mix};
 
-use super::{Cover, SetAscent, Sets};
+use super::scan::Scan;
+use super::{Cover, SetAscent, Sets, bits};
 use crate::assignment::{Ascent, Pace, Scale, Subproblem};
 use crate::{Budget, Kernel, Meter};
 
@@ -47,8 +49,9 @@ fn search(
     let outcome = methods.0.run(&mut sets, ceiling, meter);
     let mut best = outcome.found.map(checked);
     if outcome.is_open {
-        let (covered, scale, mut last) = (methods.1.run(&sets, ceiling, meter), sets.problem().scale, (0, 0));
-        sets.visit_open(|sack, item, _| last = (item.job, sack as u32));
+        let (covered, scale) = (methods.1.run(&sets, ceiling, meter), sets.problem().scale);
+        let last_of = |sack| Some((sets.open_items(sack).1.last()?.0.job, sack as u32));
+        let last = (0..sets.problem().sacks.len()).rev().find_map(last_of).unwrap();
         for half in sets.split(last.0, last.1).into_iter().flatten() {
             best = best.into_iter().chain(search(methods, instance, half, ceiling, meter)).min();
         }
@@ -57,6 +60,28 @@ fn search(
         methods.2[1] += usize::from(covered.found.map(checked).is_some());
     }
     best
+}
+
+/// Holds a scan against plain sums, with terms so large that some saturate.
+fn check_scan<S: Simd>(simd: S, sets: &Sets, seed: u64) {
+    let (mut scan, jobs) = (Scan::default(), sets.problem().jobs.len() as u32);
+    let term = |job: u32, is_held: u64| {
+        (mix(mix(seed) ^ (2 * u64::from(job) + is_held)) % (40 << (seed % 11))) as u32 * u32::from(job < jobs)
+    };
+    scan.lay_out(simd, sets, 5);
+    scan.tabulate::<S, true>(simd, |_, job| term(job, 0) | term(job, 1) << 16);
+    for choice in &scan.choices {
+        let (list, jobs) = (&sets.lists[choice.sack], &sets.catalogue.jobs[choice.sack]);
+        let sum = |place: usize| {
+            let terms =
+                bits(list.open()).map(|bit| term(jobs[bit], sets.mask(choice.sack, place) >> bit & 1));
+            (terms.sum::<u32>() + (sets.store.losses[list.start as usize + place] >> 5) as u32).min(0xffff)
+                as u16
+        };
+        let (least, place) = scan.least(simd, choice);
+        assert!(place < list.count as usize && sum(place) == least);
+        assert_eq!((0..list.count as usize).map(sum).min(), Some(least));
+    }
 }
 
 #[test]
@@ -91,7 +116,9 @@ fn a_search_of_lists_meets_the_optimum_on_every_vector_path() {
             (searched + 1, wide + usize::from(problem.sacks.iter().any(|sack| sack.items.len() > 32)));
         for level in Kernel::available().iter().filter_map(|kernel| kernel.level) {
             let mut methods = (SetAscent::default(), Cover::default(), counts);
-            (methods.0.level, methods.1.level) = (level, level);
+            (methods.0.level, methods.1.level, methods.1.reach) =
+                (level, level, [100.0, 2048.0][case as usize % 5 % 2]);
+            dispatch!(level, simd => check_scan(simd, &sets, case));
             assert_eq!(
                 search(&mut methods, &instance, sets.clone(), ceiling, meter),
                 Some(optimum),

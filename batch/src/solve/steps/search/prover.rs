@@ -1,4 +1,4 @@
-use lagsur_exact::{AgentTypes, Choices, Found, NoRoot, Proof, Root};
+use lagsur_exact::{AgentTypes, Choices, Estimate, Found, NoRoot, Proof, Root};
 use lagsur_relax::Meter;
 use lagsur_relax::lp::Prices;
 
@@ -17,15 +17,12 @@ pub(super) enum Prover {
     Tree(Box<Proof>),
 }
 
-/// How near the proof is, in ticks.
+/// How near the proof is.
 #[derive(Clone, Copy)]
 pub(super) struct Outlook {
-    pub next_bound: f64,
-    pub proof: f64,
+    pub estimate: Estimate,
     /// Whether the bound has left the linear programme so far behind that its prices mislead the finders.
     pub is_better_informed: bool,
-    /// Whether the gap is less than what the bound has gained over the linear programme.
-    pub is_narrow: bool,
     pub has_lists: bool,
 }
 
@@ -81,18 +78,18 @@ impl Prover {
 
     /// `None` while there is nothing that it can do.
     pub fn outlook(&self, incumbent: &Incumbent, lp: &Prices) -> Option<Outlook> {
-        let (next_bound, proof) = match self {
+        let estimate = match self {
             Self::Waiting(Some(ceiling)) if incumbent.ceiling() >= *ceiling => return None,
             Self::Tree(proof) if proof.is_abandoned() => return None,
-            Self::Tree(proof) => proof.outlook(incumbent.ceiling()),
-            _ => (0.0, 0.0),
+            Self::Tree(proof) => proof.estimate(incumbent.ceiling()),
+            _ => Estimate::default(),
         };
         // Dives see whole knapsacks as the tree does, but only those of the first resource.
         let (gain, gap) =
             (incumbent.bound() as f64 - lp.bound, (incumbent.ceiling() - incumbent.bound()) as f64);
         let is_better_informed = incumbent.instance().constraints().is_some() && gain > INFORMED * gap;
         let has_lists = matches!(self, Self::Tree(proof) if proof.has_lists());
-        Some(Outlook { next_bound, proof, is_better_informed, is_narrow: gain > gap, has_lists })
+        Some(Outlook { estimate, is_better_informed, has_lists })
     }
 
     /// Its own bound.

@@ -19,24 +19,16 @@ const HORIZON: f64 = 50.0;
 /// On lists, the tree meets the optimum sooner than the finders if its round ends within so many times that work.
 const LISTS_HORIZON: f64 = 15.0;
 
-/// With more jobs than this, dives do so at least as often.
-const LISTS_JOBS: usize = 500;
-
-/// Until the search has come back up from its first descent, its end looks far later than it is. Where the gap is
-/// narrow, that outlook is doubted for so many ticks.
-const DOUBT: f64 = 1e9;
-
 pub(super) struct Share {
     head_start: f64,
     /// The ticks at which the finders last gained.
     pub last_gain: f64,
-    jobs: usize,
 }
 
 impl Share {
     pub fn new(instance: &Instance) -> Self {
         let pairs = instance.pair_count().min(HEAD_START_PAIRS.end).saturating_sub(HEAD_START_PAIRS.start);
-        Self { head_start: HEAD_START_PER_PAIR * pairs as f64, last_gain: 0.0, jobs: instance.jobs() }
+        Self { head_start: HEAD_START_PER_PAIR * pairs as f64, last_gain: 0.0 }
     }
 
     fn is_finding_paying(&self, ticks: f64) -> bool {
@@ -46,18 +38,16 @@ impl Share {
     /// Whether the finders gain nothing, and the tree's end is out of reach.
     pub fn is_stuck(&self, outlook: Option<Outlook>, ticks: f64) -> bool {
         !self.is_finding_paying(ticks)
-            && outlook.is_none_or(|outlook| !outlook.has_lists && outlook.proof > HORIZON * ticks)
+            && outlook.is_none_or(|outlook| !outlook.has_lists && outlook.estimate.left > HORIZON * ticks)
     }
 
     /// The share after so many ticks, by what is paying off.
     pub fn of_prover(&self, outlook: Outlook, ticks: f64) -> f64 {
         let is_finding_paying = self.is_finding_paying(ticks);
-        let is_in_reach = outlook.proof <= HORIZON * ticks;
-        let is_tree_finding = outlook.has_lists
-            && self.jobs <= LISTS_JOBS
-            && (is_in_reach || outlook.next_bound <= LISTS_HORIZON * ticks);
-        let is_doubted = outlook.is_narrow && ticks < DOUBT;
-        match (is_in_reach, outlook.next_bound <= 2.0 * ticks, is_finding_paying) {
+        let is_in_reach = outlook.estimate.left <= HORIZON * ticks;
+        let is_tree_finding =
+            outlook.has_lists && (is_in_reach || outlook.estimate.round <= LISTS_HORIZON * ticks);
+        match (is_in_reach, outlook.estimate.round <= 2.0 * ticks, is_finding_paying) {
             _ if ticks < self.head_start => 0.0,
             _ if ticks < SPRINT => 1.0,
             _ if outlook.is_better_informed => 0.9,
@@ -65,8 +55,6 @@ impl Share {
             (_, _, true) if is_tree_finding => 0.85,
             (true, _, false) => 0.85,
             (true, _, true) => 0.7,
-            (false, _, false) if is_doubted => 0.8,
-            (false, _, true) if is_doubted => 0.6,
             (false, true, false) => 0.5,
             (false, true, true) => 0.3,
             (false, false, _) => 0.15,
