@@ -37,6 +37,7 @@ class Result:
         exact_objective: The same with all its digits.
         bound: A total that no solution beats.
         gap: |objective - bound| / |objective|.
+        proof_share: If a limit came first, an estimate from 0 to 1 of how much of the proof's work was done.
         assignment: Each job's agent from 0, or -1 if it is left out. Of several agents it is the first.
         pairs: A row of job and agent for each pair, with all agents of each job.
         resource_loads: For each resource by name, each agent's load. Under `per` it is that of its fullest period.
@@ -76,6 +77,7 @@ class Result:
     prices: Prices | None = None
     alternatives: list[Result] | None = None
     alternatives_stop: str | None = None
+    proof_share: float | None = None
     # The figures with all their digits, as JSON, and the method and the seed. Older pickles lack them.
     _stored: str | None = None
     _run: tuple[str, int] = ("auto", 0)

@@ -126,6 +126,7 @@ pub fn fields<'py>(py: Python<'py>, problem: &Problem, solution: &Solution) -> P
     fields.set_item("objective", solution.objective().map(|total| total.to_string()))?;
     fields.set_item("bound", solution.bound().map(|total| total.to_string()))?;
     fields.set_item("gap", solution.gap())?;
+    fields.set_item("proof_share", solution.proof_share())?;
     fields.set_item("peak", solution.peak())?;
     fields.set_item("peak_bound", solution.peak_bound())?;
     fields.set_item("worst", solution.worst().map(|own| own.to_string()))?;

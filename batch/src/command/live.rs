@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use crate::Progress;
-use crate::results::record::{percent, time};
+use crate::results::record::{percent, share_done, time};
 use crate::runs::Tally;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lagsur_instance::{counted, printable};
@@ -26,7 +26,7 @@ fn bar(template: &str) -> Option<ProgressBar> {
     Some(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear))
 }
 
-/// A line with a run's value, bound and gap.
+/// A line with a run's value, bound and gap, and how far its proof is.
 pub struct RunLine(Option<ProgressBar>);
 
 impl RunLine {
@@ -46,8 +46,10 @@ impl RunLine {
         );
         let peak = progress.peak().map(|peak| format!("peak {peak:.6}  "));
         let peak = peak.or(progress.worst().map(|worst| format!("worst {worst}  "))).unwrap_or_default();
+        let proof =
+            progress.proof_share().map(|share| format!("  proof {}", share_done(share))).unwrap_or_default();
         line.set_message(format!(
-            "{peak}value {}  bound {}  gap {}",
+            "{peak}value {}  bound {}  gap {}{proof}",
             text(value),
             text(bound),
             text(progress.gap().map(percent))

@@ -18,6 +18,7 @@ pub struct Progress<'a> {
     pub(crate) elapsed: Duration,
     pub(crate) iterations: u64,
     pub(crate) t: Option<f64>,
+    pub(crate) proof_share: Option<f64>,
     /// For each row of the problem's instance.
     pub(crate) lambda: &'a [f64],
 }
@@ -31,7 +32,7 @@ impl<'a> Progress<'a> {
         budget: &Budget,
     ) -> Self {
         let (bound, elapsed) = (Some(problem.value(problem.instance().cheapest_total())), budget.elapsed());
-        let (peaks, worst, left_out, iterations, t, lambda) = Default::default();
+        let (peaks, worst, left_out, iterations, t, proof_share, lambda) = Default::default();
         Self {
             problem,
             agents: Some(agents),
@@ -43,6 +44,7 @@ impl<'a> Progress<'a> {
             elapsed,
             iterations,
             t,
+            proof_share,
             lambda,
         }
     }
@@ -71,6 +73,11 @@ impl<'a> Progress<'a> {
     pub fn gap(&self) -> Option<f64> {
         relative_gap(self.objective, self.bound)
             .map(|gap| gap.max(earlier_gap(self.peaks, self.worst, self.left_out)))
+    }
+
+    /// As [`Solution::proof_share`](crate::Solution::proof_share).
+    pub fn proof_share(&self) -> Option<f64> {
+        self.proof_share
     }
 
     /// As [`Solution::peak`](crate::Solution::peak).

@@ -48,6 +48,7 @@ pub struct Solution {
     pub(crate) objective: Option<Decimal>,
     pub(crate) bound: Option<Decimal>,
     pub(crate) gap: Option<f64>,
+    pub(crate) proof_share: Option<f64>,
     pub(crate) allocation: Option<Allocation>,
     pub(crate) totals: Totals,
     /// The peak and its bound.
@@ -78,6 +79,7 @@ impl Solution {
             objective: None,
             bound: None,
             gap: None,
+            proof_share: None,
             allocation: None,
             totals: Totals::default(),
             peaks: None,
@@ -115,6 +117,13 @@ impl Solution {
     /// The total cost or profit of the assignment, if there is one.
     pub fn objective(&self) -> Option<Decimal> {
         self.objective
+    }
+
+    /// An estimate of how much of the work is done that would prove the objective optimal, from 0 to 1.
+    ///
+    /// There is one only while the main tree search is under way. It rises at once when a better solution is found.
+    pub fn proof_share(&self) -> Option<f64> {
+        self.proof_share
     }
 
     /// What that total is made of.

@@ -130,3 +130,18 @@ fn the_limit_that_sets_the_peak_is_named_and_can_be_chosen() {
     }
     run("--peak-of ram").ends(1, &["no resource 'ram'", "weight, jobs"]);
 }
+
+#[test]
+fn a_run_that_is_cut_short_tells_about_how_much_of_its_proof_is_done() {
+    let (problem, limited) =
+        (generate("gen:d:20x80:2").unwrap(), |work| Solver::new().threads(1).work_limit(work));
+    let best = limited(u64::MAX).solve(&problem);
+    assert_eq!((best.status(), best.proof_share()), (Status::Optimal, None));
+    let from_best = |work| limited(work).start_from(best.allocation().unwrap().clone()).solve(&problem);
+    let work = from_best(u64::MAX).work();
+    let [quarter, most] = [work / 4, 4 * work / 5].map(|work| from_best(work).proof_share().unwrap());
+    assert!((0.05..0.6).contains(&quarter) && (0.4..1.0).contains(&most), "{quarter} and {most}");
+    let desk = Desk::new();
+    desk.run("solve gen:d:20x200:1 --work-limit 60000").ends(0, &["proof ", "% done"]);
+    desk.run("solve gen:d:20x200:1 --work-limit 60000 --json").ends(0, &["\"proof_share\":"]);
+}

@@ -53,6 +53,8 @@ pub struct Solved<'a> {
     objective: Option<Exact>,
     bound: Option<Exact>,
     gap: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof_share: Option<f64>,
     seconds: f64,
     iterations: u64,
     work: u64,
@@ -202,6 +204,7 @@ impl<'a> Solved<'a> {
             objective: solution.objective().map(Exact),
             bound: solution.bound().map(Exact),
             gap: solution.gap(),
+            proof_share: solution.proof_share(),
             seconds: solution.elapsed().as_secs_f64(),
             iterations: solution.iterations(),
             work: solution.work(),
@@ -242,6 +245,16 @@ pub fn percent(share: f64) -> String {
     }
     let digits = if share == 0.0 { 0 } else { (-share.abs().log10().floor()).clamp(0.0, 24.0) as usize };
     format!("{:.digits$} %", 100.0 * share)
+}
+
+/// An estimated share of some work, with no more digits than it is good for.
+pub fn share_done(share: f64) -> String {
+    match share {
+        ..1e-4 => "under 0.01 % done".to_owned(),
+        ..1e-3 => format!("about {:.2} % done", 100.0 * share),
+        ..1e-2 => format!("about {:.1} % done", 100.0 * share),
+        _ => format!("about {:.0} % done", (100.0 * share).min(99.0)),
+    }
 }
 
 /// A time in the unit that suits it.
@@ -300,6 +313,7 @@ pub fn figures(problem: &Problem, method: Method, solution: &Solution) -> Vec<(&
         ("made of", solution.breakdown().and_then(breakdown_in_words)),
         ("bound", solution.bound().map(|bound| bound.to_string())),
         ("gap", solution.gap().map(percent)),
+        ("proof", solution.proof_share().map(share_done)),
         (
             "overtime",
             (!overtimes.is_empty()).then(|| Vec::from_iter(overtimes.iter().map(overtime)).join(", ")),

@@ -65,6 +65,8 @@ impl Incumbent<'_> {
             bound = progress.bound.map_or(i64::MAX, |bound| bound.rounded(0).0 as i64);
             let goes_on = relay(self, bound);
             self.iterations = iterations + progress.iterations;
+            // Only a part that may take as long as it needs stands for the whole.
+            self.proof_share = progress.proof_share.filter(|_| ticks == u64::MAX);
             self.report_change();
             is_dismissed.fetch_or(!goes_on || !self.has_time(), Relaxed);
         };

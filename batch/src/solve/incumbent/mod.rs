@@ -55,6 +55,8 @@ pub(crate) struct Incumbent<'a> {
     pub iterations: u64,
     pub passes: f64,
     pub t: Option<f64>,
+    /// The estimated share of the tree's work that is done.
+    pub proof_share: Option<f64>,
     /// The latest multipliers of the paper's methods.
     pub lambda: Vec<f64>,
     /// The prices of the linear programme, once it is solved.
@@ -97,6 +99,7 @@ impl<'a> Incumbent<'a> {
             iterations: 0,
             passes: 0.0,
             t: None,
+            proof_share: None,
             lambda: Vec::new(),
             prices: None,
             warmth: None,
@@ -217,6 +220,9 @@ impl<'a> Incumbent<'a> {
             elapsed: self.budget.elapsed(),
             iterations: self.iterations,
             t: self.t,
+            proof_share: self
+                .proof_share
+                .filter(|_| self.best.is_some() && self.bound <= self.ceiling() && !self.is_settled),
             lambda: &[],
         }
     }
@@ -278,6 +284,7 @@ impl<'a> Incumbent<'a> {
             objective: last.objective,
             bound: last.bound,
             gap: last.gap(),
+            proof_share: last.proof_share,
             allocation,
             totals: totals.unwrap_or_default(),
             iterations: self.iterations,

@@ -157,6 +157,7 @@ impl<'a, 'b> Turns<'a, 'b> {
             );
         }
         let outlook = self.prover.outlook(self.incumbent, self.lp);
+        self.incumbent.proof_share = outlook.and_then(|outlook| outlook.estimate.share());
         let tree = outlook.map_or(0.0, |outlook| self.share.of_prover(outlook, ticks));
         let columns = self.columns.share(self.share.is_stuck(outlook, ticks));
         let before = budget.ticks();
