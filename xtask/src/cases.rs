@@ -49,7 +49,12 @@ impl Data {
 
     /// A table from the folder `reference` beside the instances. It is empty if there is none.
     pub fn reference(&self, name: &str) -> Result<Vec<Record>> {
-        let Some(path) = self.file(&format!("../reference/{name}")) else { return Ok(Vec::new()) };
+        self.table(&format!("../reference/{name}"))
+    }
+
+    /// The same from among the instances.
+    pub fn table(&self, name: &str) -> Result<Vec<Record>> {
+        let Some(path) = self.file(name) else { return Ok(Vec::new()) };
         Ok(csv::Reader::from_path(path)?.deserialize().collect::<Result<_, _>>()?)
     }
 

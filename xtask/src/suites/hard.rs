@@ -1,51 +1,51 @@
 //! Hard proofs: beside an earlier commit, and as they would go on more cores.
 
-use anyhow::{Result, ensure};
-use lagsur::{Sense, Status};
+use anyhow::{Context, Result, ensure};
+use lagsur::{Reader, Sense, Solver, Status};
 
 use crate::bench::{Bench, Timed, solver};
-use crate::cases::Case;
-
+use crate::cases::{Case, Known, number};
 use crate::row;
 use crate::table::{Table, cell, geometric_mean, short};
 
-const CLASSIC: [(char, usize, usize); 7] = [
-    ('d', 10, 100),
-    ('d', 10, 200),
-    ('d', 10, 400),
-    ('d', 20, 100),
-    ('c', 20, 1600),
-    ('c', 40, 1600),
-    ('e', 60, 900),
+/// No instance of these sizes is screened out.
+const SIZES: [&str; 15] = [
+    "25x90", "22x90", "20x80", "20x100", "18x100", "15x100", "15x120", "12x120", "12x150", "10x150",
+    "12x180", "10x200", "10x225", "10x250", "10x300",
 ];
 
-/// Each has the first seed from 11 on that took under 3 s in one trial, so that the suite ends within minutes.
-const GENERATED: [&str; 10] = [
-    "25x90:11",
-    "20x80:11",
-    "20x100:11",
-    "15x100:11",
-    "12x120:12",
-    "10x150:11",
-    "12x150:12",
-    "10x200:11",
-    "10x250:11",
-    "10x300:12",
-];
+/// Lower seeds were used in tuning.
+const FIRST_SEED: u64 = 101;
 
-const SEEDS: u64 = 3;
+const SEEDS: u64 = 2;
 
 /// The time of each run with the optimum if it was proven, for this build and then for the earlier one.
 type Runs = [Vec<(f64, Option<f64>)>; 2];
 
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let is_hard = |class, agents, jobs| CLASSIC[..bench.size(7, 1)].contains(&(class, agents, jobs));
-    let mut cases = bench.data.classic(Sense::Minimise, is_hard)?;
-    for name in GENERATED[..bench.size(10, 2)].iter().map(|size| format!("gen:d:{size}")) {
+    let (mut cases, count) = (Vec::new(), bench.size(usize::MAX, 1));
+    for (seed, size) in (bench.seed + FIRST_SEED..).zip(SIZES).take(count) {
+        let name = format!("gen:d:{size}:{seed}");
         cases.push(Case { problem: lagsur::generate(&name)?, name, class: 'd', known: None });
+    }
+    let nauss = bench.data.table("more/nauss/values.csv")?;
+    if nauss.is_empty() {
+        bench.say("Nauss's instances are skipped, since LAGSUR_DATA has no more/nauss.");
+    }
+    for record in nauss.iter().take(count) {
+        let name = record["instance"].clone();
+        let file =
+            bench.data.file(&format!("more/nauss/{name}")).with_context(|| format!("{name} is missing"))?;
+        let known = number(record, "optimum").map(|best_value| Known {
+            lp_bound: f64::NAN,
+            best_value,
+            is_closed: true,
+        });
+        cases.push(Case { problem: Reader::new().read(file)?.remove(0), name, class: 'd', known });
     }
     hard(bench, &cases)?;
     easy(bench)?;
+    shares(bench, &cases)?;
     forecast(bench, &cases)
 }
 
@@ -58,7 +58,8 @@ fn race(bench: &Bench, case: &Case, seeds: u64, seconds: f64) -> Result<Runs> {
             runs.push((run.seconds, run.objective.filter(|_| run.is_proven)));
         }
     }
-    let optima: Vec<_> = runs.iter().flatten().filter_map(|run| run.1).collect();
+    let known = case.known.filter(|known| known.is_closed).map(|known| known.best_value);
+    let optima: Vec<_> = runs.iter().flatten().filter_map(|run| run.1).chain(known).collect();
     ensure!(optima.iter().all(|&optimum| optimum == optima[0]), "{}: the optima differ", case.name);
     Ok(runs)
 }
@@ -88,7 +89,7 @@ fn add_row(table: &mut Table, case: &Case, runs: &Runs) -> Option<f64> {
 const COLUMNS: &str = "instance proven seconds earlier_proven earlier_seconds times_faster";
 
 fn hard(bench: &mut Bench, cases: &[Case]) -> Result<()> {
-    let seconds = bench.size(40.0, 1.0);
+    let seconds = bench.size(30.0, 1.0);
     let mut table = Table::new(
         "hard",
         format!("Hard proofs, {SEEDS} seeds; a run counts with {seconds} s at most"),
@@ -101,9 +102,9 @@ fn hard(bench: &mut Bench, cases: &[Case]) -> Result<()> {
     if !speedups.is_empty() {
         let speedup = geometric_mean(&speedups);
         bench.target(
-            "hard proofs are 3 times faster than at 96700a2",
+            "hard proofs are 2.5 times faster than at e13fa59",
             format!("{} times", short(speedup)),
-            speedup >= 3.0,
+            speedup >= 2.5,
         );
     }
     bench.show(table)
@@ -119,17 +120,34 @@ fn easy(bench: &mut Bench) -> Result<()> {
     for case in
         bench.data.classic(Sense::Minimise, |class, agents, jobs| class != 'd' || agents * jobs <= 1000)?
     {
-        let runs = race(bench, &case, SEEDS, 1.0)?;
+        let runs = race(bench, &case, 3 * SEEDS, 1.0)?;
         if runs.iter().any(|runs| runs.iter().all(|run| run.1.is_some())) {
             speedups.extend(add_row(&mut table, &case, &runs));
         }
     }
     let speedup = geometric_mean(&speedups);
     bench.target(
-        "easy proofs are no slower than at 96700a2",
+        "easy proofs are no slower than at e13fa59",
         format!("{} times faster on {}", short(speedup), speedups.len()),
         speedup >= 1.0,
     );
+    bench.show(table)
+}
+
+/// The share of the proof that a run reports, against the share of the work that it was given.
+fn shares(bench: &mut Bench, cases: &[Case]) -> Result<()> {
+    let title = "Per cent of the proof that is reported after 3, 10 and 50 % of its work, from the optimum";
+    let mut table = Table::new("hard-shares", title, "instance work after_3 after_10 after_50");
+    let limited = |work: u64| Solver::new().work_limit(work);
+    for case in cases.iter().filter(|case| case.name.starts_with("gen:")) {
+        let first = limited(bench.size(3_000_000, 100_000)).solve(&case.problem);
+        let Some(best) = first.allocation().filter(|_| first.status() == Status::Optimal) else { continue };
+        let from_best = |work: u64| limited(work).start_from(best.clone()).solve(&case.problem);
+        let work = from_best(u64::MAX).work();
+        let [few, tenth, half] = [3, 10, 50]
+            .map(|part| cell(from_best(work * part / 100).proof_share().map(|share| short(100.0 * share))));
+        row!(table, case.name, work, few, tenth, half);
+    }
     bench.show(table)
 }
 
@@ -140,7 +158,7 @@ fn forecast(bench: &mut Bench, cases: &[Case]) -> Result<()> {
         "Work to a proof, and that of the longest thread",
         "instance threads work longest times_shorter",
     );
-    for case in cases.iter().filter(|case| case.name.starts_with("gen:")).step_by(2) {
+    for case in cases.iter().filter(|case| case.name.starts_with("gen:")).step_by(5) {
         let mut alone = 0;
         for threads in [1, 8, 32] {
             let solution = solver(600.0)

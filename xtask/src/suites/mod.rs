@@ -4,6 +4,7 @@ mod answers;
 mod batch;
 mod bins;
 mod certificates;
+mod early;
 mod facilities;
 mod fleets;
 mod floats;
@@ -48,6 +49,8 @@ pub enum Suite {
     Answers,
     /// How close solutions come to the best known, and how soon
     Quality,
+    /// The first solutions, beside the paper's method at equal work
+    Early,
     /// Capacities so tight that feasibility is the hard part
     Planted,
     /// Data of many shapes, beside HiGHS and CP-SAT
@@ -104,6 +107,7 @@ impl Suite {
             Self::Peers => peers::run(bench),
             Self::Answers => answers::run(bench),
             Self::Quality => quality::run(bench),
+            Self::Early => early::run(bench),
             Self::Planted => planted::run(bench),
             Self::Shapes => shapes::run(bench),
             Self::Mixed => shapes::run_mixed(bench),

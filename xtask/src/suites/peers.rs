@@ -3,7 +3,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use lagsur::Sense;
 
-use crate::bench::Bench;
+use crate::bench::{Bench, THREADS};
 use crate::peers::{Answer, PEERS_PAIRS, Peer};
 use crate::process::measure;
 use crate::table::{Table, cell, geometric_mean, median_of, short};
@@ -15,8 +15,10 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 }
 
 /// The optimum, if it is proven, and the median time of the whole process.
-fn prove(bench: &Bench, file: &Path, limit: f64) -> Result<(Option<f64>, f64)> {
-    let once = || measure(&mut bench.lagsur(&format!("solve --json --time-limit {limit}"), &[file]));
+fn prove(bench: &Bench, file: &Path, limit: f64, threads: usize) -> Result<(Option<f64>, f64)> {
+    let once = || {
+        measure(&mut bench.lagsur(&format!("solve --json --time-limit {limit} --threads {threads}"), &[file]))
+    };
     let first = once()?;
     let seconds = if first.seconds < 0.1 {
         median_of(bench.size(21, 3), || Ok(once()?.seconds))?
@@ -55,11 +57,13 @@ fn classic(bench: &mut Bench) -> Result<()> {
     for case in bench.data.classic(Sense::Minimise, |_, agents, jobs| agents * jobs <= most_pairs)? {
         let file = bench.file_of(&case.problem)?;
         let (highs, (optimum, seconds)) =
-            (bench.peers.solve(Peer::Highs, &file, limit)?, prove(bench, &file, limit)?);
+            (bench.peers.solve(Peer::Highs, &file, limit)?, prove(bench, &file, limit, THREADS)?);
         let cp_sat = bench.peers.solve(Peer::CpSat, &file, limit)?;
         ensure_same_optimum(&case.name, optimum, [highs, cp_sat])?;
         let highs_seconds = highs.and_then(|answer| answer.proof_seconds());
-        speedups.extend(highs_seconds.filter(|&theirs| theirs >= 0.5).map(|theirs| theirs / seconds));
+        if let Some(theirs) = highs_seconds.filter(|&theirs| theirs >= 0.5) {
+            speedups.push([theirs / seconds, theirs / prove(bench, &file, limit, 1)?.1]);
+        }
         let ours = optimum.map_or("unproven".to_owned(), |_| short(seconds));
         row!(
             table,
@@ -72,11 +76,17 @@ fn classic(bench: &mut Bench) -> Result<()> {
         );
     }
     if !speedups.is_empty() {
-        let speedup = geometric_mean(&speedups);
+        let [speedup, alone] =
+            [0, 1].map(|side| geometric_mean(&Vec::from_iter(speedups.iter().map(|both| both[side]))));
         bench.target(
-            "300 times faster than HiGHS where it takes 0.5 to 10 s",
-            format!("{} times, on {} instances", short(speedup), speedups.len()),
-            speedup >= 300.0,
+            "500 times faster than HiGHS where it takes 0.5 to 10 s",
+            format!(
+                "{} times on {} instances, and {} times on one thread",
+                short(speedup),
+                speedups.len(),
+                short(alone)
+            ),
+            speedup >= 500.0,
         );
     }
     bench.show(table)
@@ -97,7 +107,7 @@ fn unusual(bench: &mut Bench) -> Result<()> {
     {
         let file = bench.file_of(&families::unusual(family, seed)?)?;
         let (highs, (optimum, seconds)) =
-            (bench.peers.solve(Peer::Highs, &file, limit)?, prove(bench, &file, limit)?);
+            (bench.peers.solve(Peer::Highs, &file, limit)?, prove(bench, &file, limit, THREADS)?);
         ensure_same_optimum(family, optimum, [highs, None])?;
         count += usize::from(highs.is_some());
         sooner += usize::from(optimum.is_some() && highs.is_some_and(|highs| seconds < highs.seconds));

@@ -79,9 +79,9 @@ fn classic(bench: &mut Bench) -> Result<()> {
         );
     }
     bench.target(
-        "the classic instances that the literature has closed, and d60900, are proven within 60 s each",
+        "52 classic instances are proven within 60 s each, with d60900 and all that the literature has closed",
         format!("{proven} of {} are; missed: [{}]", cases.len(), missed.join(", ")),
-        proven >= 51 && missed.is_empty(),
+        proven >= 52 && missed.is_empty(),
     );
     bench.show(table)
 }
