@@ -212,9 +212,9 @@ impl BranchAndBound {
             }
             let bound = self.raise_bound(&mut node, known, iterations, meter);
             let gap = Some(node.scale.scaled(self.ceiling) - bound).filter(|&gap| gap >= 0)?;
-            // Lists know nothing of mirrored agents, and keep only the best of the solutions that they meet.
+            // Lists keep only the best of the solutions that they meet. They skip no mirror images, but are faster all the same.
             if known.is_some()
-                && !(self.is_listing || self.brancher.agent_types.are_shared() || meter.is_spent())
+                && !(self.is_listing || meter.is_spent())
                 && let Some(sets) = self.enumeration.list(&mut self.ascent, &node, (bound, gap), meter)
             {
                 open.push(Node { place, bound: bound.into(), state: State::Sets(sets, false) });
