@@ -121,7 +121,7 @@ impl Solution {
 
     /// An estimate of how much of the work is done that would prove the objective optimal, from 0 to 1.
     ///
-    /// There is one only while the main tree search is under way. It rises at once when a better solution is found.
+    /// There is one only if a limit has ended the main tree search, with the best solution near enough to the bound.
     pub fn proof_share(&self) -> Option<f64> {
         self.proof_share
     }

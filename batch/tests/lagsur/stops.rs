@@ -141,7 +141,8 @@ fn a_run_that_is_cut_short_tells_about_how_much_of_its_proof_is_done() {
     let work = from_best(u64::MAX).work();
     let [quarter, most] = [work / 4, 4 * work / 5].map(|work| from_best(work).proof_share().unwrap());
     assert!((0.05..0.6).contains(&quarter) && (0.4..1.0).contains(&most), "{quarter} and {most}");
-    let desk = Desk::new();
-    desk.run("solve gen:d:20x200:1 --work-limit 60000").ends(0, &["proof ", "% done"]);
-    desk.run("solve gen:d:20x200:1 --work-limit 60000 --json").ends(0, &["\"proof_share\":"]);
+    let (desk, nearly) =
+        (Desk::new(), format!("solve gen:d:20x80:2 --threads 1 --work-limit {}", best.work() * 9 / 10));
+    desk.run(&nearly).ends(0, &["proof ", "% done"]);
+    desk.run(&format!("{nearly} --json")).ends(0, &["\"proof_share\":"]);
 }

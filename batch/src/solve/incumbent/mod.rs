@@ -284,7 +284,7 @@ impl<'a> Incumbent<'a> {
             objective: last.objective,
             bound: last.bound,
             gap: last.gap(),
-            proof_share: last.proof_share,
+            proof_share: last.proof_share.filter(|_| last.gap().is_none_or(|gap| gap > self.gap_limit)),
             allocation,
             totals: totals.unwrap_or_default(),
             iterations: self.iterations,

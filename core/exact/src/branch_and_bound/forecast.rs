@@ -12,6 +12,9 @@ const TELLING: f64 = 0.1;
 /// A round that takes so many times its forecast has refuted that too.
 const OVERRUN: f64 = 4.0;
 
+/// Where more than so many rounds' work is left, the best solution is far from the bound. A better one then mostly ends the proof far sooner.
+const FORESIGHT: f64 = 30.0;
+
 /// What a proof has taken, and what it looks like taking, in ticks.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Estimate {
@@ -73,9 +76,10 @@ impl Forecast {
 }
 
 impl Estimate {
-    /// The share of the work that is done, once there has been any.
+    /// The share of the work that is done, unless it is too early to tell.
     pub fn share(&self) -> Option<f64> {
-        (self.spent > 0.0).then(|| self.spent / (self.spent + self.left))
+        (self.spent > 0.0 && self.left <= FORESIGHT * self.round)
+            .then(|| self.spent / (self.spent + self.left))
     }
 }
 
@@ -90,6 +94,7 @@ mod tests {
         let is_near = |own: f64, truth: f64| (own / truth - 1.0).abs() < 0.01;
         let young = forecast.estimate((0.0, 0.0), (6, 8), 1.0);
         assert!(is_near(young.round, 729.0) && is_near(young.left, 729.0 + 6561.0), "{young:?}");
+        assert_eq!(forecast.estimate((0.0, 0.0), (6, 10), 1.0).share(), None);
         let last = forecast.estimate((500.0, 0.5), (6, 6), 1.0);
         assert!(is_near(last.share().unwrap(), 864.0 / 1364.0), "{last:?}");
         assert!(is_near(forecast.estimate((3000.0, 0.001), (6, 6), 1.0).round, 3e6));
