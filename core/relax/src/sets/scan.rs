@@ -100,7 +100,8 @@ impl Scan {
     /// Takes the `terms` of each item, which is known by its number and its job. `SUM` adds them, or else the greatest counts.
     #[inline(always)]
     pub fn tabulate<S: Simd, const SUM: bool>(&mut self, simd: S, terms: impl Fn(usize, u32) -> Terms) {
-        let halves = u16x32::from_fn(simd, |lane| (lane % 8 >> (lane / 8) & 1) as u16);
+        // For each of the three items, the half of its terms that each lane of a table takes.
+        let halves = u16x32::from_fn(simd, |lane| (((lane % 8) >> (lane / 8)) & 1) as u16);
         let (low, high) = pick(halves ^ u16::from(cfg!(target_endian = "big"))).split();
         let halves = [low.split().0, low.split().1, high.split().0];
         for (number, (table, jobs)) in
