@@ -141,8 +141,9 @@ fn a_run_that_is_cut_short_tells_about_how_much_of_its_proof_is_done() {
     let work = from_best(u64::MAX).work();
     let [quarter, most] = [work / 4, 4 * work / 5].map(|work| from_best(work).proof_share().unwrap());
     assert!((0.05..0.6).contains(&quarter) && (0.4..1.0).contains(&most), "{quarter} and {most}");
-    let (desk, nearly) =
-        (Desk::new(), format!("solve gen:d:20x80:2 --threads 1 --work-limit {}", best.work() * 9 / 10));
+    let desk = Desk::new();
+    desk.run("solve gen:d:20x80:2 -o best.txt").ends(0, &["optimal"]);
+    let nearly = format!("solve gen:d:20x80:2 --start best.txt --threads 1 --work-limit {}", work / 2);
     desk.run(&nearly).ends(0, &["proof ", "% done"]);
     desk.run(&format!("{nearly} --json")).ends(0, &["\"proof_share\":"]);
 }
