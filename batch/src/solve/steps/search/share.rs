@@ -19,6 +19,10 @@ const HORIZON: f64 = 50.0;
 /// On lists, the tree meets the optimum sooner than the finders if its round ends within so many times that work.
 const LISTS_HORIZON: f64 = 15.0;
 
+/// For so many ticks the finders keep a larger share while the proof is out of reach, so that a short run has a good solution too.
+const EARLY: f64 = 6e7;
+const EARLY_SHARE: f64 = 0.7;
+
 pub(super) struct Share {
     head_start: f64,
     /// The ticks at which the finders last gained.
@@ -51,6 +55,7 @@ impl Share {
             _ if ticks < self.head_start => 0.0,
             _ if ticks < SPRINT => 1.0,
             _ if outlook.is_better_informed => 0.9,
+            (false, _, _) if is_tree_finding && ticks < EARLY => EARLY_SHARE,
             (_, _, false) if is_tree_finding => 0.95,
             (_, _, true) if is_tree_finding => 0.85,
             (true, _, false) => 0.85,
