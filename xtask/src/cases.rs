@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use lagsur::{Problem, Reader, Sense};
@@ -49,13 +49,7 @@ impl Data {
 
     /// A table from the folder `reference` beside the instances. It is empty if there is none.
     pub fn reference(&self, name: &str) -> Result<Vec<Record>> {
-        self.table(&format!("../reference/{name}"))
-    }
-
-    /// The same from among the instances.
-    pub fn table(&self, name: &str) -> Result<Vec<Record>> {
-        let Some(path) = self.file(name) else { return Ok(Vec::new()) };
-        Ok(csv::Reader::from_path(path)?.deserialize().collect::<Result<_, _>>()?)
+        self.file(&format!("../reference/{name}")).map_or(Ok(Vec::new()), |path| records(&path))
     }
 
     /// Those of the 57 classic instances whose class, agents and jobs `is_wanted`.
@@ -101,6 +95,11 @@ impl Data {
         }
         Ok(cases)
     }
+}
+
+/// The rows of a CSV file, by their headers.
+pub fn records(path: &Path) -> Result<Vec<Record>> {
+    Ok(csv::Reader::from_path(path)?.deserialize().collect::<Result<_, _>>()?)
 }
 
 pub fn number(record: &Record, column: &str) -> Option<f64> {

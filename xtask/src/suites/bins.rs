@@ -8,7 +8,7 @@ use lagsur::{Decimal, Problem, ProblemBuilder, Sense};
 
 use super::shapes::proof_seconds;
 use crate::bench::{Bench, solver};
-use crate::cases::number;
+use crate::cases::{number, records};
 use crate::row;
 use crate::shapes::{EQUAL_TIMES, RECIPES, bins, fewest_bins, identical_machines};
 use crate::table::{Table, cell, largest, mean, short};
@@ -57,8 +57,7 @@ fn run_files(bench: &mut Bench, seconds: f64) -> Result<()> {
             continue;
         };
         let (mut count, mut reached, mut proven) = (0, 0, 0);
-        for record in csv::Reader::from_path(&path)?.deserialize().step_by(bench.size(1, 20)) {
-            let record = record?;
+        for record in records(&path)?.into_iter().step_by(bench.size(1, 20)) {
             let best = number(&record, "best_value").context("a value is missing")?;
             let (name, text) =
                 (&record["instance"], fs::read_to_string(path.with_file_name(&record["instance"]))?);

@@ -1,10 +1,10 @@
 //! Hard proofs: beside an earlier commit, and as they would go on more cores.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use lagsur::{Reader, Sense, Solver, Status};
 
 use crate::bench::{Bench, Timed, solver};
-use crate::cases::{Case, Known, number};
+use crate::cases::{Case, Known, number, records};
 use crate::row;
 use crate::table::{Table, cell, geometric_mean, short};
 
@@ -28,20 +28,19 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let name = format!("gen:d:{size}:{seed}");
         cases.push(Case { problem: lagsur::generate(&name)?, name, class: 'd', known: None });
     }
-    let nauss = bench.data.table("more/nauss/values.csv")?;
-    if nauss.is_empty() {
+    if let Some(values) = bench.data.file("more/nauss/values.csv") {
+        for record in records(&values)?.iter().take(count) {
+            let name = record["instance"].clone();
+            let problem = Reader::new().read(values.with_file_name(&name))?.remove(0);
+            let known = number(record, "optimum").map(|best_value| Known {
+                lp_bound: f64::NAN,
+                best_value,
+                is_closed: true,
+            });
+            cases.push(Case { problem, name, class: 'd', known });
+        }
+    } else {
         bench.say("Nauss's instances are skipped, since LAGSUR_DATA has no more/nauss.");
-    }
-    for record in nauss.iter().take(count) {
-        let name = record["instance"].clone();
-        let file =
-            bench.data.file(&format!("more/nauss/{name}")).with_context(|| format!("{name} is missing"))?;
-        let known = number(record, "optimum").map(|best_value| Known {
-            lp_bound: f64::NAN,
-            best_value,
-            is_closed: true,
-        });
-        cases.push(Case { problem: Reader::new().read(file)?.remove(0), name, class: 'd', known });
     }
     hard(bench, &cases)?;
     easy(bench)?;

@@ -7,7 +7,7 @@ use lagsur::{Decimal, Problem, Sense};
 
 use super::shapes::proof_seconds;
 use crate::bench::{Bench, solver};
-use crate::cases::{Record, number};
+use crate::cases::{number, records};
 use crate::row;
 use crate::table::{Table, cell, largest, short};
 
@@ -45,7 +45,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         bench.say("The p-median instances are skipped; they need LAGSUR_DATA.");
         return Ok(());
     };
-    let records: Vec<Record> = csv::Reader::from_path(&values)?.deserialize().collect::<Result<_, _>>()?;
+    let records = records(&values)?;
     let mut table =
         Table::new("medians", "Capacitated p-median", "instance reference value bound above_percent proof_s");
     let (mut excesses, mut proven) = ([Vec::new(), Vec::new()], 0);
