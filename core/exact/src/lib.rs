@@ -9,7 +9,7 @@ mod special;
 mod symmetry;
 mod tree;
 
-pub use branch_and_bound::{Choices, Estimate, Found, NoRoot, Proof, Root, Search};
+pub use branch_and_bound::{Choices, Estimate, Found, Frontier, NoRoot, Proof, Root, Search};
 pub use branch_and_price::{BranchAndPrice, Model, WideSolution};
 pub use facility::{SiteSet, SiteTree};
 pub use gilmore_gomory::{GilmoreGomory, Kinds};

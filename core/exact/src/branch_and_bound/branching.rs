@@ -2,12 +2,13 @@
 
 use std::hint::select_unpredictable;
 
-use lagsur_relax::assignment::{Decisions, Item, Sack, Subproblem};
+use lagsur_relax::assignment::{Item, Sack, Subproblem};
 use lagsur_relax::sets::Sets;
 
+use super::decision::Decision;
 use super::fixing::Fixing;
 use crate::AgentTypes;
-use crate::tree::{Place, PseudoCosts, Subject};
+use crate::tree::{PseudoCosts, Subject};
 
 /// A group's share of a job counts as decided when it is this close to 0 or 1.
 const DECIDED: f32 = 0.02;
@@ -18,58 +19,12 @@ const LEAST_DOUBT: f32 = 3e-3;
 /// The number of branches that the mean of all jobs counts for in the pseudo-cost of one.
 const TRUST: f64 = 1.0;
 
-/// Neither side of a split counts as less likely.
-const LEAST_LIKELIHOOD: f64 = 0.05;
-
-/// A job goes to one of some agents, or to none of them. All are known by their numbers in the instance.
-#[derive(Clone)]
-pub(crate) struct Decision {
-    pub job: u32,
-    pub goes: bool,
-    /// In rising order.
-    pub agents: Vec<u32>,
-    /// How likely it is, by the fractional solution. That is also about the part of the parent's work that lies below it.
-    pub likelihood: f64,
-}
-
 /// The branching rule, with what it has learnt.
 pub(crate) struct Brancher {
     pub agent_types: AgentTypes,
     /// The share of the gap that each job's branches have closed.
-    pseudo_costs: PseudoCosts,
+    pub pseudo_costs: PseudoCosts,
     claims: Vec<Claim>,
-}
-
-impl Decision {
-    /// The two sides of a split, the likelier first. The second may bar mirror images of the first's agents too.
-    pub fn both(job: u32, taking: Vec<u32>, barred: Vec<u32>, share: f32) -> [Self; 2] {
-        let likelihood = f64::from(share).clamp(LEAST_LIKELIHOOD, 1.0 - LEAST_LIKELIHOOD);
-        [
-            Self { job, goes: true, agents: taking, likelihood },
-            Self { job, goes: false, agents: barred, likelihood: 1.0 - likelihood },
-        ]
-    }
-
-    /// The place that it leads to.
-    pub fn place_below(self, parent: &Place<Self>) -> Place<Self> {
-        let part = self.likelihood;
-        parent.uneven_child(self, part)
-    }
-
-    /// Adds it to what is decided of a subproblem in which its job is open.
-    pub fn apply(&self, node: &Subproblem, decisions: &mut Decisions) {
-        let job = node.jobs.binary_search(&self.job).expect("the job is open");
-        let is_forcing = self.goes && node.need(job) > 1;
-        for sack in &node.sacks {
-            let is_named = self.agents.binary_search(&sack.agent).is_ok();
-            let mut items = sack.items.clone().filter(|&item| node.items[item].job as usize == job);
-            if is_forcing && is_named {
-                decisions.forced.extend(items.find(|&item| decisions.keep[item]));
-            } else if !is_forcing && is_named != self.goes {
-                items.for_each(|item| decisions.keep[item] = false);
-            }
-        }
-    }
 }
 
 fn subject(job: u32) -> Subject {
@@ -137,7 +92,7 @@ impl Brancher {
             agent_types.are_shared().then(|| choose_group(node, fixing, agent_types)).flatten()
         {
             let members: Vec<_> = agents.filter(|&agent| agent_types.group(agent) == group).collect();
-            return Some(Decision::both(node.jobs[job as usize], members.clone(), members, 0.5));
+            return Some(Decision::both(node, job, members.clone(), members, 0.5));
         }
         let (job, chosen, share) = self.choose_pair(node, fixing)?;
         // Symmetry breaking, as in orbital branching.
@@ -147,12 +102,7 @@ impl Brancher {
             number == chosen || (self.agent_types.are_shared() && node.are_alike(number, chosen))
         };
         let covered = agents.enumerate().filter(|&(number, _)| is_covered(number)).map(|(_, agent)| agent);
-        Some(Decision::both(
-            node.jobs[job as usize],
-            vec![node.sacks[chosen].agent],
-            covered.collect(),
-            share,
-        ))
+        Some(Decision::both(node, job, vec![node.sacks[chosen].agent], covered.collect(), share))
     }
 
     /// The job to branch on, and a likely sack with its share.
@@ -184,7 +134,7 @@ impl Brancher {
         }
         let (job, sack, share) = self.best_claim(node).expect("an open node has an open job");
         let agent = node.sacks[sack].agent;
-        let decisions = Decision::both(node.jobs[job as usize], vec![agent], vec![agent], share);
+        let decisions = Decision::both(node, job, vec![agent], vec![agent], share);
         decisions
             .into_iter()
             .zip(sets.split(job, sack as u32))

@@ -1,5 +1,9 @@
 //! Estimates the work of a proof, from the rounds that have ended and from the closed part of the one that is open.
 
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
 /// The work of a round in multiples of the one before, which the targets aim for.
 const GROWTH: f64 = 4.0;
 
@@ -26,15 +30,37 @@ pub struct Estimate {
     pub left: f64,
 }
 
+/// The ticks that have gone into each target.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Ledger(BTreeMap<i64, f64>);
+
 /// The rounds that have ended, each with its target and its ticks.
-#[derive(Default)]
 pub(super) struct Forecast(Vec<(i64, f64)>);
 
-impl Forecast {
-    pub fn record(&mut self, target: i64, ticks: u64) {
-        self.0.push((target, ticks.max(1) as f64));
+impl Ledger {
+    pub fn add(&mut self, target: i64, ticks: f64) {
+        *self.0.entry(target).or_default() += ticks;
     }
 
+    /// Adds another's ticks, times a factor.
+    pub fn add_all(&mut self, other: &Self, factor: f64) {
+        other.0.iter().for_each(|(&target, ticks)| self.add(target, factor * ticks));
+    }
+
+    /// A round that meets a solution goes on below it, so its ticks count for a lower target.
+    pub fn lower_to(&mut self, target: i64) {
+        let above = self.0.split_off(&target.saturating_add(1));
+        above.into_values().for_each(|ticks| self.add(target, ticks));
+    }
+
+    /// The rounds that have ended once `bound` is proven, and the ticks of those that are open.
+    pub fn at(&self, bound: i64) -> (Forecast, f64) {
+        let ended = self.0.range(..bound).map(|(&target, ticks)| (target, ticks.max(1.0)));
+        (Forecast(ended.collect()), self.0.range(bound..).map(|round| round.1).sum())
+    }
+}
+
+impl Forecast {
     /// The ticks of the latest round, and the same in multiples of the one before.
     pub fn latest(&self) -> (f64, Option<f64>) {
         (
@@ -89,8 +115,7 @@ mod tests {
 
     #[test]
     fn work_that_triples_with_each_unit_is_foreseen_and_an_overrun_is_believed() {
-        let mut forecast = Forecast::default();
-        (0..=5).for_each(|target| forecast.record(target, 3_u64.pow(target as u32)));
+        let forecast = Forecast((0..=5).map(|target| (target, 3_f64.powi(target as i32))).collect());
         let is_near = |own: f64, truth: f64| (own / truth - 1.0).abs() < 0.01;
         let young = forecast.estimate((0.0, 0.0), (6, 8), 1.0);
         assert!(is_near(young.round, 729.0) && is_near(young.left, 729.0 + 6561.0), "{young:?}");

@@ -12,9 +12,11 @@
 
 pub(crate) mod branching;
 mod choices;
+pub(crate) mod decision;
 mod enumeration;
 pub(crate) mod fixing;
 mod forecast;
+mod frontier;
 mod proof;
 mod ridge;
 pub(crate) mod root;
@@ -22,6 +24,7 @@ pub(crate) mod search;
 
 pub use choices::Choices;
 pub use forecast::Estimate;
+pub use frontier::Frontier;
 pub use proof::Proof;
 pub use root::{NoRoot, Root};
 pub use search::{Found, Search};

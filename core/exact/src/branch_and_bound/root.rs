@@ -18,11 +18,13 @@ const SPELL: usize = 20;
 /// The first dual step aims to close this share of the gap.
 const FIRST_STRIDE: f64 = 0.15;
 
+/// From prices that are nearly right, it is this much shorter.
+const RESUMED_STRIDE: f64 = 0.3;
+
 // The pace of the first spell. `Pace` says what these mean.
 const TURN: f32 = 0.3;
 const BLEND_PER_TURN: f32 = 0.7;
-const DECAY: f64 = 0.87;
-const DECAY_AFTER_GAIN: f64 = 1.0;
+const DECAYS: [f64; 2] = [0.87, 1.0];
 const CAUTION: f32 = 0.1;
 
 /// Near the top, only a mean over many subgradients still points uphill. So each spell turns less than the last.
@@ -31,9 +33,6 @@ const LEAST_TURN: f32 = 0.1;
 
 /// A spell's first step aims to gain at least this share of what the last spell did.
 const STRIDE_PER_GAIN: f64 = 0.1;
-
-/// From prices that are nearly right, it is this much shorter.
-const RESUMED_STRIDE: f64 = 0.3;
 
 /// Dual steps have stalled once a spell adds less than this share of the gain over the linear programme.
 const STALLED: f64 = 0.06;
@@ -179,7 +178,7 @@ impl Root {
             iterations: SPELL,
             blend: BLEND_PER_TURN * TURN,
             turn: TURN,
-            decays: [DECAY, DECAY_AFTER_GAIN],
+            decays: DECAYS,
             caution: CAUTION,
             stride,
         };

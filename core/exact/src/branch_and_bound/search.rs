@@ -6,10 +6,11 @@ use lagsur_relax::assignment::{Ascent, Decisions, Pace, Scale, Subproblem};
 use lagsur_relax::sets::{Cover, SetAscent, SetOutcome, Sets};
 use lagsur_relax::{Budget, Meter};
 
-use super::branching::{Brancher, Decision};
+use super::branching::Brancher;
+use super::decision::Decision;
 use super::enumeration::Enumeration;
 use super::fixing::Fixing;
-use crate::tree::{Method, Node, Order, Place, Tree};
+use crate::tree::{Method, Node, Order, Place, PseudoCosts, Tree};
 use crate::{AgentTypes, Root};
 
 /// A node that fixing cuts to this share of its pairs is bounded again before it is split.
@@ -42,6 +43,8 @@ impl Found {
 enum State {
     /// A subproblem that no split has made, with the dual steps that it gets.
     Whole(Box<Subproblem>, usize),
+    /// The same where the node's whole path is still to be applied to this root.
+    Below(Arc<Subproblem>, usize),
     /// The parent and what fixing keeps of it. The node's last decision is still to be applied.
     Child(Arc<(Subproblem, Decisions)>),
     /// Listed sets, and whether a split has just made them.
@@ -100,6 +103,44 @@ impl Search {
     pub fn start(&mut self, root: Subproblem, ceiling: i64, iterations: usize) {
         self.0.methods_mut().for_each(|method| (method.scale, method.ceiling) = (root.scale, ceiling));
         self.0.start(State::Whole(Box::new(root), iterations), i128::MIN);
+    }
+
+    /// The same with several places below `root`, each with its dual steps. The last is searched first.
+    pub(crate) fn start_below(
+        &mut self,
+        root: &Subproblem,
+        ceiling: i64,
+        places: impl IntoIterator<Item = (Place<Decision>, usize)>,
+    ) {
+        let root = Arc::new(root.clone());
+        self.0.methods_mut().for_each(|method| (method.scale, method.ceiling) = (root.scale, ceiling));
+        self.0.plant(places.into_iter().map(|(place, iterations)| Node {
+            place,
+            bound: i64::MIN.into(),
+            state: State::Below(Arc::clone(&root), iterations),
+        }));
+    }
+
+    /// The open nodes, each with its scaled bound.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (&Place<Decision>, i64)> {
+        self.0.nodes().map(|node| (&node.place, node.bound as i64))
+    }
+
+    /// Takes the open nodes out, once they are split to at most this share or the meter is spent.
+    pub(crate) fn split(&mut self, most_share: f64, meter: &mut Meter) -> Vec<(Place<Decision>, i64)> {
+        let mut places = Vec::new();
+        self.0.split(most_share, meter, |_, node| places.push((node.place, node.bound as i64)));
+        places
+    }
+
+    /// What the first thread has learnt of branching.
+    pub(crate) fn pseudo_costs(&self) -> &PseudoCosts {
+        &self.0.first().brancher.pseudo_costs
+    }
+
+    /// Gives all threads what an earlier search has learnt.
+    pub(crate) fn set_pseudo_costs(&mut self, known: &PseudoCosts) {
+        self.0.methods_mut().for_each(|method| method.brancher.pseudo_costs = known.clone());
     }
 
     /// From now on, seeks only solutions that cost at most this.
@@ -171,10 +212,12 @@ impl Method for BranchAndBound {
             State::Whole(node, iterations) => {
                 self.expand_pairs(*node, (None, iterations), place, open, meter)
             }
+            State::Below(root, iterations) => Decision::follow(&root, &place.decisions(), meter)
+                .and_then(|node| self.expand_pairs(node, (None, iterations), place, open, meter)),
             State::Child(parent) => {
                 let mut decisions = parent.1.clone();
-                place.last().expect("a split has made it").apply(&parent.0, &mut decisions);
-                let node = parent.0.restrict(&mut decisions, meter);
+                let applied = place.last().expect("a split has made it").apply(&parent.0, &mut decisions);
+                let node = applied.and_then(|()| parent.0.restrict(&mut decisions, meter));
                 node.and_then(|node| self.expand_pairs(node, (Some(before), ITERATIONS), place, open, meter))
             }
             State::Sets(sets, _) => self.expand_sets(sets, &place, open, meter),
@@ -188,6 +231,7 @@ impl Method for BranchAndBound {
     fn bytes(state: &State) -> usize {
         match state {
             State::Whole(node, _) => node.bytes(),
+            State::Below(..) => 0,
             State::Child(parent) => parent.0.bytes(),
             State::Sets(sets, _) => sets.bytes(),
         }

@@ -8,7 +8,8 @@ use super::Unproven;
 use super::alike::AlikeJobs;
 use super::records::{Kind, Records};
 use crate::AgentTypes;
-use crate::branch_and_bound::branching::{Brancher, Decision};
+use crate::branch_and_bound::branching::Brancher;
+use crate::branch_and_bound::decision::Decision;
 use crate::branch_and_bound::fixing::Fixing;
 use crate::branch_and_bound::search::{ITERATIONS, SHRUNK};
 use crate::tree::{Method, Node, Place};
@@ -170,7 +171,7 @@ impl<'a> Recorder<'a> {
             dropped.into_iter().for_each(|item| decisions.keep[item] = false);
             match node.restrict(&mut decisions, meter) {
                 Some(node) => open.push(Node {
-                    place: place.child(decision),
+                    place: decision.place_below(place),
                     bound: bound.into(),
                     state: (node, ITERATIONS),
                 }),

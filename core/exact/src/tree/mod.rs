@@ -86,6 +86,22 @@ pub(crate) struct Tree<M: Method> {
 }
 
 impl<Decision> Place<Decision> {
+    /// The place that some decisions lead to, with this share of the work.
+    pub fn at(decisions: impl IntoIterator<Item = Decision>, share: f64) -> Self {
+        Self { path: decisions.into_iter().fold(Path::ROOT, |path, decision| path.then(decision)), share }
+    }
+
+    pub fn share(&self) -> f64 {
+        self.share
+    }
+
+    /// The decisions that lead to it, from the root down.
+    pub fn decisions(&self) -> Vec<&Decision> {
+        let mut decisions = Vec::from_iter(self.path.decisions());
+        decisions.reverse();
+        decisions
+    }
+
     /// One of the two places below it.
     pub fn child(&self, decision: Decision) -> Self {
         self.uneven_child(decision, 0.5)
@@ -150,12 +166,33 @@ impl<M: Method> Tree<M> {
 
     /// Drops all nodes, and gives the first thread a root.
     pub fn start(&mut self, state: M::State, bound: i128) {
+        self.plant([Node { place: Place::at([], 1.0), bound, state }]);
+    }
+
+    /// Drops all nodes, and deals these out among the threads. The last is searched first.
+    pub fn plant(&mut self, nodes: impl IntoIterator<Item = Node<M>>) {
         for thread in &mut self.threads {
             thread.stack.clear();
             (thread.bytes, thread.dropped) = (0, None);
         }
         (self.pool, self.bytes) = (BTreeMap::new(), 0);
-        self.threads[0].push(Node { place: Place { path: Path::ROOT, share: 1.0 }, bound, state });
+        for (node, thread) in nodes.into_iter().zip((0..self.threads.len()).cycle()) {
+            self.threads[thread].push(node);
+        }
+    }
+
+    /// Takes all nodes out of a depth-first tree, and first splits those with more than this share while the meter allows.
+    pub fn split(&mut self, most_share: f64, meter: &mut Meter, mut take: impl FnMut(&mut M, Node<M>)) {
+        for thread in &mut self.threads {
+            while let Some(node) = thread.stack.back() {
+                if node.place.share > most_share && !meter.is_spent() {
+                    thread.step(meter);
+                } else if let Some(node) = thread.stack.pop_back() {
+                    thread.bytes -= M::bytes(&node.state);
+                    take(&mut thread.method, node);
+                }
+            }
+        }
     }
 
     pub fn methods(&self) -> impl Iterator<Item = &M> {

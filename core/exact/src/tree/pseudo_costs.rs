@@ -1,5 +1,7 @@
 //! Pseudo-costs: what branches have gained, as a forecast for the next.
 
+use serde::{Deserialize, Serialize};
+
 /// What a branch is taken to gain before there has been any of its class.
 const FIRST_GAIN: f64 = 0.5;
 
@@ -13,6 +15,7 @@ pub(crate) struct Subject {
 }
 
 /// Sums of gains, each with the sum of the distances that brought them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PseudoCosts {
     subjects: Vec<(f64, f64)>,
     classes: Vec<(f64, f64)>,
