@@ -41,6 +41,7 @@ pub struct Certifier {
     work_limit: Option<u64>,
     cancel: Option<Arc<AtomicBool>>,
     shares_limits: bool,
+    part: Option<(usize, usize)>,
 }
 
 /// A file that is known to be writable, and is yet to be written.
@@ -73,6 +74,15 @@ impl Certifier {
     /// Gives up the whole result soon after `flag` becomes true.
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: Some(flag), ..self }
+    }
+
+    /// Writes only one of `count` parts, which are numbered from 0. [`verify`](crate::verify) takes a folder that holds them all.
+    ///
+    /// All must be of the same solution and bound, such as those of [`Checkpoint::result`](crate::Checkpoint::result).
+    /// A part claims nothing by itself, and none is written if a limit comes first. Panics if there is no such part.
+    pub fn part(self, number: usize, count: usize) -> Self {
+        assert!(number < count, "there is no such part");
+        Self { part: Some((number, count)), ..self }
     }
 
     /// Counts what the solve has taken against the limits, as the command does.
@@ -111,7 +121,7 @@ impl Certifier {
         solution: &Solution,
     ) -> Result<Certified, Error> {
         let (started, budget) = (Instant::now(), self.budget(solution));
-        let certification = Certification::of(problem, solution);
+        let certification = Certification::of(problem, solution, self.part);
         let whole = match solution.stop() {
             Stop::TimeLimit | Stop::WorkLimit | Stop::Interrupted if self.shares_limits => {
                 Err(Shortfall::Limit)
@@ -127,7 +137,7 @@ impl Certifier {
                 return Err(Error::new(file.target.name().display(), Shortfall::Refuted));
             }
             Err(shortfall) => {
-                let weaker = certification.weaker(&self.grace());
+                let weaker = self.part.is_none().then(|| certification.weaker(&self.grace())).flatten();
                 if let Some((bytes, _)) = &weaker {
                     file.output.write_with(|out| out.write_all(bytes))?;
                 }
@@ -140,7 +150,8 @@ impl Certifier {
         let is_interrupted = budget.reached() == Some(Limit::Cancelled);
         let shortfall = shortfall.filter(|_| claim != Some(certification.claim()));
         Ok(Certified {
-            claim: claim.map(|claim| Claim::new(problem, claim)),
+            claim: claim.filter(|_| self.part.is_none()).map(|claim| Claim::new(problem, claim)),
+            part: claim.and(self.part).map(|(number, count)| format!("{number}/{count}")),
             not_certified: shortfall.map(|shortfall| why_not(solution, &shortfall, is_interrupted)),
             seconds: started.elapsed().as_secs_f64(),
         })

@@ -10,9 +10,12 @@ use serde::Serialize;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Certified {
-    /// What the certificate shows, or `None` if none was written.
+    /// What the certificate shows, or `None` if none was written or it is only a part.
     #[serde(flatten)]
     pub claim: Option<Claim>,
+    /// The [part](crate::Certifier::part) that was written, such as `3/8`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<String>,
     /// What the result says beyond that, and why it was not certified.
     pub not_certified: Option<String>,
     /// The wall time that it took.

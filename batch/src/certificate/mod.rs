@@ -6,7 +6,7 @@ mod write;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use lagsur_instance::{Problem, Rules, Sense, Unassigned};
 use lagsur_io::{Error, unpacked};
@@ -36,20 +36,41 @@ pub enum VerifyError {
 /// Checks what a [`Certifier`] or `lagsur solve --certificate` has written, and says what it shows of `problem`.
 ///
 /// A sound certificate may show only a bound, so look at the claim's [`kind`](Claim::kind). The file may be gzipped, and
-/// `-` is standard input. The checker shares no code with the solver, and takes as many threads as the caller's rayon pool has.
+/// `-` is standard input. A folder holds the [parts](Certifier::part) of one certificate. The checker shares no code with the solver, and takes as many threads as the caller's rayon pool has.
 pub fn verify(problem: &Problem, path: impl AsRef<Path>) -> Result<Claim, VerifyError> {
     refusal(problem).map_or(Ok(()), |reason| Err(VerifyError::NotCovered(reason)))?;
+    let unreadable = |path: &Path, error| VerifyError::Unreadable(Error::new(path.display(), error));
     let path = path.as_ref();
-    let unreadable = |error| VerifyError::Unreadable(Error::new(path.display(), error));
-    let source =
-        if path == Path::new("-") { unpacked(io::stdin()) } else { File::open(path).and_then(unpacked) };
-    match check(problem, source.map_err(unreadable)?) {
+    let (files, mut last) = (files_in(path).map_err(|error| unreadable(path, error))?, path);
+    let parts = files.iter().map(|file| {
+        last = file;
+        let source =
+            if file == Path::new("-") { unpacked(io::stdin()) } else { File::open(file).and_then(unpacked) };
+        check(problem, source.map_err(Failure::Unreadable)?)
+    });
+    let outcome = lagsur_verify::cover(parts);
+    let name = if last == path { String::new() } else { format!("{}: ", last.display()) };
+    match outcome {
         Ok(claim) => Ok(Claim::new(problem, claim)),
-        Err(Failure::Unreadable(error)) => Err(unreadable(error)),
-        Err(failure) => {
-            Err(VerifyError::Rejected(format!("{failure}; it is damaged, or is about other input or flags")))
+        Err(Failure::Unreadable(error)) => Err(unreadable(last, error)),
+        Err(failure @ Failure::Missing(..)) => {
+            Err(VerifyError::Rejected(format!("{failure}; give a folder that holds them all")))
         }
+        Err(failure) => Err(VerifyError::Rejected(format!(
+            "{name}{failure}; it is damaged, or is about other input or flags"
+        ))),
     }
+}
+
+/// The path itself, or the files in it that are not hidden.
+fn files_in(path: &Path) -> io::Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut files = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    files.retain(|file| file.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b".")));
+    files.sort();
+    if files.is_empty() { Err(io::Error::other("this folder holds no certificate")) } else { Ok(files) }
 }
 
 /// Why no certificate covers a problem, if none does.
@@ -83,8 +104,8 @@ fn leaving(problem: &Problem) -> Leaving {
     }
 }
 
-/// Checks a certificate against a problem that has no [`refusal`], on as many threads as the caller's pool has.
-pub fn check(problem: &Problem, certificate: impl Read + Send) -> Result<lagsur_verify::Claim, Failure> {
+/// Checks a certificate, or a part of one, against a problem that has no [`refusal`], on as many threads as the caller's pool has.
+pub fn check(problem: &Problem, certificate: impl Read + Send) -> Result<lagsur_verify::Part, Failure> {
     assert!(refusal(problem).is_none(), "the instance is not the whole problem");
     let instance = problem.instance();
     let pair = |pair: lagsur_instance::Pair| Pair {
@@ -104,5 +125,5 @@ pub fn check(problem: &Problem, certificate: impl Read + Send) -> Result<lagsur_
         is_maximised: problem.sense() == Sense::Maximise,
         leaving: leaving(problem),
     };
-    lagsur_verify::verify(&instance, certificate, rayon::current_num_threads())
+    lagsur_verify::verify_part(&instance, certificate, rayon::current_num_threads())
 }

@@ -7,7 +7,7 @@ pub use lagsur_exact::certificate::WITHDRAWAL;
 use lagsur_exact::certificate::{self as exact, Certifier, Premise, Unproven};
 use lagsur_instance::{Instance, Pair, Problem, Sense};
 use lagsur_relax::Budget;
-use lagsur_verify::{Claim, Leaving};
+use lagsur_verify::{Claim, Failure, Leaving};
 
 use super::{check, leaving};
 use crate::{Solution, Status};
@@ -56,11 +56,13 @@ pub struct Certification<'a> {
     claim: Claim,
     /// The ticks of the search.
     effort: u64,
+    /// The number of the part that is written, and the count of all.
+    part: Option<(usize, usize)>,
 }
 
 impl<'a> Certification<'a> {
     /// The problem must have no [`refusal`](super::refusal).
-    pub fn of(problem: &'a Problem, solution: &Solution) -> Self {
+    pub fn of(problem: &'a Problem, solution: &Solution, part: Option<(usize, usize)>) -> Self {
         let instance = problem.instance();
         let checked = solution.allocation().map(|allocation| {
             instance.check(problem.agents_of(allocation)).expect("the solution has passed this check before")
@@ -121,15 +123,24 @@ impl<'a> Certification<'a> {
             false => (instance, bound),
         };
         let aims = aims.into_iter().map(expanded).collect();
-        let header = exact::header(instance, problem.sense() == Sense::Maximise, terms, premise);
-        Self { problem, header, aims, claim, effort: solution.work().saturating_mul(1000) }
+        let header = exact::header(instance, problem.sense() == Sense::Maximise, terms, premise, part);
+        // All parts must have the same top, whatever each has done before.
+        let effort = if part.is_some() { u64::MAX } else { solution.work().saturating_mul(1000) };
+        Self { problem, header, aims, claim, effort, part }
     }
 
     fn certifiers(&self, budget: &Budget) -> Vec<(Certifier<'_>, i64)> {
-        self.aims
-            .iter()
-            .map(|(instance, bound)| (Certifier::new(instance, *bound, self.effort, budget), *bound))
-            .collect()
+        let all = || {
+            self.aims
+                .iter()
+                .map(|(instance, bound)| (Certifier::new(instance, *bound, self.effort, budget), *bound))
+                .collect()
+        };
+        // Nor may the prices of a part depend on its threads.
+        match self.part.and_then(|_| rayon::ThreadPoolBuilder::new().num_threads(1).build().ok()) {
+            Some(pool) => pool.install(all),
+            None => all(),
+        }
     }
 
     /// What the result claims.
@@ -182,15 +193,18 @@ impl<'a> Certification<'a> {
         out: &mut dyn Write,
     ) -> Result<(), Shortfall> {
         out.write_all(&self.header).map_err(Unproven::from)?;
-        Ok(proofs.iter().try_for_each(|(certifier, bound)| certifier.prove(*bound, budget, out))?)
+        Ok(proofs
+            .iter()
+            .try_for_each(|(certifier, bound)| certifier.prove(*bound, self.part, budget, out))?)
     }
 
     /// A certificate in memory that has passed the checker.
     fn tried(&self, proofs: &[(Certifier, i64)], budget: &Budget) -> Result<(Vec<u8>, Claim), Shortfall> {
         let mut held = Held(Vec::new());
         self.stream(proofs, budget, &mut held)?;
-        match check(self.problem, Timed(&held.0, budget)) {
+        match lagsur_verify::cover([check(self.problem, Timed(&held.0, budget))]) {
             Ok(claim) => Ok((held.0, claim)),
+            Err(Failure::Missing(..)) => Ok((held.0, self.claim)),
             Err(_) if budget.is_spent() => Err(Shortfall::Limit),
             Err(failure) => Err(Shortfall::Rejected(failure.to_string())),
         }

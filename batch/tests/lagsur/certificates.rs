@@ -6,7 +6,7 @@ use std::process::Stdio;
 use lagsur::certificate::{Certification, check, refusal};
 use lagsur::{Certifier, ClaimKind, Solver, Status, VerifyError, generate, verify};
 use lagsur_relax::Budget;
-use lagsur_verify::Claim;
+use lagsur_verify::{Claim, Failure, cover};
 
 use crate::enumeration::{Case, SIZES};
 use crate::{Desk, Ran};
@@ -22,8 +22,9 @@ fn results_of_every_kind_are_certified_as_enumeration_finds_them() {
         let (problem, mut bytes) = (case.problem(), Vec::new());
         assert_eq!(refusal(&problem), None, "seed {seed}");
         let solution = Solver::new().threads(1).solve(&problem);
-        let written = Certification::of(&problem, &solution).write(&Budget::unlimited(), &mut bytes);
-        let claim = check(&problem, &bytes[..]).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
+        let written = Certification::of(&problem, &solution, None).write(&Budget::unlimited(), &mut bytes);
+        let claim =
+            cover([check(&problem, &bytes[..])]).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
         assert_eq!(written.ok(), Some(claim), "seed {seed}");
         match (claim, case.enumerate()) {
             (Claim::Infeasible, None) => assert_eq!(solution.status(), Status::Infeasible),
@@ -37,6 +38,51 @@ fn results_of_every_kind_are_certified_as_enumeration_finds_them() {
         kinds[0] += usize::from(claim == Claim::Infeasible);
     }
     assert!(kinds.iter().all(|&count| count > 30), "{kinds:?}");
+}
+
+/// The parts of a result's certificate, each written on another number of threads.
+fn parts_of(problem: &lagsur::Problem, count: usize) -> Vec<Vec<u8>> {
+    let solution = Solver::new().threads(1).solve(problem);
+    let part = |number| {
+        let (mut bytes, certification) =
+            (Vec::new(), Certification::of(problem, &solution, Some((number, count))));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1 + number % 2).build().unwrap();
+        pool.install(|| certification.write(&Budget::unlimited(), &mut bytes)).unwrap();
+        bytes
+    };
+    (0..count).map(part).collect()
+}
+
+#[test]
+fn parts_claim_together_what_enumeration_finds() {
+    for seed in 0..200 {
+        let case = Case::draw(seed, 2..=4, 6..=10, &SIZES);
+        let problem = case.problem();
+        let claim = cover(parts_of(&problem, 3).iter().map(|part| check(&problem, &part[..]))).unwrap();
+        match (claim, case.enumerate()) {
+            (Claim::Bound { bound, .. }, Some((_, cost))) if claim.is_optimal() => {
+                assert_eq!(problem.value(bound), case.value(cost), "seed {seed}")
+            }
+            other => assert!(matches!(other, (Claim::Infeasible, None)), "seed {seed}: {other:?}"),
+        }
+    }
+}
+
+#[test]
+fn no_part_can_stand_in_for_another() {
+    let problem = generate("gen:d:10x100:2").unwrap();
+    let (parts, others) = (parts_of(&problem, 3), parts_of(&problem, 2));
+    let covered = |all: &[&Vec<u8>]| cover(all.iter().map(|part| check(&problem, &part[..])));
+    assert!(covered(&[&parts[2], &parts[0], &parts[1], &parts[0]]).unwrap().is_optimal());
+    assert!(matches!(covered(&[&parts[0], &parts[1], &parts[1]]), Err(Failure::Missing(..))));
+    assert!(matches!(covered(&[&parts[0], &others[1], &parts[2]]), Err(Failure::Rejected(..))));
+    // The part's number follows the magic, the version and the count.
+    let mut forged = parts[1].clone();
+    assert_eq!(std::mem::replace(&mut forged[21], 4), 2);
+    assert!(matches!(covered(&[&parts[0], &parts[1], &forged]), Err(Failure::Rejected(..))));
+    // With a count of 1, it would have to close every piece.
+    forged[20..22].copy_from_slice(&[2, 0]);
+    assert!(matches!(covered(&[&forged]), Err(Failure::Rejected(..))));
 }
 
 #[test]

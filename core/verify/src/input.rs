@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
 
+use crate::Share;
+
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
 /// Why nothing was verified.
@@ -12,6 +14,8 @@ pub enum Failure {
     Rejected(u64, &'static str),
     /// Its writer gave up, and no other certificate follows.
     Withdrawn,
+    /// This part is the first that is missing, and so many others are sound.
+    Missing(Share, usize),
     /// Its bytes could not be read.
     Unreadable(io::Error),
 }
@@ -35,6 +39,12 @@ impl fmt::Display for Failure {
             Self::Rejected(0, reason) => write!(formatter, "{reason}"),
             Self::Rejected(record, reason) => write!(formatter, "record {record}: {reason}"),
             Self::Withdrawn => write!(formatter, "its writer withdrew it before the end"),
+            Self::Missing(Share { number, count }, sound) => {
+                write!(
+                    formatter,
+                    "part {number}/{count} is missing; what was given is sound, but is only {sound} of the {count} parts"
+                )
+            }
             Self::Unreadable(error) => write!(formatter, "{error}"),
         }
     }
@@ -54,11 +64,19 @@ pub(crate) struct Input<R> {
     bytes: BufReader<R>,
     /// The records begun so far.
     pub records: u64,
+    /// In a part, the bytes that all other parts must have too, and whether the next ones are such.
+    pub shared: Vec<u8>,
+    pub is_shared: bool,
 }
 
 impl<R: Read> Input<R> {
     pub fn new(source: R) -> Self {
-        Self { bytes: BufReader::with_capacity(1 << 16, source), records: 0 }
+        Self {
+            bytes: BufReader::with_capacity(1 << 16, source),
+            records: 0,
+            shared: Vec::new(),
+            is_shared: false,
+        }
     }
 
     pub fn is_at_end(&mut self) -> Result<bool> {
@@ -66,7 +84,12 @@ impl<R: Read> Input<R> {
     }
 
     pub fn byte(&mut self) -> Result<u8> {
-        self.bytes.by_ref().bytes().next().ok_or("the certificate ends early")?.map_err(Failure::Unreadable)
+        let byte = self.bytes.by_ref().bytes().next().ok_or("the certificate ends early")?;
+        let byte = byte.map_err(Failure::Unreadable)?;
+        if self.is_shared {
+            self.shared.push(byte);
+        }
+        Ok(byte)
     }
 
     /// Seven bits a byte, the lowest first, while the byte's top bit is set. Odd values stand for negative numbers.

@@ -12,6 +12,7 @@ mod input;
 mod instance;
 mod knapsack;
 mod node;
+mod parts;
 mod tree;
 
 use std::io::Read;
@@ -20,9 +21,11 @@ pub use crate::input::Failure;
 use crate::input::Input;
 use crate::input::{Result, ensure, sum};
 pub use crate::instance::{Instance, Leaving, Pair};
+pub use crate::parts::{Part, Share, cover};
 
 const MAGIC: &[u8] = b"lagsur certificate\n";
 const VERSION: i64 = 1;
+const VERSION_OF_PARTS: i64 = 2;
 
 /// What a certificate has shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,26 +62,45 @@ impl Claim {
     }
 }
 
-/// Checks a certificate from its first byte to its last, on so many threads.
+/// Checks a whole certificate from its first byte to its last, on so many threads.
 pub fn verify(instance: &Instance, certificate: impl Read + Send, threads: usize) -> Result<Claim> {
+    cover([verify_part(instance, certificate, threads)])
+}
+
+/// The same for one part of a certificate, which shows nothing until it [covers](cover) the tree with the others.
+pub fn verify_part(instance: &Instance, certificate: impl Read + Send, threads: usize) -> Result<Part> {
     ensure(instance.capacities.iter().all(|&capacity| capacity >= 0), "a capacity is negative")?;
     let mut input = Input::new(certificate);
     loop {
-        match check(instance, &mut input, threads) {
-            Err(Failure::Withdrawn) if !input.is_at_end()? => {}
+        let checked = check_header(instance, &mut input).and_then(|part| {
+            let claim = check(instance, &mut input, part, threads)?;
+            Ok(Part {
+                share: part.unwrap_or(Share { number: 0, count: 1 }),
+                claim,
+                top: std::mem::take(&mut input.shared),
+            })
+        });
+        match checked {
+            Err(Failure::Withdrawn) if !input.is_at_end()? => {
+                (input.shared, input.is_shared) = (Vec::new(), false)
+            }
             Ok(_) if !input.is_at_end()? => return Err("bytes follow the end of the proof".into()),
             Err(failure) => return Err(failure.at(input.records)),
-            claim => return claim,
+            part => return part,
         }
     }
 }
 
-fn check(instance: &Instance, input: &mut Input<impl Read + Send>, threads: usize) -> Result<Claim> {
-    check_header(instance, input)?;
+fn check(
+    instance: &Instance,
+    input: &mut Input<impl Read + Send>,
+    part: Option<Share>,
+    threads: usize,
+) -> Result<Claim> {
     let (cost, loads, all) = match input.below(3)? {
         0 => {
             let bare = |job| (instance.pairs)(job).into_iter().map(|pair| Pair { cost: 0, ..pair }).collect();
-            let bound = tree::prove(&Instance { pairs: &bare, ..instance.clone() }, input, threads)?;
+            let bound = tree::prove(&Instance { pairs: &bare, ..instance.clone() }, input, part, threads)?;
             return ensure(bound > 0, "its bound does not rule out all solutions")
                 .map(|()| Claim::Infeasible);
         }
@@ -90,19 +112,27 @@ fn check(instance: &Instance, input: &mut Input<impl Read + Send>, threads: usiz
         let counted =
             |pair: Pair| Pair { cost: if pair.agent == others.len() { pair.weight } else { 0 }, ..pair };
         let counting = |job| (instance.pairs)(job).into_iter().map(counted).collect();
-        let least = tree::prove(&Instance { pairs: &counting, ..instance.clone() }, input, threads)?;
+        let least = tree::prove(&Instance { pairs: &counting, ..instance.clone() }, input, part, threads)?;
         left_out = Some(LeftOut { all, count, least });
         narrowed.capacities[others.len()] = count;
     }
-    Ok(Claim::Bound { bound: tree::prove(&narrowed, input, threads)?, cost, left_out })
+    Ok(Claim::Bound { bound: tree::prove(&narrowed, input, part, threads)?, cost, left_out })
 }
 
-/// No argument rests on the header. It lets a message say that the wrong problem was given.
-fn check_header(instance: &Instance, input: &mut Input<impl Read>) -> Result<()> {
+/// Returns which part it is, if it is one. No argument rests on the rest, which lets a message say that the wrong problem was given.
+fn check_header(instance: &Instance, input: &mut Input<impl Read>) -> Result<Option<Share>> {
     for &byte in MAGIC {
         ensure(input.byte()? == byte, "this is not a certificate")?;
     }
-    ensure(input.number()? == VERSION, "its version is not one that this checker knows")?;
+    let part = match input.number()? {
+        VERSION => None,
+        VERSION_OF_PARTS => {
+            let count = input.below(usize::MAX)?;
+            Some(Share { count, number: input.below(count)? })
+        }
+        _ => return Err("its version is not one that this checker knows".into()),
+    };
+    input.is_shared = part.is_some();
     let is_maximised = input.below(2)? == 1;
     ensure(is_maximised || !instance.is_maximised, "it is about least cost, not most profit")?;
     ensure(!is_maximised || instance.is_maximised, "it is about most profit, not least cost")?;
@@ -113,7 +143,8 @@ fn check_header(instance: &Instance, input: &mut Input<impl Read>) -> Result<()>
     ][input.below(3)?];
     ensure(leaving == instance.leaving, about)?;
     let size = (input.below(usize::MAX)?, input.below(usize::MAX)?);
-    ensure(size == (instance.capacities.len(), instance.jobs), "it is about an instance of another size")
+    ensure(size == (instance.capacities.len(), instance.jobs), "it is about an instance of another size")?;
+    Ok(part)
 }
 
 /// The cost of the certificate's solution, the agents' loads, and the number of the last agent's jobs.

@@ -6,9 +6,9 @@ use std::io::{self, Read, Write};
 use std::process::ExitCode;
 use std::{env, fs, thread};
 
-use lagsur_verify::{Claim, Failure, Instance, Leaving, Pair, verify};
+use lagsur_verify::{Claim, Failure, Instance, Leaving, Pair, cover, verify_part};
 
-const USAGE: &str = "usage: lagsur-verify [--max] [--unassigned-penalty X | --allow-unassigned] [--instance K] INPUT CERTIFICATE";
+const USAGE: &str = "usage: lagsur-verify [--max] [--unassigned-penalty X | --allow-unassigned] [--instance K] INPUT CERTIFICATE...";
 
 /// The exit code, and what to say.
 type Ending = (u8, String);
@@ -40,7 +40,7 @@ fn run() -> Result<String, Ending> {
             _ => paths.push(word),
         }
     }
-    let [input, path] = &paths[..] else { return Err(usage()) };
+    let [input, _, ..] = &paths[..] else { return Err(usage()) };
     let bad_input = |reason: String| (1, format!("{}: {reason}", input.display()));
     let numbers = parse(&fs::read_to_string(input).map_err(|error| bad_input(error.to_string()))?);
     let numbers = numbers.map_err(bad_input)?;
@@ -64,12 +64,19 @@ fn run() -> Result<String, Ending> {
             .collect()
     };
     let instance = Instance { capacities, jobs, pairs: &pairs, is_maximised: sign < 0, leaving };
-    let unreadable = |error| (1, format!("{}: {error}", path.display()));
-    let certificate: Box<dyn Read + Send> =
-        if path == "-" { Box::new(io::stdin()) } else { Box::new(fs::File::open(path).map_err(unreadable)?) };
-    match verify(&instance, certificate, thread::available_parallelism().map_or(1, usize::from)) {
+    let mut last = input;
+    let parts = paths.iter().skip(1).map(|path| {
+        last = path;
+        let certificate: Box<dyn Read + Send> = if path == "-" {
+            Box::new(io::stdin())
+        } else {
+            Box::new(fs::File::open(path).map_err(Failure::Unreadable)?)
+        };
+        verify_part(&instance, certificate, thread::available_parallelism().map_or(1, usize::from))
+    });
+    match cover(parts) {
         Ok(claim) => Ok(format!("verified, for {agents} agents and {jobs} jobs: {}", in_words(claim, sign))),
-        Err(Failure::Unreadable(error)) => Err(unreadable(error)),
+        Err(Failure::Unreadable(error)) => Err((1, format!("{}: {error}", last.display()))),
         Err(failure) => Err((3, format!("rejected: {failure}"))),
     }
 }

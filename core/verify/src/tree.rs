@@ -10,7 +10,7 @@ use std::thread;
 
 use crate::input::{Failure, Input, OVERFLOW, Result, ensure, sum};
 use crate::node::Node;
-use crate::{Instance, bounds};
+use crate::{Instance, Share, bounds};
 
 const CAPACITY_PRICES: i64 = 1;
 const CLOSE: i64 = 2;
@@ -19,6 +19,7 @@ const SPLIT: i64 = 4;
 const MIRROR: i64 = 5;
 const STACK: i64 = 6;
 const TAKE: i64 = 7;
+const PIECE: i64 = 8;
 
 const MOST_STACKS: usize = 4096;
 
@@ -35,35 +36,63 @@ struct Walk<'a, R> {
     current: usize,
     /// What has failed, with its record. Threads may find these in any order.
     failures: Vec<(u64, Failure)>,
+    /// In the top of a part's tree: whose the next piece is, and which part this is. It keeps its own pieces.
+    dealing: Option<(usize, Share)>,
+    pieces: Vec<Node>,
 }
 
-/// Checks a proof, and returns its bound: no solution costs less.
-pub(crate) fn prove(instance: &Instance, input: &mut Input<impl Read + Send>, threads: usize) -> Result<i64> {
+/// Checks a proof, and returns its bound: no solution costs less, unless it lies in a piece of another part.
+pub(crate) fn prove(
+    instance: &Instance,
+    input: &mut Input<impl Read + Send>,
+    part: Option<Share>,
+    threads: usize,
+) -> Result<i64> {
     ensure(input.kind()? == CAPACITY_PRICES, "a proof must begin with the capacities' prices")?;
     let (step, ceiling, capacity_grid, grid) =
         (input.number()?, input.number()?, input.power()?, input.power()?);
     let prices = instance.capacities.iter().map(|_| input.number()).collect::<Result<Vec<_>>>()?;
     if let Some(root) = bounds::root(instance, step, ceiling, capacity_grid, &prices)? {
-        let walk = Mutex::new(Walk { input, stacks: vec![[root].into()], current: 0, failures: Vec::new() });
-        // A thread that panics takes the whole check with it, at the end of the scope.
-        let locked = || walk.lock().expect("no thread has panicked");
-        let next = || locked().next();
-        let work = || {
-            while let Some(Due { record, node, dropped }) = next() {
-                if let Err(failure) = bounds::check(&node, ceiling, grid, dropped.as_deref()) {
-                    locked().failures.push((record, failure));
-                }
-            }
-        };
-        thread::scope(|scope| {
-            (1..threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, work)));
-            work();
-        });
-        if let Some((record, failure)) = locked().failures.drain(..).min_by_key(|(record, _)| *record) {
-            return Err(failure.at(record));
+        let pieces = walk(input, root, part, (ceiling, grid), threads)?;
+        input.is_shared = false;
+        for piece in pieces {
+            walk(input, piece, None, (ceiling, grid), threads)?;
         }
+        input.is_shared = part.is_some();
     }
     Ok(sum([ceiling, 1])?.checked_mul(step).ok_or(OVERFLOW)?)
+}
+
+/// Follows the records until nothing is left of `root`. In the top of a `part`, it returns the pieces that this part must close.
+fn walk(
+    input: &mut Input<impl Read + Send>,
+    root: Node,
+    part: Option<Share>,
+    (ceiling, grid): (i64, i64),
+    threads: usize,
+) -> Result<Vec<Node>> {
+    let (stacks, dealing) = (vec![[root].into()], part.map(|part| (0, part)));
+    let walk =
+        Mutex::new(Walk { input, stacks, current: 0, failures: Vec::new(), dealing, pieces: Vec::new() });
+    // A thread that panics takes the whole check with it, at the end of the scope.
+    let locked = || walk.lock().expect("no thread has panicked");
+    let next = || locked().next();
+    let work = || {
+        while let Some(Due { record, node, dropped }) = next() {
+            if let Err(failure) = bounds::check(&node, ceiling, grid, dropped.as_deref()) {
+                locked().failures.push((record, failure));
+            }
+        }
+    };
+    thread::scope(|scope| {
+        (1..threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, work)));
+        work();
+    });
+    let mut walk = locked();
+    match walk.failures.drain(..).min_by_key(|(record, _)| *record) {
+        Some((record, failure)) => Err(failure.at(record)),
+        None => Ok(std::mem::take(&mut walk.pieces)),
+    }
 }
 
 impl<R: Read> Walk<'_, R> {
@@ -95,7 +124,12 @@ impl<R: Read> Walk<'_, R> {
         }
         let (input, stack) = (&mut *self.input, &mut self.stacks[self.current]);
         let mut node = stack.pop_back().ok_or("the stack has no node")?;
-        if kind == SPLIT || kind == MIRROR {
+        if kind == PIECE {
+            let (owner, part) = self.dealing.as_mut().ok_or("only the top of a part can have pieces")?;
+            self.pieces.extend((*owner == part.number).then_some(node));
+            *owner = owner.saturating_add(1).checked_rem(part.count).ok_or(OVERFLOW)?;
+            return Ok(None);
+        } else if kind == SPLIT || kind == MIRROR {
             let [first, second] = node.split(&input.rising(node.pairs.len())?, kind == MIRROR)?;
             stack.extend(second.into_iter().chain(first));
             return Ok(None);

@@ -38,6 +38,9 @@ const POINTS_WITHOUT_COSTS: usize = 1 << 18;
 const TICKS_PER_ROOT_STEP: usize = 400;
 const ROOT_STEPS: (usize, usize) = (20, 1000);
 
+/// No piece is to be more than one in so many of a part's work.
+const PIECES_PER_PART: f64 = 16.0;
+
 /// Why a proof was not finished. The stream then stands where a record may begin, unless writing has failed.
 #[derive(Debug)]
 pub enum Unproven {
@@ -78,7 +81,15 @@ impl<'a> Certifier<'a> {
     }
 
     /// Writes the proof that no solution costs less than `bound`, on the threads of the caller's pool.
-    pub fn prove(&self, bound: i64, budget: &Budget, out: &mut dyn Write) -> Result<(), Unproven> {
+    ///
+    /// A `part` is its number and the count of all. Each part has the same top of the tree, and of the pieces below that its own.
+    pub fn prove(
+        &self,
+        bound: i64,
+        part: Option<(usize, usize)>,
+        budget: &Budget,
+        out: &mut dyn Write,
+    ) -> Result<(), Unproven> {
         let (instance, step) = (self.instance, self.instance.cost_step());
         let (ceiling, mut meter, mut records) =
             ((bound - 1).div_euclid(step), budget.meter(), Records::default());
@@ -99,16 +110,29 @@ impl<'a> Certifier<'a> {
         let recorder = |_| {
             Recorder::new(instance, agent_types.clone(), has_alike_jobs, scale.scaled(ceiling * step), grain)
         };
-        let mut tree = Tree::new(
-            (0..rayon::current_num_threads().min(records::MOST_STACKS)).map(recorder),
-            Order::DepthFirst,
-        );
+        let threads = rayon::current_num_threads().min(records::MOST_STACKS);
+        let mut tree = Tree::new((0..threads).map(recorder), Order::DepthFirst);
         let steps = self.effort as usize / (TICKS_PER_ROOT_STEP * root.problem.items.len() + 1);
         if let Some(rest) = tree.first_mut().begin(root.problem, &mut meter)? {
             tree.start((rest.node, steps.clamp(ROOT_STEPS.0, ROOT_STEPS.1)), rest.bound.into());
         }
+        let mut pieces = Vec::new();
+        if let Some((number, count)) = part {
+            let mut owners = (0..count).cycle();
+            tree.split(1.0 / (PIECES_PER_PART * count as f64), &mut meter, |recorder, piece| {
+                recorder.records.begin(Kind::Piece, []);
+                pieces.extend((owners.next() == Some(number)).then_some(piece));
+            });
+            if meter.is_spent() {
+                return Err(Unproven::Limit);
+            }
+        }
         drop(meter);
-        search(&mut tree, budget, out)
+        search(&mut tree, budget, out)?;
+        pieces.into_iter().try_for_each(|piece| {
+            tree.plant([piece]);
+            search(&mut tree, budget, out)
+        })
     }
 
     /// Job prices are multiples of a cost step over 2 to this power.

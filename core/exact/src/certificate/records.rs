@@ -6,6 +6,7 @@ use lagsur_instance::Instance;
 
 const MAGIC: &[u8] = b"lagsur certificate\n";
 const VERSION: i64 = 1;
+const VERSION_OF_PARTS: i64 = 2;
 
 pub(super) const MOST_STACKS: usize = 4096;
 
@@ -21,6 +22,7 @@ pub(super) enum Kind {
     Mirror,
     Stack,
     Take,
+    Piece,
 }
 
 /// Whether an instance's last agent takes the jobs that are left out.
@@ -45,16 +47,25 @@ pub enum Premise<'a> {
     Solved(&'a [u32]),
 }
 
-/// All that comes before the first proof.
-pub fn header(instance: &Instance, is_maximised: bool, leaving: Leaving, premise: Premise) -> Vec<u8> {
+/// All that comes before the first proof. A `part` is its number and the count of all.
+pub fn header(
+    instance: &Instance,
+    is_maximised: bool,
+    leaving: Leaving,
+    premise: Premise,
+    part: Option<(usize, usize)>,
+) -> Vec<u8> {
     let (kind, agents) = match premise {
         Premise::Infeasible => (0, &[][..]),
         Premise::Unsolved => (1, &[][..]),
         Premise::Solved(agents) => (2, agents),
     };
     let mut records = Records(MAGIC.to_vec());
+    match part {
+        Some((number, count)) => records.add([VERSION_OF_PARTS, count as i64, number as i64]),
+        None => records.add([VERSION]),
+    }
     records.add([
-        VERSION,
         is_maximised.into(),
         leaving as i64,
         instance.agents() as i64,

@@ -93,10 +93,11 @@ impl Table {
             Some((cost, agents)) => (instance, cost + excess, Premise::Solved(agents)),
             None => (instance.without_costs(), 1, Premise::Infeasible),
         };
-        let (mut bytes, budget) = (header(&instance, false, Leaving::Never, premise), Budget::unlimited());
+        let (mut bytes, budget) =
+            (header(&instance, false, Leaving::Never, premise, None), Budget::unlimited());
         // A budget that is no longer young lets the recorders share nodes.
         budget.charge(1 << 30);
-        Certifier::new(&instance, bound, 0, &budget).prove(bound, &budget, &mut bytes).map(|()| bytes)
+        Certifier::new(&instance, bound, 0, &budget).prove(bound, None, &budget, &mut bytes).map(|()| bytes)
     }
 
     fn verify(&self, bytes: &[u8]) -> Result<Claim, Failure> {
