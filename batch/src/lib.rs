@@ -25,13 +25,14 @@
 //!
 //! Numbers are exact [`Decimal`]s. Every assignment has passed a check against them, every bound is on the
 //! safe side, and [`Status::Optimal`] is a proof. [`Solution::save`] writes a table, a workbook or a page, and a
-//! [`Certifier`] writes a proof that anyone can [`verify`].
+//! [`Certifier`] writes a proof that anyone can [`verify`]. A [`Checkpoint`] carries a long proof from run to run.
 //!
 //! The default feature `cli` builds the command. A library user can turn it off, and compiles far less.
 //! Items that this documentation does not show serve the `lagsur` command, and may change in any release.
 
 #[doc(hidden)]
 pub mod certificate;
+mod checkpoint;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
@@ -46,6 +47,7 @@ mod save;
 mod solve;
 
 pub use certificate::{Certified, Certifier, Claim, ClaimKind, VerifyError, verify};
+pub use checkpoint::Checkpoint;
 pub use lagsur_instance::{
     Allocation, Breakdown, Decimal, Element, InstanceError, Matrix, Measure, ParseDecimalError, Prices,
     Problem, ProblemBuilder, RulePrice, Sense, Totals, Unassigned,

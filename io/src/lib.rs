@@ -21,7 +21,7 @@ mod table;
 
 pub use error::Error;
 pub use format::{Format, extension, write};
-pub use json::{Exact, write_latest_json};
+pub use json::{Exact, write_json_head, write_latest_json};
 pub use lp::lp_doubts;
 pub use memory::{
     BYTES_PER_LISTED_PAIR, available_memory, column_bytes, ensure_fits, ensure_room, ensure_room_under,

@@ -154,6 +154,11 @@ impl Budget {
         }
     }
 
+    /// Ends the run, as the caller's flag would.
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Relaxed);
+    }
+
     /// Whether a limit has been reached.
     pub fn is_spent(&self) -> bool {
         self.reached().is_some()

@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 
 use self::rules::{Entries, PairRow};
 pub(crate) use self::write::write;
-pub use self::write::write_latest_json;
+pub use self::write::{write_json_head, write_latest_json};
 use crate::Error;
 use crate::error::quote;
 use crate::table::cells::{self, Notation, Row, Sheet};

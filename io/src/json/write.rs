@@ -24,6 +24,25 @@ pub fn write_latest_json(problem: &Problem, writer: &mut dyn Write) -> io::Resul
 }
 
 fn write_from_version(problem: &Problem, earliest: u32, writer: &mut dyn Write) -> io::Result<()> {
+    write_json_head(problem, earliest, writer)?;
+    let further = further_resources(problem);
+    let pairs = (0..problem.jobs()).flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)));
+    let pairs = pairs.map(|(job, (agent, value, weight))| {
+        let further: String = further
+            .iter()
+            .map(|&own| format!(", {}", problem.usage_beside(job, agent, own, weight)))
+            .collect();
+        format!("[{}, {}, {value}, {weight}{further}]", job + 1, agent + 1)
+    });
+    write_list("pairs", pairs, "\n}", writer)
+}
+
+fn further_resources(problem: &Problem) -> Vec<usize> {
+    (1..problem.resources()).filter(|&own| problem.resource_name(own) != Resource::HEAD_COUNT).collect()
+}
+
+/// Writes all that comes before the pairs, in a version from `earliest` on.
+pub fn write_json_head(problem: &Problem, earliest: u32, writer: &mut dyn Write) -> io::Result<()> {
     let rules = &*tags::writable(problem.rules());
     let terms = terms(problem, rules);
     let version = if terms.is_empty() && rules.tags.is_empty() && rules.amounts.is_empty() {
@@ -36,8 +55,7 @@ fn write_from_version(problem: &Problem, earliest: u32, writer: &mut dyn Write) 
         "{{\n\"format\": \"lagsur\",\n\"version\": {version},\n\"sense\": \"{}\",",
         problem.sense()
     )?;
-    let further: Vec<_> =
-        (1..problem.resources()).filter(|&own| problem.resource_name(own) != Resource::HEAD_COUNT).collect();
+    let further = further_resources(problem);
     if let Some(name) = &rules.weight_name {
         writeln!(writer, "\"weight_name\": {},", json!(name))?;
     }
@@ -49,16 +67,7 @@ fn write_from_version(problem: &Problem, earliest: u32, writer: &mut dyn Write) 
     let (of_jobs, of_agents) = (further_keys(rules, Side::Jobs)?, further_keys(rules, Side::Agents)?);
     let agents = (0..problem.agents()).map(|agent| agent_entry(problem, agent, version, &of_agents));
     write_list("agents", agents, ",", writer)?;
-    write_list("jobs", (0..problem.jobs()).map(|job| job_entry(problem, job, &of_jobs)), ",", writer)?;
-    let pairs = (0..problem.jobs()).flat_map(|job| problem.pairs(job).map(move |pair| (job, pair)));
-    let pairs = pairs.map(|(job, (agent, value, weight))| {
-        let further: String = further
-            .iter()
-            .map(|&own| format!(", {}", problem.usage_beside(job, agent, own, weight)))
-            .collect();
-        format!("[{}, {}, {value}, {weight}{further}]", job + 1, agent + 1)
-    });
-    write_list("pairs", pairs, "\n}", writer)
+    write_list("jobs", (0..problem.jobs()).map(|job| job_entry(problem, job, &of_jobs)), ",", writer)
 }
 
 fn write_list(

@@ -44,6 +44,20 @@ impl Peak {
     }
 }
 
+impl std::fmt::Display for Peak {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl std::str::FromStr for Peak {
+    type Err = num_rational::ParseRatioError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self)
+    }
+}
+
 /// A number times 10^`places`.
 fn in_steps(number: Decimal, places: u8) -> BigRational {
     let ((units, own), power) = (number.parts(), |places: u8| BigInt::from(10).pow(u32::from(places)));
