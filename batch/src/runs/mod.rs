@@ -44,7 +44,7 @@ use self::runner::Runner;
 use self::schedule::{Done, Schedule};
 pub use self::shard::Shard;
 pub use self::site::Site;
-pub use self::slurm::shard_of_task;
+pub use self::slurm::{shard_of_proof, shard_of_task};
 use crate::results::{self, Lead, Locked, Row};
 
 /// Rows reach the operating system at once, and the disk itself within this time.

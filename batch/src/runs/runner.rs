@@ -5,12 +5,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::{Duration, Instant};
 
 use lagsur_instance::Decimal;
 use lagsur_io::{Error, Files, Format, Output, Reader, solution};
 
-use super::checkpoint::{Checkpoints, SHORTEST_SECONDS};
+use super::checkpoint::Checkpoints;
 use super::earlier::with_contents;
 use super::inputs::{digest, guarded, load};
 use super::plan::Plan;
@@ -18,10 +17,7 @@ use super::schedule::{Entry, Schedule, Task};
 use super::site::Site;
 use crate::results::record::{Peaks, Trace};
 use crate::results::{Outcome, Row, Setting};
-use crate::{Input, Named, Solution, Solver, Stop};
-
-/// A run spends at most one part in this many on saving its solution.
-const SAVING_RATIO: u32 = 30;
+use crate::{Input, Named, Progress, Solution, Solver, Stop};
 
 /// The problems of an input, or the error for its rows.
 pub(super) type Loaded = Result<Vec<Named>, String>;
@@ -120,9 +116,9 @@ impl Runner<'_> {
             .gap(plan.gap)
             .freeze(plan.freeze.unwrap_or_default());
         // Under a work limit a run must repeat exactly, so it always starts afresh.
-        let is_saved = task.limit.work.is_none();
-        let start = is_saved.then(|| self.checkpoints.load(task.number, problem)).flatten();
-        let resumed = start.is_some();
+        let store = task.limit.work.is_none().then(|| Arc::new(self.checkpoints.store(task.number)));
+        let start = store.as_ref().and_then(|_| self.checkpoints.plain_solution(task.number, problem));
+        let resumed = start.is_some() || store.as_ref().is_some_and(|store| store.is_resumed());
         let solver = start
             .or(plan.reading.read_start(named, &plan.reading.apply(Reader::new()))?)
             .into_iter()
@@ -133,9 +129,8 @@ impl Runner<'_> {
             objective.map(|objective| (objective, peak, worst))
         };
         let mut trace = self.site.traces.as_ref().map(|_| Trace::default());
-        let (mut best, mut saved, mut next_save) =
-            ((None, None), None, Duration::from_secs_f64(SHORTEST_SECONDS));
-        let solution = solver.solve_with(problem, |progress| {
+        let mut best = (None, None);
+        let observer = |progress: &Progress| {
             trace.iter_mut().for_each(|trace| trace.add(&named.name, progress));
             if score(progress.objective(), progress.peak(), progress.worst()) != best.0 {
                 best = (
@@ -143,25 +138,19 @@ impl Runner<'_> {
                     Some(progress.elapsed().as_secs_f64()),
                 );
             }
-            if is_saved
-                && best.0 != saved
-                && progress.elapsed() >= next_save
-                && let Some(assignment) = progress.allocation()
-            {
-                let began = Instant::now();
-                // The run is worth finishing even if this fails. A full disk shows when its row is written.
-                saved = self.checkpoints.save(task.number, problem, &assignment).ok().and(best.0);
-                next_save = progress.elapsed() + (SAVING_RATIO * began.elapsed()).max(Duration::from_secs(1));
-            }
-        });
+        };
+        let solution = match &store {
+            Some(store) => solver.solve_into(store, problem, observer),
+            None => solver.solve_with(problem, observer),
+        };
         let last = score(solution.objective(), solution.peak(), solution.worst());
         // A run that was cut short may still have ended in a proof, but not by the path that a work limit promises.
-        if solution.stop() == Stop::Interrupted || (!is_saved && self.cancel.load(Relaxed)) {
-            let assignment = solution.allocation().filter(|_| is_saved && last != saved);
-            return assignment
-                .map(|assignment| self.checkpoints.save(task.number, problem, assignment))
-                .transpose()
-                .map(|_| None);
+        if solution.stop() == Stop::Interrupted || (store.is_none() && self.cancel.load(Relaxed)) {
+            let failure = store.and_then(|store| {
+                store.save();
+                store.take_failure()
+            });
+            return failure.map_or(Ok(None), Err);
         }
         let seconds = solution.elapsed().as_secs_f64();
         Ok(Some(Outcome {

@@ -19,6 +19,11 @@ impl Shard {
         self.count
     }
 
+    /// Its number and the count of all.
+    pub fn numbers(self) -> (usize, usize) {
+        (self.index as usize, self.count as usize)
+    }
+
     pub(super) fn holds(self, run: u64) -> bool {
         run % self.count == self.index
     }

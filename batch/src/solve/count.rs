@@ -67,6 +67,11 @@ impl<'a> Count<'a> {
         self.best.as_ref().map(|best| (best.1, self.bound))
     }
 
+    /// The most places that may stay empty.
+    pub fn most(&self) -> Option<usize> {
+        self.best.as_ref().map(|best| best.1)
+    }
+
     /// The problem in which no more places stay empty.
     pub fn narrow<'p>(&self, problem: Cow<'p, Problem>) -> Cow<'p, Problem> {
         match &self.best {
@@ -115,9 +120,11 @@ impl<'a> Count<'a> {
         }
         let settings = Settings {
             gap: run.settings.gap,
+            store: run.settings.store.clone(),
             ..Settings::seeded(run.settings.seed.wrapping_add(self.turns))
         };
-        let starts: Vec<_> = run.settings.start.iter().chain(self.allocation()).collect();
+        let starts: Vec<_> =
+            run.settings.start.iter().chain(&run.settings.stored).chain(self.allocation()).collect();
         let found = Run { settings: &settings, ..run }.search(
             &counting,
             Some(self.bound as i64),

@@ -9,6 +9,7 @@ use super::incumbent::{Incumbent, raising_by};
 use super::settings::Settings;
 use super::steps::resume::{self, Warmth};
 use super::steps::{aggregation, columns, components, facility, flow, left_out, packing, search};
+use crate::checkpoint::Store;
 
 /// What goes from step to step, beside the incumbent.
 #[derive(Clone, Default)]
@@ -20,6 +21,8 @@ pub(crate) struct Task {
     /// What the search of a similar instance has learnt, and whether this one is to keep the same.
     pub warmth: Option<Arc<Warmth>>,
     pub keeps_warmth: bool,
+    /// Where the search keeps what it reaches. Only instances that the next solve will derive again are worth keeping.
+    pub store: Option<Arc<Store>>,
     /// Whether the instance is a neighbourhood of another, and so needs none of its own.
     pub is_neighbourhood: bool,
 }
@@ -50,14 +53,19 @@ static STEPS: [Step; 11] = [
 
 pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
     let Settings { seed, skips_exact_t, keeps_warmth, .. } = *settings;
-    let task =
-        Task { start, skips_exact_t, warmth: settings.warmth.clone(), keeps_warmth, ..Task::seeded(seed) };
+    let (warmth, store) = (settings.warmth.clone(), settings.store.clone());
+    let task = Task { start, skips_exact_t, warmth, keeps_warmth, store, ..Task::seeded(seed) };
     Pipeline::all().run(incumbent, task);
 }
 
 impl Task {
     pub fn seeded(seed: u64) -> Self {
         Self { seed, ..Self::default() }
+    }
+
+    /// For an instance that is derived from this one in the same way in each solve.
+    pub fn derived(&self) -> Self {
+        Self { store: self.store.clone(), ..Self::seeded(self.seed) }
     }
 }
 
@@ -71,21 +79,25 @@ impl Pipeline {
         Self(&STEPS[STEPS.len() - 2..])
     }
 
-    pub fn run(self, incumbent: &mut Incumbent, mut task: Task) {
+    pub fn run(self, incumbent: &mut Incumbent, task: Task) {
+        incumbent.keeping(task.store.clone(), |incumbent| self.take_steps(incumbent, task));
+        incumbent.report_change();
+    }
+
+    fn take_steps(self, incumbent: &mut Incumbent, mut task: Task) {
         // Only packing can work on cells that twins share.
         if incumbent.instance().is_shared() {
             packing::solve(incumbent, &mut task, self);
             if !incumbent.is_over() {
                 hand_over(incumbent.instance().expanded().into_owned(), incumbent, &task, self);
             }
-            return incumbent.report_change();
+            return;
         }
         for (number, step) in self.0.iter().enumerate() {
             if !incumbent.is_over() && (step.applies)(incumbent.instance()) {
                 (step.run)(incumbent, &mut task, Self(&self.0[number + 1..]));
             }
         }
-        incumbent.report_change();
     }
 }
 

@@ -6,6 +6,7 @@ use lagsur_instance::{Allocation, Problem};
 use lagsur_relax::Freeze;
 
 use super::steps::resume::Warmth;
+use crate::checkpoint::Store;
 
 /// What the methods need to know of a [`Solver`](crate::Solver).
 #[derive(Clone, Debug, Default)]
@@ -15,6 +16,9 @@ pub(crate) struct Settings {
     pub seed: u64,
     pub freeze: Freeze,
     pub start: Option<Allocation>,
+    /// Where the solve keeps what it reaches, and the solutions that earlier ones have left there.
+    pub store: Option<Arc<Store>>,
+    pub stored: Vec<Allocation>,
     pub skips_exact_t: bool,
     pub wants_prices: bool,
     pub alternatives: usize,
@@ -36,6 +40,11 @@ impl Settings {
     /// The solution to begin from: the one that is given, or else the one that moves are counted from.
     pub fn start_of<'a>(&'a self, problem: &'a Problem) -> Option<&'a Allocation> {
         self.start.as_ref().or(problem.rules().moves.as_ref().map(|moves| &moves.start))
+    }
+
+    /// That solution and the stored ones.
+    pub fn starts_of<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = &'a Allocation> {
+        self.start_of(problem).into_iter().chain(&self.stored)
     }
 }
 

@@ -9,8 +9,9 @@ use super::answers::{self, Answer, Question};
 use super::bound::{self, Bound, Relaxation};
 use super::progress::Progress;
 use super::settings::{Method, Settings};
-use super::solution::Solution;
+use super::solution::{Solution, Stop};
 use super::{prices, stages};
+use crate::checkpoint::{Checkpoint, Store, Timer};
 
 /// The settings of a solve. One solver can solve many problems.
 #[derive(Clone, Debug, Default)]
@@ -112,6 +113,49 @@ impl Solver {
     pub fn solve_with(&self, problem: &Problem, mut observer: impl FnMut(&Progress) + Send) -> Solution {
         let budget = self.budget();
         self.on_threads(|| answers::solve(&self.settings, problem, &budget, &mut observer))
+    }
+
+    /// Solves the problem of a checkpoint, from where the last solve has left it. The limits count for this solve alone.
+    ///
+    /// A shard that has closed its part ends with [`Stop::Converged`]. [`Checkpoint::close`] tells whether all was saved.
+    pub fn resume(&self, checkpoint: &Checkpoint) -> Solution {
+        self.resume_with(checkpoint, |_| {})
+    }
+
+    /// The same with an observer, as for [`solve_with`](Self::solve_with).
+    pub fn resume_with(&self, checkpoint: &Checkpoint, observer: impl FnMut(&Progress) + Send) -> Solution {
+        let solution = self.solve_into(&checkpoint.store, checkpoint.problem, observer);
+        checkpoint.store.save();
+        let is_done = solution.stop == Stop::Interrupted && checkpoint.store.is_part_closed();
+        if is_done { Solution { stop: Stop::Converged, proof_share: None, ..solution } } else { solution }
+    }
+
+    /// Goes on from what `store` has of a problem. The last save is left to the caller.
+    pub(crate) fn solve_into(
+        &self,
+        store: &Arc<Store>,
+        problem: &Problem,
+        mut observer: impl FnMut(&Progress) + Send,
+    ) -> Solution {
+        let (mut solver, mut timer, mut kept) = (self.clone(), Timer::default(), None);
+        solver.settings.seed = solver.settings.seed.wrapping_add(store.seed());
+        (solver.settings.store, solver.settings.stored) =
+            (Some(Arc::clone(store)), store.solutions(problem.jobs()));
+        let solution = solver.solve_with(problem, |progress| {
+            observer(progress);
+            let score = Some((progress.objective, progress.peak(), progress.worst(), progress.left_out));
+            if score != kept
+                && store.is_awake()
+                && timer.is_due()
+                && let Some(allocation) = progress.allocation()
+            {
+                store.keep_solution(&allocation);
+                kept = score;
+            }
+            store.save_if_due();
+        });
+        solution.allocation().inspect(|allocation| store.keep_solution(allocation));
+        solution
     }
 
     /// Solves a problem with the method `auto`, and answers a question about it. The limits hold for all of that together.

@@ -25,8 +25,7 @@ pub(crate) fn solve(
         return Solution { explanation: Some(reason), ..nothing };
     }
     let after_count = |count: &Count, run: Run, earlier: Option<&Allocation>, observer: &mut Observer| {
-        let starts: Vec<_> =
-            settings.start_of(problem).into_iter().chain(count.allocation()).chain(earlier).collect();
+        let starts: Vec<_> = settings.starts_of(problem).chain(count.allocation()).chain(earlier).collect();
         let mut observer = |own: &Progress| observer(&Progress { left_out: count.figures(), ..*own });
         if threshold::applies(problem) {
             threshold::solve(run, problem, count, &starts, &mut observer)

@@ -14,6 +14,7 @@ pub(crate) use self::helpers::{raising_by, ticks_of_try};
 use super::progress::Progress;
 use super::solution::{Solution, Status, Stop};
 use super::steps::resume::Warmth;
+use crate::checkpoint::{Keeper, Store};
 
 /// The observer hears from a solve at least this often, whether or not anything has moved.
 const HEARTBEAT: Duration = Duration::from_millis(250);
@@ -62,6 +63,8 @@ pub(crate) struct Incumbent<'a> {
     /// The prices of the linear programme, once it is solved.
     pub prices: Option<Vec<f64>>,
     pub warmth: Option<Warmth>,
+    /// Its place in a checkpoint.
+    pub keeper: Option<Keeper<'a>>,
 }
 
 impl<'a> Incumbent<'a> {
@@ -103,6 +106,7 @@ impl<'a> Incumbent<'a> {
             lambda: Vec::new(),
             prices: None,
             warmth: None,
+            keeper: None,
         }
     }
 
@@ -184,6 +188,25 @@ impl<'a> Incumbent<'a> {
         self.raise(i64::MAX);
     }
 
+    /// Lets `method` go on from what `store` has of the instance, and keeps there what it reaches.
+    pub fn keeping(&mut self, store: Option<Arc<Store>>, method: impl FnOnce(&mut Self)) {
+        let Some(store) = store else { return method(self) };
+        let keeper = Keeper::new(store, self.instance());
+        self.offer(keeper.best(self.ceiling()));
+        self.raise(keeper.bound().unwrap_or(i64::MIN));
+        self.keeper = Some(keeper);
+        method(self);
+        self.keep();
+        self.keeper = None;
+    }
+
+    /// Gives the checkpoint the solution and the bound, if there is one.
+    pub fn keep(&self) {
+        if let Some(keeper) = &self.keeper {
+            keeper.keep(self.best(), self.bound);
+        }
+    }
+
     /// Shows the state to the observer if the solution or the bound has moved, or a while has passed.
     pub fn report_change(&mut self) {
         let is_stale = |(cost, bound, time)| {
@@ -200,6 +223,7 @@ impl<'a> Incumbent<'a> {
         let agents = shown_agents(&self.shown, &self.best);
         let progress = Progress { agents, lambda: &self.lambda, ..self.progress(self.problem) };
         (self.observer)(&progress);
+        self.keep();
     }
 
     /// The state, without the assignment.

@@ -26,7 +26,8 @@ struct Split {
     agents: Vec<u32>,
     /// The sum of all bounds and of what is kept.
     bound: i64,
-    seed: u64,
+    /// What the task of each part begins as.
+    task: Task,
 }
 
 pub(crate) fn applies(instance: &Instance) -> bool {
@@ -36,7 +37,7 @@ pub(crate) fn applies(instance: &Instance) -> bool {
 pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> Option<()> {
     let (instance, rest) = (incumbent.instance(), Rest::all(incumbent.instance()));
     let components = rest.components(|job| instance.pairs(job).map(|pair| pair.agent))?;
-    Split::new(&rest, components, |_, _| true, task.seed)?.solve(incumbent, task.start.as_deref());
+    Split::new(&rest, components, |_, _| true, task.derived())?.solve(incumbent, task.start.as_deref());
     Some(())
 }
 
@@ -53,7 +54,7 @@ pub(super) fn solve_among(incumbent: &mut Incumbent, choices: &Choices, seed: u6
     let rest = Rest::new(instance, agents);
     let components = rest.components(|job| choices.agents[job].iter().copied())?;
     let is_kept = |job: usize, agent: u32| choices.agents[job].binary_search(&agent).is_ok();
-    Split::new(&rest, components, is_kept, seed)?.solve(incumbent, None);
+    Split::new(&rest, components, is_kept, Task::seeded(seed))?.solve(incumbent, None);
     Some(())
 }
 
@@ -69,7 +70,7 @@ impl Split {
         rest: &Rest,
         components: Vec<Component>,
         is_kept: impl Fn(usize, u32) -> bool + Sync,
-        seed: u64,
+        task: Task,
     ) -> Option<Self> {
         let sizes = components[1..].iter().map(|component| component.jobs.len());
         let (all, largest) = (sizes.clone().sum::<usize>(), sizes.max()?);
@@ -77,7 +78,7 @@ impl Split {
             return None;
         }
         let mut split =
-            Self { pieces: Vec::new(), agents: rest.agents().to_vec(), bound: rest.kept_cost, seed };
+            Self { pieces: Vec::new(), agents: rest.agents().to_vec(), bound: rest.kept_cost, task };
         for Component { jobs, agents } in
             components.into_iter().filter(|component| !component.jobs.is_empty())
         {
@@ -144,14 +145,15 @@ impl Split {
         let (others, known, ceiling) = (self.bound - *bound, *bound, incumbent.ceiling());
         // Checking the whole takes time for each of its jobs, which a first turn has not earned.
         let lift = |own: &[u32]| if effort > 1.0 { part.lift(own, &self.agents) } else { Vec::new() };
-        self.seed = self.seed.wrapping_add(1);
+        self.task.seed = self.task.seed.wrapping_add(1);
+        // A first turn is cheaper to repeat than to store.
+        let task = if effort > 1.0 { self.task.clone() } else { Task::seeded(self.task.seed) };
         incumbent.delegate((problem, ticks), lift, raising_by(others), |own| {
             own.keep_to(share);
             own.offer(best.take());
             own.cut_off(ceiling - others);
             own.raise(known);
-            Pipeline::all()
-                .run(own, Task { start: start.map(|start| part.narrow(start)), ..Task::seeded(self.seed) });
+            Pipeline::all().run(own, Task { start: start.map(|start| part.narrow(start)), ..task });
             (*best, *bound) = (own.best().cloned(), own.bound().max(known));
         });
         self.bound = others + *bound;

@@ -28,7 +28,7 @@ pub(crate) fn applies(instance: &Instance) -> bool {
 pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, rest: Pipeline) -> Option<()> {
     let (instance, budget) = (incumbent.instance(), incumbent.budget);
     let ((penalty, base), nobody) = (dominant_penalty(instance)?, instance.agents() - 1);
-    let method = |own: &mut Incumbent| rest.run(own, Task::seeded(task.seed));
+    let method = |own: &mut Incumbent| rest.run(own, task.derived());
     let counting = rewritten(instance, 0, |pair, is_out| Pair { cost: is_out.into(), ..pair })?;
     (counting.round_up(lp::prices(&counting, budget).bound) > 0).then_some(())?;
     let ticks = (TICKS_PER_PAIR * instance.pair_count() as u64).min(MOST_TICKS);

@@ -117,6 +117,8 @@ impl<'a> Probes<'a> {
             needs_exact: false,
             iterations: 0,
         };
+        let stored = run.settings.store.as_ref().and_then(|store| store.threshold(counted.most()));
+        probes.best.bound = probes.best.bound.max(stored.unwrap_or_default());
         for &start in starts.iter().filter(|start| counted.allows(start)) {
             probes.offer(start.clone());
         }
@@ -243,6 +245,9 @@ impl<'a> Probes<'a> {
         let (Ok(answer) | Err(answer)) = attempt();
         if answer == Answer::Refuted {
             self.best.bound = self.gauges.above(peak).max(self.best.bound.clone());
+            if let Some(store) = &self.run.settings.store {
+                store.keep_threshold(self.counted.most(), &self.best.bound);
+            }
         }
         self.needs_exact &= answer == Answer::Blurred || ticks == 0;
         self.count += 1;

@@ -46,6 +46,7 @@ impl<'a> Worst<'a> {
         let cheapest = |job| costs_of(problem, job).min().filter(|_| problem.agents_needed(job) > 0);
         let bound =
             (0..problem.jobs()).filter(|&job| problem.leaving(job).is_none()).filter_map(cheapest).max();
+        let bound = bound.max(run.settings.store.as_ref().and_then(|store| store.threshold(count.most())));
         let best = (problem.worst_of(&first).map(|worst| problem.cost_of(worst)), first);
         let mut worst =
             Self { problem, count, run, best, bound, effort: FIRST_EFFORT, is_blurred: false, iterations: 0 };
@@ -97,7 +98,10 @@ impl<'a> Worst<'a> {
             match self.probe(cost) {
                 Ok(allocation) => self.offer(allocation),
                 Err((Status::Infeasible, _)) => {
-                    self.bound = self.costs().filter(|&own| Some(own) > cost).min()
+                    self.bound = self.costs().filter(|&own| Some(own) > cost).min();
+                    if let Some((store, bound)) = self.run.settings.store.as_ref().zip(self.bound) {
+                        store.keep_threshold(self.count.most(), &bound);
+                    }
                 }
                 Err((_, was_cut_short)) => (open, is_blurred) = (Some(cost), is_blurred && !was_cut_short),
             }

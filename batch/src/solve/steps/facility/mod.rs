@@ -28,7 +28,7 @@ const PRICE_ERROR: f64 = 0.1;
 pub(crate) fn solve(incumbent: &mut Incumbent, task: &mut Task, _: Pipeline) -> Option<()> {
     let (instance, budget) = (incumbent.instance(), incumbent.budget);
     let prices = (!task.is_neighbourhood).then(|| start::use_all_for_free(incumbent, task.seed));
-    let (mut sets, mut regions) = (Sets::new(instance, task.seed), Regions::new(task.seed));
+    let (mut sets, mut regions) = (Sets::new(instance, task.derived()), Regions::new(task.seed));
     if let Some(start) = task.start.take() {
         sets.try_those_of(incumbent, &start, Some(&start));
     } else if let Some(sample) = start::solve_sample(incumbent, task.seed) {

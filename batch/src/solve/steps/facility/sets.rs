@@ -23,6 +23,9 @@ const POOR_GAP: f64 = 0.5;
 /// Each level has this many times the ticks of the one below.
 const GROWTH: f64 = 4.0;
 
+/// A try of less effort is cheaper to repeat than to store.
+const STORED_EFFORT: f64 = 64.0;
+
 type Level = BinaryHeap<Reverse<SiteSet>>;
 
 pub(super) struct Sets<'a> {
@@ -32,12 +35,13 @@ pub(super) struct Sets<'a> {
     spent: Vec<f64>,
     /// How often wider sets have been tried.
     widenings: i32,
-    seed: u64,
+    /// What the task of each set begins as.
+    task: Task,
 }
 
 impl<'a> Sets<'a> {
-    pub fn new(instance: &'a Instance, seed: u64) -> Self {
-        Self { instance, levels: vec![Level::default()], spent: vec![0.0], widenings: 0, seed }
+    pub fn new(instance: &'a Instance, task: Task) -> Self {
+        Self { instance, levels: vec![Level::default()], spent: vec![0.0], widenings: 0, task }
     }
 
     pub fn len(&self) -> usize {
@@ -136,7 +140,7 @@ impl<'a> Sets<'a> {
             self.solve(incumbent, &agents, effort, i64::MIN, None);
             return;
         }
-        let (bare, task) = (instance.without_costs().without_fixed_costs(), self.task());
+        let (bare, task) = (instance.without_costs().without_fixed_costs(), self.task(effort));
         match incumbent
             .aside(bare, ticks_of_try(instance.pair_count(), effort), |bare| Pipeline::all().run(bare, task))
         {
@@ -165,7 +169,7 @@ impl<'a> Sets<'a> {
         let known = incumbent.best().and_then(|best| instance.check(part.narrow(best.agents())));
         let known = known.filter(|known| Some(known.cost() + fixed) == incumbent.best_cost());
         let (ticks, cutoff, task) =
-            (ticks_of_try(instance.pair_count(), effort), incumbent.ceiling() - fixed, self.task());
+            (ticks_of_try(instance.pair_count(), effort), incumbent.ceiling() - fixed, self.task(effort));
         let is_guess = others == i64::MIN && self.instance.pair_count() >= FEWEST_SLOW_PAIRS;
         let relay = |whole: &mut Incumbent, bound: i64| {
             let bound = bound.saturating_add(fixed);
@@ -187,9 +191,9 @@ impl<'a> Sets<'a> {
         incumbent.delegate((&problem, ticks), |own| part.lift(own, &[]), relay, method).saturating_add(fixed)
     }
 
-    fn task(&mut self) -> Task {
-        self.seed = self.seed.wrapping_add(1);
-        Task::seeded(self.seed)
+    fn task(&mut self, effort: f64) -> Task {
+        self.task.seed = self.task.seed.wrapping_add(1);
+        if effort >= STORED_EFFORT { self.task.clone() } else { Task::seeded(self.task.seed) }
     }
 }
 

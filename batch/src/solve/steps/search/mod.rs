@@ -1,5 +1,6 @@
 //! The step that serves every instance: prices, a first solution, and then finding and proving by turns until they meet.
 
+mod handover;
 mod prover;
 mod rounding;
 mod share;

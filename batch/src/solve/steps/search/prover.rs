@@ -1,7 +1,8 @@
-use lagsur_exact::{AgentTypes, Choices, Estimate, Found, NoRoot, Proof, Root};
+use lagsur_exact::{AgentTypes, Choices, Estimate, Found, Frontier, NoRoot, Proof, Root};
 use lagsur_relax::Meter;
 use lagsur_relax::lp::Prices;
 
+use super::handover::Handover;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::steps::finders::Finders;
 
@@ -38,13 +39,19 @@ impl Prover {
         &mut self,
         incumbent: &mut Incumbent,
         lp: &Prices,
-        agent_types: &AgentTypes,
+        (agent_types, handover): (&AgentTypes, &mut Handover),
         finders: &mut Finders,
     ) {
         let (budget, ceiling) = (incumbent.budget, incumbent.ceiling());
 
         match self {
-            Self::Waiting(_) => match Root::new(incumbent.instance(), lp, ceiling, &mut budget.meter()) {
+            Self::Waiting(_) => match Root::resumed(
+                incumbent.instance(),
+                lp,
+                handover.job_prices(),
+                ceiling,
+                &mut budget.meter(),
+            ) {
                 Ok(root) => *self = Self::Root(Box::new(root), None),
                 Err(NoRoot::Closed) => incumbent.close(),
                 Err(NoRoot::TooLarge) => {
@@ -65,13 +72,16 @@ impl Prover {
                 if root.has_stalled()
                     && let Self::Root(root, _) = std::mem::take(self)
                 {
-                    *self =
-                        Self::Tree(Box::new(Proof::new(*root, agent_types, rayon::current_num_threads())));
+                    let mut proof = Proof::new(*root, agent_types, rayon::current_num_threads());
+                    if incumbent.bound() <= incumbent.ceiling() {
+                        handover.resume(incumbent, &mut proof);
+                    }
+                    *self = Self::Tree(Box::new(proof));
                 }
             }
             Self::Tree(proof) => {
                 offer(incumbent, proof.advance(ceiling, budget));
-                incumbent.raise(proof.bound());
+                handover.take_bound(incumbent, proof.bound());
             }
         }
     }
@@ -99,6 +109,11 @@ impl Prover {
             Self::Root(root, _) => root.bound(),
             Self::Tree(proof) => proof.bound(),
         }
+    }
+
+    /// What is open of its tree among the solutions of at most `ceiling`.
+    pub fn frontier(&self, ceiling: i64) -> Option<Frontier> {
+        if let Self::Tree(proof) = self { proof.frontier(ceiling) } else { None }
     }
 
     /// The root, once it has stalled.

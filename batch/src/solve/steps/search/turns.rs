@@ -6,6 +6,7 @@ use lagsur_instance::Assignment;
 use lagsur_relax::Schedule;
 use lagsur_relax::lp::Prices;
 
+use super::handover::Handover;
 use super::prover::Prover;
 use super::rounding::Rounding;
 use super::share::{SPRINT, Share};
@@ -21,6 +22,9 @@ const LIFT_PERIOD: u64 = 500;
 
 /// The factor by which the work grows between two looks for independent parts.
 const SPLIT_SPACING: f64 = 4.0;
+
+/// A shard is there for the tree, which gets at least this share of its work.
+const SHARD_SHARE: f64 = 0.9;
 
 /// What the heuristics work on.
 #[derive(Clone, Copy)]
@@ -45,6 +49,7 @@ pub(super) struct Turns<'a, 'b> {
     lp: &'a Prices,
     agent_types: AgentTypes,
     prover: Prover,
+    handover: Handover,
     columns: Columns,
     share: Share,
     rounding: Rounding,
@@ -60,6 +65,7 @@ impl<'a, 'b> Turns<'a, 'b> {
         let (prover, share) = (Prover::default(), Share::new(incumbent.instance()));
         Self {
             columns: Columns::new(incumbent.instance(), SPRINT),
+            handover: Handover::new(incumbent),
             rounding: Rounding::default(),
             schedule: Schedule::default(),
             last_split: (0.0, i64::MAX),
@@ -97,13 +103,18 @@ impl<'a, 'b> Turns<'a, 'b> {
             finders.offer(primal.mend(guess, &mut budget.meter_for(repair_ticks)));
         }
         finders.offer(primal.repair(guess, None, &mut budget.meter_for(repair_ticks)));
+        if self.handover.ticks > 0.0 {
+            self.catch_up(scope, &mut finders);
+        }
         let (mut last_gain, mut last_lift) = (budget.ticks(), 0);
         loop {
             let is_over =
                 patience.is_over(scope, &finders, (budget.ticks() - last_gain) / instance.jobs() as u64);
             self.publish(scope, &finders, is_over, &mut last_lift);
             self.look_for_parts();
-            if is_over || self.incumbent.is_over() {
+            let is_over = is_over || self.incumbent.is_over();
+            self.handover.exchange(self.incumbent, &self.prover, is_over);
+            if is_over {
                 break;
             } else if self.take_turn(&mut finders) {
                 last_gain = budget.ticks();
@@ -145,8 +156,8 @@ impl<'a, 'b> Turns<'a, 'b> {
 
     /// Gives the threads one epoch of work. Returns whether the finders gained.
     fn take_turn(&mut self, finders: &mut Finders) -> bool {
-        let (budget, ticks) = (self.incumbent.budget, self.schedule.ticks());
-        if self.columns.is_due(ticks) {
+        let (budget, ticks) = (self.incumbent.budget, self.ticks());
+        if self.columns.is_due(ticks) && !self.handover.is_shared {
             // The whole instance goes first, since fixing makes identical jobs differ.
             let whole = Choices::within(self.incumbent.instance(), &self.lp.prices, self.incumbent.ceiling());
             self.columns.build(
@@ -158,20 +169,28 @@ impl<'a, 'b> Turns<'a, 'b> {
         }
         let outlook = self.prover.outlook(self.incumbent, self.lp);
         self.incumbent.proof_share = outlook.and_then(|outlook| outlook.estimate.share());
-        let tree = outlook.map_or(0.0, |outlook| self.share.of_prover(outlook, ticks));
+        let least = if self.handover.is_shared { SHARD_SHARE } else { 0.0 };
+        let tree = outlook.map_or(0.0, |outlook| self.share.of_prover(outlook, ticks).max(least));
         let columns = self.columns.share(self.share.is_stuck(outlook, ticks));
         let before = budget.ticks();
         match self.schedule.next([columns, (1.0 - columns) * tree, (1.0 - columns) * (1.0 - tree)]) {
             Some(0) => self.columns.advance(self.incumbent, self.prover.bound(), Some(finders)),
-            Some(1) => self.prover.advance(self.incumbent, self.lp, &self.agent_types, finders),
+            Some(1) => {
+                self.prover.advance(self.incumbent, self.lp, (&self.agent_types, &mut self.handover), finders)
+            }
             _ => finders.advance(None, budget),
         }
         self.schedule.charge(budget.ticks() - before);
         let has_gained = finders.gather();
         if has_gained {
-            self.share.last_gain = self.schedule.ticks();
+            self.share.last_gain = self.ticks();
         }
         has_gained
+    }
+
+    /// The ticks of all turns, with the tree's in earlier runs.
+    fn ticks(&self) -> f64 {
+        self.handover.ticks + self.schedule.ticks()
     }
 
     /// Fixing at the root may leave independent parts. Each look waits for a lower ceiling and more work.
@@ -179,6 +198,7 @@ impl<'a, 'b> Turns<'a, 'b> {
         let now = (self.schedule.ticks(), self.incumbent.ceiling());
         if now.0 < (SPLIT_SPACING * self.last_split.0).max(SPRINT / SPLIT_SPACING)
             || now.1 >= self.last_split.1
+            || self.handover.is_shared
         {
             return;
         }
