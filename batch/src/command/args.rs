@@ -165,6 +165,21 @@ pub struct LimitArgs {
     pub work_limit: Option<u64>,
 }
 
+/// The value of `--shard`.
+#[derive(Clone, Copy)]
+pub enum ShardArg {
+    Given(crate::runs::Shard),
+    Slurm,
+}
+
+impl std::str::FromStr for ShardArg {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text == "slurm" { Ok(Self::Slurm) } else { text.parse().map(Self::Given) }
+    }
+}
+
 /// How a run searches.
 #[derive(Args)]
 #[command(next_help_heading = "Search")]

@@ -10,7 +10,7 @@ use crate::{Method, Reader};
 use lagsur_instance::counted;
 use lagsur_io::Files;
 
-use super::args::{DialectArgs, ReadingArgs, SearchArgs, ensure_start};
+use super::args::{DialectArgs, ReadingArgs, SearchArgs, ShardArg, ensure_start};
 use super::exit::{Exit, Usage, interrupt_flag, print, warn};
 use super::live::BatchBar;
 use super::results::{ReferenceArgs, show};
@@ -39,7 +39,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     restarts: Option<NonZeroU64>,
     /// Run part K, from 0, of N; or slurm, to take both from the job array
-    #[arg(long, value_name = "K/N", value_parser = shard)]
+    #[arg(long, value_name = "K/N")]
     shard: Option<ShardArg>,
     /// The memory for instances and runs together, such as 500M or 8G [default: 80 % of what is free]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
@@ -70,16 +70,6 @@ pub struct Args {
     reading: ReadingArgs,
     #[command(flatten)]
     search: SearchArgs,
-}
-
-#[derive(Clone, Copy)]
-enum ShardArg {
-    Given(Shard),
-    Slurm,
-}
-
-fn shard(text: &str) -> Result<ShardArg, String> {
-    if text == "slurm" { Ok(ShardArg::Slurm) } else { text.parse().map(ShardArg::Given) }
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {

@@ -9,7 +9,7 @@ use super::exit::warn;
 use super::live::RunLine;
 use crate::certificate::CertificateFile;
 use crate::runs::Limit;
-use crate::{Certified, Certifier, Named, Problem, Solution};
+use crate::{Certified, Certifier, Named, Problem, Solution, Status};
 
 /// A certificate that is yet to be written.
 pub struct Pending {
@@ -28,18 +28,27 @@ impl Pending {
         self.refusal.iter().for_each(|reason| warn(&format!("no certificate will be written: {reason}")));
     }
 
-    /// Certifies as much of a result as the limits leave time for, and says what that was.
+    /// Certifies as much of a result as the limits leave time for, and says what that was. A shard certifies its part.
     pub fn write(
         self,
         Named { name, problem, .. }: &Named,
         solution: &Solution,
-        limit: Limit,
+        (limit, shard): (Limit, Option<(usize, usize)>),
         cancel: &Arc<AtomicBool>,
     ) -> Result<Certified, crate::Error> {
         if self.refusal.is_some() {
             return Ok(Certified { not_certified: self.refusal, ..Certified::default() });
         }
-        let certifier = Certifier::new().sharing_limits().cancel_on(Arc::clone(cancel));
+        let certifier = Certifier::new().cancel_on(Arc::clone(cancel));
+        let certifier = match shard {
+            Some((number, count)) => certifier.part(number, count),
+            None => certifier.sharing_limits(),
+        };
+        if shard.is_some() && !matches!(solution.status(), Status::Optimal | Status::Infeasible) {
+            warn(
+                "the checkpoint's proof is still open, so this certifies its bound; shards search only without --certificate",
+            );
+        }
         let certifier = limit.time().into_iter().fold(certifier, Certifier::time_limit);
         let certifier = limit.work.into_iter().fold(certifier, Certifier::work_limit);
         let line = RunLine::new(&format!("{name}: certifying"));

@@ -6,6 +6,7 @@ mod batch;
 mod bound;
 mod certify;
 mod check;
+mod checkpoint;
 mod cli;
 mod convert;
 mod exit;

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::results::record::{self, Trace};
-use crate::{Allocation, Certified, Method, Named, Saver, Solution, Solver};
+use crate::{Allocation, Certified, Method, Named, Progress, Saver, Solution, Solver, Stop};
 use lagsur_io::{Format, Output, Target};
 
 use super::args::{DialectArgs, InputArgs, SearchArgs};
-use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn_of};
+use super::checkpoint::{CheckpointArgs, Opened};
+use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, note, print, warn_of};
 use super::live::RunLine;
 use super::outputs::Outputs;
 use super::{answers, certify, prices, summary};
@@ -20,7 +21,8 @@ use super::{answers, certify, prices, summary};
   lagsur solve staff.xlsx -o solution.xlsx
   lagsur solve costs.csv --weights hours.csv --capacities staff.csv --allow-unassigned
   lagsur solve gapc.txt --max --method lagsur-exact --json
-  lagsur solve gen:d:20x200:7 --time-limit 60 --start yesterday.csv")]
+  lagsur solve gen:d:20x200:7 --time-limit 60 --start yesterday.csv
+  lagsur solve gen:d:20x400:1 --time-limit 28800 --checkpoint proof")]
 pub struct Args {
     /// auto, lagrangean, lagsur-approx or lagsur-exact
     #[arg(long, default_value_t)]
@@ -49,6 +51,8 @@ pub struct Args {
     input: InputArgs,
     #[command(flatten)]
     search: SearchArgs,
+    #[command(flatten)]
+    long: CheckpointArgs,
     #[arg(hide = true)]
     further: Vec<PathBuf>,
 }
@@ -82,6 +86,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         args.input.ensure_single(&all, "--trace with --prices")?;
         trace.keep_lambda_of(&all[0].problem);
     }
+    if args.long.checkpoint.is_some() {
+        args.input.ensure_single(&all, "--checkpoint")?;
+    }
     let start = prepare(&args.input, &mut all, args.method)?;
     let solver =
         args.search.solver().method(args.method).alternatives(args.alternatives.map_or(0, usize::from));
@@ -91,12 +98,24 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let solver = solver.cancel_on(Arc::clone(&cancel));
     let (mut exit, mut failures) = (Exit::Done, Vec::new());
     for named in &mut all {
-        let line = RunLine::new(&named.name);
-        let solution = solver.solve_with(&named.problem, |progress| {
+        let opened = args.long.open(&named.problem, args.method, certificate_file.is_some())?;
+        let (line, shard) = (RunLine::new(&named.name), opened.as_ref().and_then(|opened| opened.shard));
+        let observer = |progress: &Progress| {
             line.show(progress);
             trace.iter_mut().for_each(|(_, trace)| trace.add(&named.name, progress));
-        });
+        };
+        let solution = match &opened {
+            None => solver.solve_with(&named.problem, observer),
+            Some(Opened { checkpoint, shard: Some(_) }) if certificate_file.is_some() => checkpoint.result(),
+            Some(Opened { checkpoint, .. }) => solver.resume_with(checkpoint, observer),
+        };
         drop(line);
+        failures.extend(opened.and_then(|opened| opened.checkpoint.close().err()));
+        if let Some((number, count)) = shard.filter(|_| solution.stop() == Stop::Converged) {
+            note(&format!(
+                "shard {number}/{count} has closed its part; a run without --shard joins the parts"
+            ));
+        }
         if let Some(doubt) =
             solution.peak_limit().and_then(|(_, resource)| named.problem.doubt_of_peak(resource))
         {
@@ -108,7 +127,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         // If a file fails, the others are still written and the result is still printed.
         failures.extend(std::mem::take(&mut outputs).save(&args.saver(named), Some(&solution)));
         let certified = certificate_file.take().and_then(|file| {
-            file.write(named, &solution, args.search.limits.get(), &cancel)
+            file.write(named, &solution, (args.search.limits.get(), shard), &cancel)
                 .map_err(|error| failures.push(error))
                 .ok()
         });

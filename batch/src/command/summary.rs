@@ -94,8 +94,9 @@ fn choices(named: &Named, solution: &Solution) -> Option<String> {
     Some(Vec::from_iter(counts.iter().map(|(rank, count)| format!("{count} {rank}"))).join(", "))
 }
 
-fn certified_in_words(Certified { claim, seconds, .. }: &Certified) -> String {
-    claim.as_ref().map_or("nothing".to_owned(), |claim| format!("{claim} ({})", time(*seconds)))
+fn certified_in_words(Certified { claim, part, seconds, .. }: &Certified) -> String {
+    let claim = claim.as_ref().map(ToString::to_string).or(part.as_ref().map(|part| format!("part {part}")));
+    claim.map_or("nothing".to_owned(), |claim| format!("{claim} ({})", time(*seconds)))
 }
 
 /// Each agent's loads against its limits, and the jobs that are left out.

@@ -28,7 +28,7 @@ pub struct Args {
     require: Option<String>,
     #[command(flatten)]
     input: InputArgs,
-    /// What `solve --certificate` wrote, or - for standard input. Give the input flags that `solve` had
+    /// What `solve --certificate` wrote, a folder with the parts that shards wrote, or - for standard input. Give the input flags that `solve` had
     #[arg(help_heading = None)]
     certificate: Option<PathBuf>,
 }
