@@ -4,6 +4,8 @@ mod answer_commands;
 mod answers;
 mod batches;
 mod certificates;
+mod checkpoint_commands;
+mod checkpoints;
 mod choosing;
 mod commands;
 mod components;

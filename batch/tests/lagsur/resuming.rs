@@ -142,7 +142,7 @@ fn a_changed_plan_or_input_or_a_resaved_file_is_refused_and_left_alone() {
 
 #[cfg(unix)]
 #[test]
-fn a_long_run_locks_its_output_saves_its_best_and_resumes_from_it() {
+fn a_long_run_locks_its_output_saves_its_proof_and_resumes_from_it() {
     let (desk, command) = (Desk::new(), "batch gen:d:40x400:1 --time-limit 4 -o r.csv");
     let saved = || {
         std::fs::read_dir(desk.path("r.csv.resume"))
@@ -160,17 +160,15 @@ fn a_long_run_locks_its_output_saves_its_best_and_resumes_from_it() {
     crate::signal(&child, "CONT");
     Ran::of(child).ends(130, &["the same command continues"]);
     assert!(desk.rows("r.csv").is_empty());
-    let best = desk
-        .run(&format!(
-            "check gen:d:40x400:1 r.csv.resume/{} --json",
-            saved().unwrap().file_name().unwrap().display()
-        ))
-        .json();
+    let state = std::fs::read_to_string(saved().unwrap()).unwrap();
+    let state: serde_json::Value = serde_json::from_str(state.split_once('\n').unwrap().1).unwrap();
+    let entry = &state["entries"][state["focus"].as_str().unwrap()];
     desk.run(command).ends(0, &[]);
     let row = &desk.rows("r.csv")[0];
     assert!(
         row["resumed"] == "yes"
-            && row["objective"].parse::<f64>().ok() <= best["objective"].as_f64()
+            && row["objective"].parse::<f64>().ok() <= entry["best"][0].as_f64()
+            && row["bound"].parse::<f64>().ok() >= entry["bound"].as_f64()
             && !desk.path("r.csv.resume").exists()
     );
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use lagsur::{Decimal, Method, Problem, Reader, Relaxation, Solver, Status, Unassigned};
+use lagsur::{Decimal, Method, Problem, Progress, Reader, Relaxation, Solution, Solver, Status, Unassigned};
 use lagsur_io::{Dialect, Format};
 use rayon::prelude::*;
 
@@ -26,6 +26,17 @@ pub fn each_mix(
 
 /// Solves a mix, and asserts that nothing it says on the way or at the end is false.
 fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, solver: Solver) -> Status {
+    let solver = solver.seed(seed).threads(1 + seed as usize % 2);
+    assert_true(seed, (mix, problem), best, |observer| solver.solve_with(problem, observer))
+}
+
+/// The same for any way to solve it.
+pub fn assert_true(
+    seed: u64,
+    (mix, problem): (&Mix, &Problem),
+    best: Option<Score>,
+    solve: impl FnOnce(&mut (dyn FnMut(&Progress) + Send)) -> Solution,
+) -> Status {
     let is_staged = problem.unassigned() == Some(Unassigned::Fewest) || mix.is_balanced || mix.is_worst_first;
     let optimum = best.map(|best| mix.value(best.cost));
     let assert_bound = |bound: Option<Decimal>| {
@@ -33,10 +44,7 @@ fn assert_sound(seed: u64, mix: &Mix, problem: &Problem, best: Option<Score>, so
             optimum.is_none_or(|optimum| bound.is_some_and(|bound| !problem.sense().prefers(optimum, bound)));
         assert!(holds, "seed {seed}: the bound {bound:?} passes {optimum:?}");
     };
-    let solution = solver
-        .seed(seed)
-        .threads(1 + seed as usize % 2)
-        .solve_with(problem, |progress| assert_bound(progress.bound()));
+    let solution = solve(&mut |progress| assert_bound(progress.bound()));
     assert_bound(solution.bound());
     let score = solution.allocation().map(|allocation| {
         mix.score_of(allocation).unwrap_or_else(|| panic!("seed {seed}: a rule is broken"))
