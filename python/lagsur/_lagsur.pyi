@@ -78,8 +78,12 @@ class Model:
     def violations(self, pairs: _Pairs) -> list[str]: ...
 
 def solve_all(
-    models: Sequence[Model], settings: Mapping[str, Any], are_many: bool, watcher: Callable[[int, Any], object] | None
-) -> tuple[list[dict[str, Any]], BaseException | None]: ...
+    models: Sequence[Model],
+    settings: Mapping[str, Any],
+    are_many: bool,
+    watcher: Callable[[int, Any], object] | None,
+    kept: tuple[str | PathLike[str], tuple[int, int] | None] | None,
+) -> tuple[list[dict[str, Any]], BaseException | None, list[str]]: ...
 def bound(model: Model, settings: Mapping[str, Any], prices_jobs: bool) -> float | None: ...
 def explain(
     model: Model, settings: Mapping[str, Any], pairs: _Pairs, more: tuple[str | None, str] | None

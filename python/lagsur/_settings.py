@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 import operator
 from fractions import Fraction
+from os import PathLike, fspath
 from typing import Any
 
 from . import _durations, _kinds
+
+Kept = tuple[str, tuple[int, int] | None]
 
 
 def checked(
@@ -33,6 +36,21 @@ def checked(
         "prices": False,
         "alternatives": 0,
     }
+
+
+def kept(checkpoint: str | PathLike[str] | None, shard: tuple[int, int] | None, method: str) -> Kept | None:
+    """The folder of a checkpoint, with the shard."""
+    if checkpoint is None:
+        if shard is not None:
+            raise ValueError("shard needs a checkpoint")
+        return None
+    if method != "auto":
+        raise ValueError(f"the method {method!r} has no proof to keep in a checkpoint; use 'auto'")
+    if shard is None:
+        return fspath(checkpoint), None
+    if not (isinstance(shard, (tuple, list)) and len(shard) == 2 and 0 <= shard[0] < shard[1]):
+        raise ValueError(f"shard is {shard!r}, but must be (k, n) with k from 0 to n - 1")
+    return fspath(checkpoint), (operator.index(shard[0]), operator.index(shard[1]))
 
 
 def prices_jobs(relax: str) -> bool:

@@ -6,6 +6,7 @@ import operator
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from os import PathLike
 from typing import Any, Literal
 
 from . import _lagsur, _messages, _progress, _rules, _settings
@@ -49,6 +50,8 @@ def solve(
     start: Any = None,
     prices: bool = False,
     alternatives: int = 0,
+    checkpoint: str | PathLike[str] | None = None,
+    shard: tuple[int, int] | None = None,
     jobs: Any = None,
     agents: Any = None,
     carry: str | Sequence[str] | None = None,
@@ -95,6 +98,9 @@ def solve(
         start: An assignment, a result, its frame or a file to begin from. It is repaired if it no longer fits.
         prices: Also give the multipliers of the capacities.
         alternatives: Also give so many of the next best solutions, within the same limits.
+        checkpoint: A folder that keeps the proof, so that the same call continues it. If the last save fails, a
+            RuntimeWarning says so and the result is still returned.
+        shard: `(k, n)` searches part k, from 0, of n of what the checkpoint has open. A call without it joins the parts.
         progress: True for a line on standard error, or a function that gets a `Progress` many times a second.
             If that returns True, the solve ends with the best result so far.
 
@@ -109,7 +115,7 @@ def solve(
     settings.update(prices=bool(prices), alternatives=min(alternatives, sys.maxsize))
     rules.update(maximize=maximize, jobs=jobs, agents=agents, carry=carry)
     problem, settings["start"] = problem_and_start(costs, start, weights=weights, capacities=capacities, **rules)
-    return _run([problem], settings, False, progress)[0]
+    return _run([problem], settings, False, progress, _settings.kept(checkpoint, shard, method))[0]
 
 
 def solve_many(
@@ -239,7 +245,11 @@ def _problem(costs: Any, **others: Any) -> Problem:
 
 
 def _run(
-    problems: Sequence[Problem], settings: dict[str, Any], are_many: bool, progress: bool | Callable[[Progress], object]
+    problems: Sequence[Problem],
+    settings: dict[str, Any],
+    are_many: bool,
+    progress: bool | Callable[[Progress], object],
+    kept: _settings.Kept | None = None,
 ) -> list[Result]:
     watcher = None
     if callable(progress):
@@ -248,7 +258,10 @@ def _run(
         seconds = settings["time_limit"] or (_DEFAULT_SECONDS if settings["work_limit"] is None else None)
         watcher = _progress.watcher(_progress.Line(len(problems), seconds))
     with _messages.translated():
-        found, error = _lagsur.solve_all([problem._model for problem in problems], settings, are_many, watcher)
+        models = [problem._model for problem in problems]
+        found, error, troubles = _lagsur.solve_all(models, settings, are_many, watcher, kept)
+    for trouble in troubles:
+        warnings.warn(trouble, RuntimeWarning, stacklevel=3)
     for doubt in filter(None, {fields["doubt"] for fields in found}):
         warnings.warn(_messages.in_keywords(doubt), ReadingWarning, stacklevel=3)
     results = [Result._of(problem, fields, settings) for problem, fields in zip(problems, found)]

@@ -44,7 +44,7 @@ fn restore(problem: &Problem, (pairs, figures): Kept) -> PyResult<Solution> {
 }
 
 /// What the system refuses is an `OSError`, as it is for `open`.
-fn unwritten(error: lagsur::Error) -> PyErr {
+pub fn unwritten(error: lagsur::Error) -> PyErr {
     let message = error.to_string();
     let is_of_system = ["cannot be written", "is read-only"].iter().any(|words| message.contains(words));
     if is_of_system { PyOSError::new_err(message) } else { refused(message) }

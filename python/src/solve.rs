@@ -1,17 +1,21 @@
 //! Solves, and hands the results back as plain values.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use lagsur::results::record::Priced;
-use lagsur::{Allocation, Decimal, Freeze, Method, Problem, Progress, Relaxation, Solution, Solver};
+use lagsur::{
+    Allocation, Checkpoint, Decimal, Freeze, Method, Problem, Progress, Relaxation, Solution, Solver,
+};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
 
 use crate::answers::json;
+use crate::files::unwritten;
 use crate::problem::Model;
 use crate::{refused, threads};
 
@@ -35,8 +39,11 @@ pub struct Settings {
 /// The seconds, the objective, the bound, the gap and the peak.
 type Moment = (f64, Option<f64>, Option<f64>, Option<f64>, Option<f64>);
 
-/// The results, and the exception that cut them short, if any.
-type Solved<'py> = (Vec<Bound<'py, PyDict>>, Option<Py<pyo3::exceptions::PyBaseException>>);
+/// The results, the exception that cut them short, if any, and what is wrong with the checkpoint.
+type Solved<'py> = (Vec<Bound<'py, PyDict>>, Option<Py<pyo3::exceptions::PyBaseException>>, Vec<String>);
+
+/// The folder of a checkpoint, and perhaps the number of a shard with the count of all.
+type Kept = (PathBuf, Option<(usize, usize)>);
 
 impl Settings {
     fn method(&self) -> PyResult<Method> {
@@ -73,7 +80,7 @@ fn moment(progress: &Progress) -> Moment {
 }
 
 /// With `are_many`, each problem gets one of the threads. `watcher` gets the problems done and the latest moment,
-/// and ends the solve by returning true.
+/// and ends the solve by returning true. A checkpoint is that of the only problem.
 #[pyfunction]
 pub fn solve_all<'py>(
     py: Python<'py>,
@@ -81,6 +88,7 @@ pub fn solve_all<'py>(
     settings: Settings,
     are_many: bool,
     watcher: Option<Py<PyAny>>,
+    kept: Option<Kept>,
 ) -> PyResult<Solved<'py>> {
     let (problems, cancel, method) =
         (Vec::from_iter(models.iter().map(|model| &model.0)), Arc::default(), settings.method()?);
@@ -90,12 +98,25 @@ pub fn solve_all<'py>(
         .map_or(Ok(()), |reason| Err(refused(reason)))?;
     problems.iter().try_for_each(|problem| lagsur_io::ensure_solvable(problem)).map_err(refused)?;
     let (solver, state) = (settings.solver(&cancel)?.threads(are_many.into()), Mutex::new((0, None)));
+    let open = |(folder, shard): &Kept| match *shard {
+        Some((number, count)) => Checkpoint::open_shard(problems[0], folder, number, count),
+        None => Checkpoint::open(problems[0], folder),
+    };
+    let checkpoint =
+        kept.as_ref().map(|kept| threads::run(py, || open(kept))?.map_err(unwritten)).transpose()?;
+    let is_unshared = kept.is_some_and(|kept| kept.1.is_some())
+        && threads::run(py, || checkpoint.as_ref().is_some_and(Checkpoint::has_nothing_to_share))?;
     let solve = |problem: &&Problem| {
-        let solution = settings.starting(&solver, problem).solve_with(problem, |progress| {
+        let observer = |progress: &Progress| {
             watcher
                 .iter()
                 .for_each(|_| state.lock().iter_mut().for_each(|state| state.1 = Some(moment(progress))));
-        });
+        };
+        let solver = settings.starting(&solver, problem);
+        let solution = match &checkpoint {
+            Some(checkpoint) => solver.resume_with(checkpoint, observer),
+            None => solver.solve_with(problem, observer),
+        };
         state.lock().iter_mut().for_each(|state| state.0 += 1);
         solution
     };
@@ -108,6 +129,10 @@ pub fn solve_all<'py>(
     let work = || problems.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>();
     let (solutions, error) = threads::watch(py, settings.threads, &cancel, pulse, work)?;
     let error = error.or_else(|| pulse(py).err()).map(|error| error.into_value(py));
+    let unshared = is_unshared.then(|| {
+        "the checkpoint held no open tree to share, so this shard has worked on the whole problem".to_owned()
+    });
+    let unsaved = checkpoint.and_then(|own| own.close().err()).map(|error| error.to_string());
     Ok((
         problems
             .iter()
@@ -115,6 +140,7 @@ pub fn solve_all<'py>(
             .map(|(problem, solution)| fields(py, problem, solution))
             .collect::<PyResult<_>>()?,
         error,
+        unshared.into_iter().chain(unsaved).collect(),
     ))
 }
 

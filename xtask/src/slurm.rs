@@ -1,4 +1,4 @@
-//! The example job array on a real Slurm of one node, which lives in a temporary folder and listens on 127.0.0.1.
+//! The example job arrays on a real Slurm of one node, which lives in a temporary folder and listens on 127.0.0.1.
 //!
 //! It needs root, and Debian's packages slurmctld, slurmd, slurm-client and munge.
 
@@ -14,6 +14,8 @@ use lagsur::results::{Outcome, Row};
 use crate::process::{build_lagsur, run, workspace};
 
 const PLAN: &str = "instances = ['gen:d:10x100:1-6']\nmethods = ['auto', 'lagsur-exact']\nwork_limits = [20000]\nrestarts = 2\n";
+
+const PROOF: &str = "gen:d:20x100:2";
 
 /// A daemon that ends with this program.
 struct Daemon(Child);
@@ -70,6 +72,22 @@ pub fn check() -> Result<()> {
     let (merged, whole) = (essence(&folder.join("merged.csv"))?, essence(&folder.join("whole.csv"))?);
     ensure!(merged == whole, "the merged shards differ from the plain batch");
     println!("The 4 shards of the job array gave the same {} rows as a plain batch.", merged.len());
+    share_a_proof(&command)
+}
+
+/// A short run, the job array, and a run without any work of its own must end in the optimum of a plain solve.
+fn share_a_proof(command: &dyn Fn(&str) -> Command) -> Result<()> {
+    let solve = |flags: &str| -> Result<_> {
+        let output = command(&format!("lagsur solve {PROOF} --json {flags}")).output()?;
+        let result: serde_json::Value = serde_json::from_slice(&output.stdout)?;
+        Ok((result["status"] == "optimal", result["objective"].clone()))
+    };
+    ensure!(!solve("--checkpoint proof --work-limit 100000")?.0, "the first run has left nothing to share");
+    let script = workspace().join("examples/proof.sbatch");
+    run(command("sbatch --wait").arg(script).args([PROOF, "--checkpoint", "proof", "--time-limit", "600"]))?;
+    let (joined, whole) = (solve("--checkpoint proof --work-limit 0")?, solve("--time-limit 600")?);
+    ensure!(joined.0 && joined == whole, "the joined shards differ from a plain solve");
+    println!("The 4 shards of a second array have proven the optimum of {PROOF}, {}.", joined.1);
     Ok(())
 }
 

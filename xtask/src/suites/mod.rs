@@ -4,6 +4,7 @@ mod answers;
 mod batch;
 mod bins;
 mod certificates;
+mod checkpoints;
 mod early;
 mod facilities;
 mod fleets;
@@ -41,6 +42,8 @@ pub enum Suite {
     Hard,
     /// What it costs to certify a proof, and to check the certificate
     Certificates,
+    /// What a proof loses when it is cut into runs, or shared among 64 shards
+    Checkpoints,
     /// What a second thread gains, and how well time limits hold
     Limits,
     /// Time to a proof, beside HiGHS and CP-SAT
@@ -103,6 +106,7 @@ impl Suite {
             Self::Proofs => proofs::run(bench),
             Self::Hard => hard::run(bench),
             Self::Certificates => certificates::run(bench),
+            Self::Checkpoints => checkpoints::run(bench),
             Self::Limits => limits::run(bench),
             Self::Peers => peers::run(bench),
             Self::Answers => answers::run(bench),
