@@ -1,8 +1,10 @@
 //! The files of a checkpoint's folder, who may use them, and how the work of shards is joined.
 
+use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
+use lagsur_instance::counted;
 use lagsur_io::{Error, disk};
 
 use super::identity::Identity;
@@ -79,36 +81,62 @@ impl Folder {
         Ok(State::read(&self.division(), problem)?.filter(|division| division.runs >= runs))
     }
 
-    /// Begins a run with all that the folder holds. The files of shards go once their work is safe in the main one.
-    pub fn join(&self, problem: Identity) -> Result<State, Error> {
-        let read = |path: &Path| State::read(path, &problem);
+    /// All that the folder holds, and in words what that is. A folder without a main file has had no run.
+    pub fn gather(&self, problem: &Identity) -> Result<(State, String), Error> {
+        let read = |path: &Path| State::read(path, problem);
         let mut state =
             read(&self.main())?.unwrap_or_else(|| State { problem: problem.clone(), ..State::default() });
-        let (division, paths) = (self.read_division(&problem, state.runs)?, self.files_of_shards()?);
-        let mut parts = std::collections::HashMap::new();
-        for path in &paths {
-            let other = read(path)?.unwrap_or_default();
+        let (division, mut parts, runs) =
+            (self.read_division(problem, state.runs)?, HashMap::new(), state.runs);
+        let mut story =
+            if runs == 0 { "it is new".to_owned() } else { format!("it has had {}", counted(runs, "run")) };
+        let shards = division.as_ref().and_then(|division| division.shards.as_ref());
+        let names = Vec::from_iter(
+            shards.iter().flat_map(|own| (0..own.count).map(|number| own.name_of_part(number))),
+        );
+        for path in self.files_of_shards()? {
+            let other = read(&path)?.unwrap_or_default();
             state.learn_from(&other);
             state.runs = state.runs.max(other.runs);
-            parts.extend(other.part.map(|part| (part.name, part.frontier)));
+            match other.part {
+                Some(part) if names.contains(&part.name) => _ = parts.insert(part.name, part.frontier),
+                Some(_) if other.runs >= runs => {
+                    let reason = "the division.state that this shard has worked on is not here; bring it, or remove this file";
+                    return Err(Error::new(path.display(), reason));
+                }
+                Some(_) => {
+                    story += &format!(
+                        "; {} is older than the last join, so only its solution counts",
+                        path.display()
+                    )
+                }
+                None => {}
+            }
         }
-        if let Some(division) = &division
-            && let Some((key, whole, shards)) = division.divided()
-        {
-            let part = |number| parts.get(&shards.name_of_part(number));
-            let frontier = whole.join(&Vec::from_iter((0..shards.count).map(part)));
+        if let Some((key, whole, _)) = division.as_ref().and_then(State::divided) {
+            let frontier = whole.join(&Vec::from_iter(names.iter().map(|name| parts.get(name))));
             let (entry, bound) = (state.entries.entry(key.to_owned()).or_default(), frontier.bound());
             entry.frontier = Some(frontier);
             entry.improve(None, Some(bound));
+            let closed = parts.values().filter(|part| part.subtrees() == 0).count();
+            story += &format!(
+                "; of {} shards, {} had begun and {closed} had closed their part",
+                names.len(),
+                parts.len()
+            );
         }
+        Ok((state, story))
+    }
+
+    /// Begins a run with what was [gathered](Self::gather). The files of shards go once their work is safe in the main one.
+    pub fn join(&self, state: &mut State) -> Result<(), Error> {
         state.runs += 1;
         state.write(&self.main())?;
         // A file that stays is older than the main one, and only its solutions and bounds will count.
-        paths.iter().for_each(|path| drop(fs::remove_file(path)));
-        Ok(state)
+        self.files_of_shards()?.iter().for_each(|path| drop(fs::remove_file(path)));
+        Ok(())
     }
 
-    /// The division comes first, so that its facts are there and it is the first to go.
     fn files_of_shards(&self) -> Result<Vec<PathBuf>, Error> {
         let unreadable = |error| self.error(format_args!("cannot be read: {error}"));
         let mut numbers = Vec::new();

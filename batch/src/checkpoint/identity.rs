@@ -88,7 +88,7 @@ impl Identity {
         if self.aim != present.aim {
             Some(format!("it has {}, and this one has {}", self.aim, present.aim))
         } else if self.pairs != present.pairs {
-            Some("it has other pairs, costs or weights".to_owned())
+            Some("it has other pairs, costs or weights, or has them in another order".to_owned())
         } else {
             (self.rules != present.rules).then(|| "it has other capacities, rules or names".to_owned())
         }

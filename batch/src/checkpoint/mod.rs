@@ -45,6 +45,9 @@ use crate::{Error, Problem, Solution, Solver, Stop};
 pub struct Checkpoint<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) store: Arc<Store>,
+    /// What the folder held when it was opened: in words, and as a digest of its progress.
+    story: String,
+    progress: String,
     _locks: Vec<Lock>,
 }
 
@@ -60,8 +63,14 @@ impl<'a> Checkpoint<'a> {
             File::try_lock,
             "another lagsur process is using this checkpoint; wait for it",
         )?;
-        let store = Store::new(folder.join(Identity::of(problem))?, Some(folder.main()), None);
-        Ok(Self { problem, store: Arc::new(store), _locks: vec![lock] })
+        let (mut state, story) = folder.gather(&Identity::of(problem))?;
+        folder.join(&mut state)?;
+        Ok(Self::new(problem, Store::new(state, Some(folder.main()), None), story, vec![lock]))
+    }
+
+    fn new(problem: &'a Problem, store: Store, story: String, locks: Vec<Lock>) -> Self {
+        let progress = store.lock().state.progress();
+        Self { problem, store: Arc::new(store), story, progress, _locks: locks }
     }
 
     /// Opens a folder as one of `count` shards, which share the open part of its proof. They are numbered from 0.
@@ -79,23 +88,48 @@ impl<'a> Checkpoint<'a> {
                 folder.error(format_args!("there is no shard {number} of {count}; they count from 0"))
             );
         }
-        let (mut state, lock) = read_main(problem, &folder)?;
+        let missing =
+            || folder.error("there is no checkpoint to share; a run without a shard must come first");
+        if !folder.main().exists() {
+            return Err(missing());
+        }
+        let lock = folder.lock(
+            "main",
+            File::try_lock_shared,
+            "a run without a shard is using this checkpoint; wait for it",
+        )?;
+        let mut state = State::read(&folder.main(), &Identity::of(problem))?.ok_or_else(missing)?;
         let busy = format!("shard {number}/{count} is running already");
         let own_lock = folder.lock(&format!("shard-{number}"), File::try_lock, &busy)?;
         let path = folder.shard(number);
         let shard = Shard::open(folder, (number, count), &mut state)?;
         State { part: shard.part.clone(), ..state.facts() }.write(&path)?;
-        Ok(Self {
-            problem,
-            store: Arc::new(Store::new(state, Some(path), Some(shard))),
-            _locks: vec![lock, own_lock],
-        })
+        let story =
+            format!("shard {number}/{count} {}", if shard.part.is_some() { "goes on" } else { "begins" });
+        Ok(Self::new(problem, Store::new(state, Some(path), Some(shard)), story, vec![lock, own_lock]))
     }
 
-    /// Opens a folder as the last run without a shard has left it, and never writes to it.
+    /// Reads all that a folder holds, the work of its shards too, and never changes it. Others may be using it meanwhile.
     pub fn read(problem: &'a Problem, folder: impl AsRef<Path>) -> Result<Self, Error> {
-        let (state, lock) = read_main(problem, &Folder(folder.as_ref().to_owned()))?;
-        Ok(Self { problem, store: Arc::new(Store::new(state, None, None)), _locks: vec![lock] })
+        let folder = Folder(folder.as_ref().to_owned());
+        if !folder.main().exists() {
+            return Err(folder.error("there is no checkpoint here"));
+        }
+        let (state, story) = folder.gather(&Identity::of(problem))?;
+        Ok(Self::new(problem, Store::new(state, None, None), story, Vec::new()))
+    }
+
+    /// What the folder held when it was opened, such as `it has had 2 runs`.
+    #[doc(hidden)]
+    pub fn story(&self) -> &str {
+        &self.story
+    }
+
+    /// Whether it has a better solution, a better bound or a further tree than when it was opened.
+    ///
+    /// If a solve has ended at its limit without that, it was in a stage that is not stored, and only a longer one can help.
+    pub fn has_advanced(&self) -> bool {
+        self.store.lock().state.progress() != self.progress
     }
 
     /// The number of shards among which a folder's proof is divided at present.
@@ -123,18 +157,4 @@ impl<'a> Checkpoint<'a> {
     pub fn close(self) -> Result<(), Error> {
         self.store.take_failure().map_or(Ok(()), Err)
     }
-}
-
-/// The main state, with a lock that keeps it as it is.
-fn read_main(problem: &Problem, folder: &Folder) -> Result<(State, Lock), Error> {
-    let missing = || folder.error("there is no checkpoint to share; a run without a shard must come first");
-    if !folder.main().exists() {
-        return Err(missing());
-    }
-    let lock = folder.lock(
-        "main",
-        File::try_lock_shared,
-        "a run without a shard is using this checkpoint; wait for it",
-    )?;
-    Ok((State::read(&folder.main(), &Identity::of(problem))?.ok_or_else(missing)?, lock))
 }

@@ -116,7 +116,7 @@ impl State {
         match state.problem.difference(problem) {
             None => Ok(Some(state)),
             Some(difference) => Err(refusal(format!(
-                "this checkpoint is of another problem: {difference}; it is left as it is, so choose another folder"
+                "this checkpoint is of another problem: {difference}; give the input and the flags that it was made with, or choose another folder"
             ))),
         }
     }
@@ -147,6 +147,13 @@ impl State {
         let mut facts = Self { problem: self.problem.clone(), runs: self.runs, ..Self::default() };
         facts.learn_from(self);
         facts
+    }
+
+    /// A digest that changes with each gain.
+    pub fn progress(&self) -> String {
+        let of_entry =
+            |entry: &Entry| (entry.cost(), entry.bound, entry.frontier.as_ref().map(Frontier::ticks));
+        digest(to_json(&(&self.thresholds, Vec::from_iter(self.entries.values().map(of_entry)))).as_bytes())
     }
 
     /// Of a division: the key of the instance, its subtrees, and their shards.

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::results::record::{self, Trace};
-use crate::{Allocation, Certified, Method, Named, Progress, Saver, Solution, Solver, Stop};
+use crate::{Allocation, Certified, Method, Named, Progress, Saver, Solution, Solver};
 use lagsur_io::{Format, Output, Target};
 
 use super::args::{DialectArgs, InputArgs, SearchArgs};
-use super::checkpoint::{CheckpointArgs, Opened};
-use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, note, print, warn_of};
+use super::checkpoint::CheckpointArgs;
+use super::exit::{Exit, Usage, interrupt_flag, is_output_closed, print, warn_of};
 use super::live::RunLine;
 use super::outputs::Outputs;
 use super::{answers, certify, prices, summary};
@@ -98,24 +98,23 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let solver = solver.cancel_on(Arc::clone(&cancel));
     let (mut exit, mut failures) = (Exit::Done, Vec::new());
     for named in &mut all {
-        let opened = args.long.open(&named.problem, args.method, certificate_file.is_some())?;
+        let opened = args.long.open(
+            &named.problem,
+            args.method,
+            certificate_file.is_some(),
+            args.search.limits.work_limit,
+        )?;
         let (line, shard) = (RunLine::new(&named.name), opened.as_ref().and_then(|opened| opened.shard));
         let observer = |progress: &Progress| {
             line.show(progress);
             trace.iter_mut().for_each(|(_, trace)| trace.add(&named.name, progress));
         };
-        let solution = match &opened {
-            None => solver.solve_with(&named.problem, observer),
-            Some(Opened { checkpoint, shard: Some(_) }) if certificate_file.is_some() => checkpoint.result(),
-            Some(Opened { checkpoint, .. }) => solver.resume_with(checkpoint, observer),
+        let (solution, unsaved) = match opened {
+            None => (solver.solve_with(&named.problem, observer), None),
+            Some(opened) => opened.solve(&solver, observer),
         };
         drop(line);
-        failures.extend(opened.and_then(|opened| opened.checkpoint.close().err()));
-        if let Some((number, count)) = shard.filter(|_| solution.stop() == Stop::Converged) {
-            note(&format!(
-                "shard {number}/{count} has closed its part; a run without --shard joins the parts"
-            ));
-        }
+        failures.extend(unsaved);
         if let Some(doubt) =
             solution.peak_limit().and_then(|(_, resource)| named.problem.doubt_of_peak(resource))
         {

@@ -98,7 +98,7 @@ fn another_problem_and_a_damaged_file_are_refused_by_name() {
 fn files_of_shards_in_the_wrong_place_close_nothing() {
     let desk = Desk::new();
     let best = optimum(&desk, "gen:d:10x100:2 -o best.txt");
-    let join = || desk.run(&format!("{SOLVE} --work-limit 0")).ends(0, &["feasible"]).json();
+    let join = || desk.run(&format!("{SOLVE} --work-limit 1")).ends(0, &["feasible"]).json();
     desk.run(&format!("{SOLVE} --start best.txt --work-limit 4000")).ends(0, &["feasible"]);
     desk.run(&format!("{SOLVE} --shard 0/2")).ends(0, &["converged", "shard 0/2 has closed its part"]);
     let closed = desk.read("c/shard-0.state");
@@ -114,6 +114,21 @@ fn files_of_shards_in_the_wrong_place_close_nothing() {
 }
 
 #[test]
+fn a_look_changes_nothing_and_the_work_of_shards_is_never_dropped_in_silence() {
+    let (desk, look) = (Desk::new(), format!("{SOLVE} --work-limit 0"));
+    desk.run(&look).ends(1, &["no checkpoint"]);
+    desk.run(&format!("{SOLVE} --work-limit 6000")).ends(0, &["it is new"]);
+    desk.run(&format!("{SOLVE} --work-limit 1")).ends(0, &["it has had 1 run", "added nothing"]);
+    desk.run(&format!("{SOLVE} --shard 0/2")).ends(0, &["shard 0/2 begins"]);
+    desk.run(&look).ends(0, &["of 2 shards, 1 had begun and 1 had closed", "feasible"]);
+    desk.run(&format!("{SOLVE} --shard 1/2")).ends(0, &[]);
+    desk.run(&look).ends(0, &["optimal"]);
+    std::fs::remove_file(desk.path("c/division.state")).unwrap();
+    desk.run(SOLVE).ends(1, &["shard-0.state", "division.state"]);
+    assert_eq!(states(&desk), ["best.state", "main.state", "shard-0.state", "shard-1.state"]);
+}
+
+#[test]
 fn a_task_that_is_sent_again_alone_finds_its_own_shard() {
     let desk = Desk::new();
     let task = |[id, count, min, max, step]: [u32; 5]| {
@@ -123,6 +138,13 @@ fn a_task_that_is_sent_again_alone_finds_its_own_shard() {
     };
     desk.run(&format!("{SOLVE} --work-limit 6000")).ends(0, &[]);
     task([4, 5, 0, 8, 2]).ends(2, &["gaps"]);
+    // Slurm reports the same for 0,1,4-8:2, whose task 1 must not run the batch's shard 0 too.
+    let mut batch = desk.command("batch gen:a:2x4:1-8 --shard slurm -o r.csv");
+    let terms = [("ID", "1"), ("COUNT", "5"), ("MIN", "0"), ("MAX", "8"), ("STEP", "2")];
+    Ran::of(
+        batch.envs(terms.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value))).spawn().unwrap(),
+    )
+    .ends(2, &["gaps"]);
     task([3, 3, 1, 3, 1]).ends(0, &["shard 0/3"]);
     task([2, 1, 2, 2, 1]).ends(0, &["shard 2/3"]);
 }
