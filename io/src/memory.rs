@@ -30,17 +30,19 @@ fn available_under(root: &Path) -> u64 {
     };
     let mut limits = Vec::from_iter(field("proc/meminfo", "MemAvailable:").map(|kilobytes| kilobytes << 10));
     for line in read_to_string(root.join("proc/self/cgroup")).unwrap_or_default().lines() {
-        let (mount, limit, used, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("", "memory.max", "anon ", group),
+        // Above `memory.high` a process is not ended, but slowed until it is of no use.
+        let (mount, files, used, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => ("", &["memory.max", "memory.high"][..], "anon ", group),
             [_, controllers, group] if controllers.split(',').any(|name| name == "memory") => {
-                (controllers, "memory.limit_in_bytes", "total_rss ", group)
+                (controllers, &["memory.limit_in_bytes"][..], "total_rss ", group)
             }
             _ => continue,
         };
         for group in Path::new(group).ancestors() {
             let folder = format!("sys/fs/cgroup/{mount}{}", group.display());
             let used = || field(&format!("{folder}/memory.stat"), used).unwrap_or(0);
-            limits.extend(field(&format!("{folder}/{limit}"), "").map(|limit| limit.saturating_sub(used())));
+            let own = files.iter().filter_map(|file| field(&format!("{folder}/{file}"), ""));
+            limits.extend(own.map(|limit| limit.saturating_sub(used())));
         }
     }
     for label in ["Max address space", "Max data size"] {
@@ -195,6 +197,7 @@ mod tests {
         with("proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/slurm/job/step\n0::/user\n");
         assert_eq!(with("sys/fs/cgroup/user/memory.max", "max\n"), 8192);
         assert_eq!(with("sys/fs/cgroup/memory.max", "7000\n"), 7000);
+        assert_eq!(with("sys/fs/cgroup/user/memory.high", "6500\n"), 6500);
         assert_eq!(with("sys/fs/cgroup/memory/slurm/job/memory.limit_in_bytes", "6000\n"), 6000);
         assert_eq!(with("sys/fs/cgroup/memory/slurm/job/memory.stat", "rss 1\ntotal_rss 1000\n"), 5000);
         assert_eq!(

@@ -25,7 +25,12 @@ pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<()> {
 
 /// Makes what was written outlive the machine.
 pub fn sync(file: &File) -> io::Result<()> {
-    planned_fault().and_then(|()| file.sync_all())
+    planned_fault()?;
+    let synced = file.sync_all();
+    // On macOS that also flushes the drive's cache, which network shares refuse. A plain fsync is all that they have.
+    #[cfg(target_vendor = "apple")]
+    let synced = synced.or_else(|_| rustix::fs::fsync(file).map_err(io::Error::from));
+    synced
 }
 
 /// Puts a file in the place of another, for good.
@@ -38,7 +43,10 @@ pub(crate) fn rename(from: &Path, to: &Path) -> io::Result<()> {
 /// Makes the name of a new file or folder outlive the machine, by syncing the folder that holds it.
 pub fn sync_name(path: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    // Windows cannot open a folder, and some file systems cannot sync one.
+    // Windows has no way to sync a folder, and fails in several ways when asked. Some file systems elsewhere have none either.
+    if cfg!(windows) {
+        return Ok(());
+    }
     match File::open(folder_of(path)).and_then(|folder| sync(&folder)) {
         Err(error) if [InvalidInput, PermissionDenied, Unsupported].contains(&error.kind()) => Ok(()),
         synced => synced,
