@@ -66,3 +66,7 @@ pub use solve::progress::Progress;
 pub use solve::settings::Method;
 pub use solve::solution::{Solution, Status, Stop};
 pub use solve::solver::Solver;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

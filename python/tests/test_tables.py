@@ -118,7 +118,7 @@ def test_a_result_pickles_and_shows_names_as_text():
     assert list(result.to_frame("polars")["agent"]) == ["<b>", "<b>"]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "python/README.md", "docs/python.md"])
 def test_the_samples_in_the_docs_run_and_say_what_they_give(root, page):
     samples, names = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL), {}
     assert samples
