@@ -21,6 +21,9 @@ pub const THREADS: usize = 2;
 /// What one unit of a worst pair counts for in a value. No total of the suites reaches it.
 const WORST_WEIGHT: f64 = 1e6;
 
+/// The relative error that the peers' tolerances allow.
+pub const PEER_NOISE: f64 = 1e-6;
+
 pub struct Bench {
     pub quick: bool,
     pub huge: bool,
@@ -36,6 +39,8 @@ pub struct Bench {
     out: PathBuf,
     page: String,
     targets: Table,
+    /// The targets that were missed, each with its figure.
+    missed: Vec<String>,
 }
 
 /// A run, with the time, objective and gap of each of its solutions and bounds.
@@ -68,9 +73,11 @@ impl Bench {
             out,
             page: String::new(),
             targets: Table::new("targets", "Targets", "target measured met"),
+            missed: Vec::new(),
         })
     }
 
+    /// A wrong result ends its suite, and makes the whole fail once the others have run. A missed target does not.
     pub fn run(mut self, suites: &[Suite]) -> Result<()> {
         let start = Instant::now();
         self.say(format!(
@@ -81,16 +88,28 @@ impl Bench {
         if !self.peers.are_present() {
             self.say("HiGHS and CP-SAT are skipped; --peers runs them.");
         }
+        let mut failures = Vec::new();
         for suite in if suites.is_empty() { Suite::value_variants() } else { suites } {
-            suite.run(&mut self)?;
+            if let Err(error) = suite.run(&mut self) {
+                let name = suite.to_possible_value().expect("each suite has a name");
+                failures.push(format!("suite {}: {error:#}", name.get_name()));
+                self.say(format!("FAILED: {}", failures[failures.len() - 1]));
+            }
         }
         let targets = std::mem::replace(&mut self.targets, Table::new("", "", ""));
         self.show(targets)?;
+        match self.missed.len() {
+            _ if self.quick => {}
+            0 => self.say("No target was missed."),
+            _ => self.say(format!("These targets were missed:\n\n- {}", self.missed.join("\n- "))),
+        }
+        fs::write(self.out.join("tables.md"), &self.page)?;
         println!(
             "\nThat took {:.0} s. The CSV files and tables.md are in {}",
             start.elapsed().as_secs_f64(),
             self.out.display()
         );
+        ensure!(failures.is_empty(), "not all results are right:\n{}", failures.join("\n"));
         Ok(())
     }
 
@@ -111,6 +130,7 @@ impl Bench {
 
     /// Records a figure beside its target. A quick run does not measure what the target means.
     pub fn target(&mut self, target: &str, measured: String, is_met: bool) {
+        self.missed.extend((!is_met).then(|| format!("{target}: {measured}")));
         row!(
             self.targets,
             target,
@@ -226,6 +246,22 @@ fn model_of(problem: &Problem) -> Result<String> {
         text
     } else {
         text.replacen("\nSubject To\n", &format!(" + {WORST_WEIGHT} worst\nSubject To\n{rows}"), 1)
+    })
+}
+
+/// Fails if a minimised solve has ruled out one of the `values`, which others have reached.
+pub fn ensure_unrefuted(
+    name: &str,
+    solution: &Solution,
+    values: impl IntoIterator<Item = f64>,
+) -> Result<()> {
+    let bound = solution.bound().map_or(f64::INFINITY, lagsur::Decimal::to_f64);
+    values.into_iter().try_for_each(|value| {
+        ensure!(
+            value + PEER_NOISE * value.abs().max(1.0) >= bound,
+            "{name}: the bound {bound} passes a solution of {value}"
+        );
+        Ok(())
     })
 }
 

@@ -18,7 +18,7 @@ const FIRST_SEED: u64 = 101;
 const SIZES: [&str; 6] = ["20x100", "18x100", "15x120", "12x150", "10x200", "10x250"];
 
 /// Its proof takes some minutes.
-const LONG: &str = "gen:d:15x150:1";
+const LONG: &str = "gen:d:20x150:103";
 
 fn limited(work: u64) -> Solver {
     Solver::new().threads(1).work_limit(work)

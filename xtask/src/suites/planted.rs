@@ -19,6 +19,10 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let problem = families::planted(family, slack, slack as u64)?;
         let (course, [highs, cp_sat]) =
             (Course::of(&solver(seconds), &problem), peers_values(bench, &problem, seconds)?);
+        anyhow::ensure!(
+            course.solution.bound().is_some(),
+            "{family} has a planted solution, but is called infeasible"
+        );
         missed += usize::from(course.objective().is_none() && highs.or(cp_sat).is_some());
         found
             .iter_mut()

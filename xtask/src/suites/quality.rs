@@ -1,7 +1,7 @@
 use anyhow::Result;
 use lagsur::{Problem, Reader, Sense};
 
-use crate::bench::{Bench, Course, solver};
+use crate::bench::{Bench, Course, ensure_unrefuted, solver};
 use crate::cases::{Case, Data, number};
 use crate::peers::{PEERS_PAIRS, Peer};
 use crate::row;
@@ -52,6 +52,7 @@ fn records(bench: &mut Bench, cases: &[Case], seconds: f64) -> Result<()> {
         } else {
             [None; 2]
         };
+        ensure_unrefuted(&case.name, &course.solution, [Some(known), highs, cp_sat].into_iter().flatten())?;
         // Posta's code had more time, and prints values that no solution has.
         let rivals =
             recorded.iter().filter(|record| record["instance"] == case.name && record["solver"] != "posta");

@@ -4,7 +4,7 @@ use anyhow::Result;
 use lagsur::{Decimal, Problem, Reader};
 
 use super::shapes::proof_seconds;
-use crate::bench::{Bench, Course, solver};
+use crate::bench::{Bench, Course, PEER_NOISE, ensure_unrefuted, solver};
 use crate::peers::{Answer, Peer};
 use crate::row;
 use crate::shapes::{Family, Fleet, mixed_rules, papers, students};
@@ -16,9 +16,6 @@ const SIZES: [(usize, usize); 2] = [(10, 100), (20, 1000)];
 /// lagsur's value counts after so many seconds, and the peers' after so many.
 pub const OWN_SECONDS: f64 = 2.0;
 pub const PEER_SECONDS: f64 = 20.0;
-
-/// The relative error that the peers' tolerances allow.
-const PEER_NOISE: f64 = 1e-6;
 
 pub fn run(bench: &mut Bench, suite: &'static str, families: &[Family]) -> Result<()> {
     let (early, late) = bench.size((OWN_SECONDS, PEER_SECONDS), (0.05, 0.05));
@@ -37,6 +34,11 @@ pub fn run(bench: &mut Bench, suite: &'static str, families: &[Family]) -> Resul
             let theirs = answers.iter().flatten().filter_map(Answer::proof_seconds).reduce(f64::min);
             // Where a peer has a proof, lagsur gets as long for its own.
             let course = Course::of(&solver(if theirs.is_some() { late } else { early }), &problem);
+            ensure_unrefuted(
+                name,
+                &course.solution,
+                answers.iter().flatten().filter_map(|answer| answer.value),
+            )?;
             let (value, own) = (course.objective_after(early), proof_seconds(&course.solution));
             let is_behind = answers
                 .iter()
@@ -188,12 +190,6 @@ pub fn run_mixed(bench: &mut Bench, are_further: bool) -> Result<()> {
     }
     bench.say(format!("Of {} mixes of rules, {} are settled in 1 s.", problems.len(), settled[0]));
     if bench.peers.are_present() {
-        let is_met = contradictions == 0 && answers.len() == problems.len();
-        bench.target(
-            &format!("{suite}: no mix contradicts HiGHS"),
-            format!("{contradictions} of {}", answers.len()),
-            is_met,
-        );
         let measured = format!("{missed} of {}", settled[1]);
         bench.target(
             &format!("{suite}: at most 10 mixes that HiGHS settles in 1 s stay open after 1 s"),
@@ -201,5 +197,11 @@ pub fn run_mixed(bench: &mut Bench, are_further: bool) -> Result<()> {
             missed <= 10,
         );
     }
-    bench.show(table)
+    bench.show(table)?;
+    anyhow::ensure!(
+        !bench.peers.are_present() || answers.len() == problems.len(),
+        "HiGHS has not answered all mixes"
+    );
+    anyhow::ensure!(contradictions == 0, "{contradictions} of the mixes contradict HiGHS");
+    Ok(())
 }

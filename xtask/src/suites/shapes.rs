@@ -3,7 +3,7 @@
 use anyhow::Result;
 use lagsur::{Problem, Solution, Status};
 
-use crate::bench::{Bench, solver};
+use crate::bench::{Bench, ensure_unrefuted, solver};
 use crate::peers::{Answer, Peer};
 use crate::row;
 use crate::shapes::{SHAPES, mixed};
@@ -22,6 +22,11 @@ pub fn run(bench: &mut Bench) -> Result<()> {
                 bench.peers.solve(Peer::Highs, &file, seconds)?,
                 bench.peers.solve(Peer::CpSat, &file, seconds)?,
             ];
+            ensure_unrefuted(
+                &format!("{}-{name}", shape.name),
+                &solution,
+                answers.iter().flatten().filter_map(|answer| answer.value),
+            )?;
             let lag = answers.iter().flatten().find_map(|answer| lag(&solution, answer));
             let mut cells =
                 vec![shape.name.to_owned(), name.clone(), cell(solution.objective()), cell(solution.bound())];
@@ -69,6 +74,7 @@ pub fn run_mixed(bench: &mut Bench) -> Result<()> {
     for (number, problem) in problems.iter().enumerate() {
         let (solution, answer) = (solver(0.5).solve(problem), answers.get(number));
         let value = solution.objective().map(lagsur::Decimal::to_f64);
+        ensure_unrefuted(&format!("mix {number}"), &solution, answer.and_then(|answer| answer.value))?;
         let is_missed = answer.is_some_and(|answer| {
             answer.proven && (proof_seconds(&solution).is_none() || value != answer.whole_value())
         });
