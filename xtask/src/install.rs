@@ -29,7 +29,7 @@ pub fn check() -> Result<()> {
         &format!("file://{}", workspace().display()),
         "lagsur",
     ]))?;
-    solve_example(folder, "from-git")?;
+    solve_example(folder, &folder.join("from-git/bin/lagsur"))?;
 
     run(cargo().args([
         "package",
@@ -47,46 +47,63 @@ pub fn check() -> Result<()> {
             .arg("-xzf")
             .arg(target.join(format!("package/{}.crate", unpacked(name))))
             .current_dir(folder))?;
+        let has = |file: &str| folder.join(unpacked(name)).join(file).is_file();
+        ensure!(has("README.md") && has("LICENSE"), "the package {name} lacks its README or its licence");
     }
     // The packages ask the registry for each other, and it does not have them.
     let patches = LIBRARIES.map(|name| {
         format!("--config=patch.crates-io.{name}.path='{}'", folder.join(unpacked(name)).display())
     });
     run(install("from-packages").args(["--path", &unpacked("lagsur")]).args(patches))?;
-    solve_example(folder, "from-packages")
+    solve_example(folder, &folder.join("from-packages/bin/lagsur"))
 }
 
 pub fn check_wheel(pythons: &[PathBuf]) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (folder, source) = (scratch.path(), format!("git+file://{}", workspace().display()));
-    let within = |program: &Path| {
-        let mut command = Command::new(program);
+    run(Command::new(&pythons[0])
+        .current_dir(folder)
+        .args(["-m", "pip", "wheel", "--quiet", "--no-deps", &source])
+        .env("CARGO_TARGET_DIR", target()?.join("install")))?;
+    let wheel = fs::read_dir(folder)?.next().context("pip has built no wheel")??.path();
+    pythons.iter().try_for_each(|python| solve_in_python(python, &wheel))
+}
+
+/// Installs a wheel or a source package into a new environment, and solves with the module and with the command.
+pub fn solve_in_python(python: &Path, package: &Path) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let folder = scratch.path();
+    let own = new_environment(python, &folder.join("environment"))?;
+    let within = || {
+        let mut command = Command::new(own.join("python"));
         command.current_dir(folder);
         command
     };
-    let mut build = within(&pythons[0]);
-    run(build
-        .args(["-m", "pip", "wheel", "--quiet", "--no-deps", &source])
-        .env("CARGO_TARGET_DIR", target()?.join("install")))?;
-    let wheel = fs::read_dir(folder)?.next().context("pip has built no wheel")??.file_name();
-    for (number, python) in pythons.iter().enumerate() {
-        let root = format!("environment-{number}");
-        run(within(python).args(["-m", "venv", &root]))?;
-        let own = folder.join(&root).join("bin/python");
-        run(within(&own).args(["-m", "pip", "install", "--quiet"]).arg(&wheel))?;
-        let code = "import sys, lagsur; assert lagsur.solve([[3, 1], [1, 5]], 1, 1).objective == 2; print(sys.version)";
-        print!("{} solves in Python {}", wheel.display(), run(within(&own).args(["-c", code]))?);
-        solve_example(folder, &root)?;
+    let mut install = within();
+    install.args(["-m", "pip", "install", "--quiet", "--no-cache-dir"]).arg(package);
+    if package.extension().is_some_and(|extension| extension == "whl") && cfg!(unix) {
+        // A wheel must not need Rust, or any other program.
+        install.env("PATH", &own);
     }
-    Ok(())
+    run(install.env("CARGO_TARGET_DIR", target()?.join("install")))?;
+    let code =
+        "import sys, lagsur; assert lagsur.solve([[3, 1], [1, 5]], 1, 1).objective == 2; print(sys.version)";
+    print!("{} solves in Python {}", package.display(), run(within().args(["-c", code]))?);
+    solve_example(folder, &own.join("lagsur"))
 }
 
-fn solve_example(folder: &Path, root: &str) -> Result<()> {
+/// Makes a virtual environment, and returns the folder of its programs.
+pub fn new_environment(python: &Path, root: &Path) -> Result<PathBuf> {
+    run(Command::new(python).args(["-m", "venv"]).arg(root))?;
+    Ok(root.join(if cfg!(windows) { "Scripts" } else { "bin" }))
+}
+
+/// Solves the example spreadsheet with a binary, in a folder outside the checkout.
+pub fn solve_example(folder: &Path, binary: &Path) -> Result<()> {
     fs::copy(workspace().join("examples/staff.xlsx"), folder.join("staff.xlsx"))?;
-    let summary = run(Command::new(folder.join(root).join("bin/lagsur"))
-        .args(["solve", "staff.xlsx"])
-        .current_dir(folder))?;
-    ensure!(summary.contains("optimal"), "the binary {root} did not solve the example:\n{summary}");
-    println!("The binary {root} solves the example.");
+    let summary =
+        run(Command::new(binary).args(["solve", "staff.xlsx", "-o", "solution.xlsx"]).current_dir(folder))?;
+    ensure!(summary.contains("optimal"), "{} did not solve the example:\n{summary}", binary.display());
+    println!("{} solves the example.", binary.display());
     Ok(())
 }

@@ -2,6 +2,8 @@
 
 mod bench;
 mod cases;
+mod cross;
+mod dist;
 mod families;
 mod install;
 mod peers;
@@ -44,10 +46,21 @@ enum Task {
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
     },
-    /// Start a one-node Slurm, run the example job array on it, and compare the merged results with a plain batch
+    /// Start a one-node Slurm, and compare what the example job arrays give on it with plain runs
     Slurm,
     /// Install from the last commit and from the packaged crates, and solve an example with each
     Install,
+    /// Build the source package, and a wheel and an archive of the command for each target, into target/dist
+    Dist {
+        /// The default is Linux on x86-64 and on aarch64. Rust must have each target's standard library
+        #[arg(long = "target", value_name = "TRIPLE")]
+        targets: Vec<String>,
+        /// Also install the source package and this machine's wheel into new environments, and solve with all
+        #[arg(long)]
+        check: bool,
+    },
+    /// Run the kernels' tests and some solves on aarch64 under qemu, and check that the code compiles for Windows and macOS
+    Cross,
     /// Build a wheel of the last commit, and solve with it in a new environment of each of these interpreters
     Wheel {
         #[arg(default_value = "python3")]
@@ -69,6 +82,8 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Slurm => slurm::check(),
         Task::Install => install::check(),
+        Task::Dist { targets, check } => dist::build(&targets, check),
+        Task::Cross => cross::check(),
         Task::Wheel { pythons } => install::check_wheel(&pythons),
         Task::Measure { command } => process::measure_here(&command),
     }

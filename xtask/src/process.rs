@@ -39,6 +39,16 @@ pub fn cargo() -> Command {
     command
 }
 
+/// Fails unless Rust has the standard library of a target.
+pub fn ensure_target(triple: &str) -> Result<()> {
+    let folder = run(Command::new("rustc").args(["--print", "target-libdir", "--target", triple]))?;
+    ensure!(
+        Path::new(folder.trim()).is_dir(),
+        "Rust lacks the target {triple}; run `rustup target add {triple}`"
+    );
+    Ok(())
+}
+
 /// Builds the release binary, and returns its path.
 pub fn build_lagsur() -> Result<PathBuf> {
     run(cargo().args(["build", "--release", "--quiet", "--package", "lagsur"]))?;
