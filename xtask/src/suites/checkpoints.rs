@@ -1,11 +1,13 @@
 //! One proof in several runs, and in shards. All is counted in work on one thread, which repeats exactly.
 
-use anyhow::{Result, ensure};
-use lagsur::{Checkpoint, Problem, Solution, Solver, Status};
+use std::collections::VecDeque;
+
+use anyhow::{Context, Result, ensure};
+use lagsur::{Checkpoint, Problem, Solution, Solver, Status, Stop};
 
 use crate::bench::Bench;
 use crate::row;
-use crate::table::{Table, largest, short};
+use crate::table::{Table, geometric_mean, largest, short};
 
 const RUNS: u64 = 8;
 const SHARDS: usize = 64;
@@ -13,21 +15,21 @@ const SHARDS: usize = 64;
 /// The run before the shards has this part of the work.
 const FIRST_PART: u64 = 32;
 
+/// In turns, a shard does an even part of the work in so many.
+const TURNS: u64 = 3;
+
+/// A shorter turn would be over before the shard has begun its tree.
+const LEAST_TURN: u64 = 20_000;
+
 /// Lower seeds were used in tuning.
 const FIRST_SEED: u64 = 101;
 const SIZES: [&str; 6] = ["20x100", "18x100", "15x120", "12x150", "10x200", "10x250"];
 
-/// Its proof takes some minutes.
+/// Its proof takes about a minute.
 const LONG: &str = "gen:d:20x150:103";
 
 fn limited(work: u64) -> Solver {
     Solver::new().threads(1).work_limit(work)
-}
-
-fn resume(checkpoint: Checkpoint, work: u64) -> Result<Solution> {
-    let solution = limited(work).resume(&checkpoint);
-    checkpoint.close()?;
-    Ok(solution)
 }
 
 fn ensure_same(name: &str, cut: &Solution, whole: &Solution) -> Result<()> {
@@ -38,33 +40,38 @@ fn ensure_same(name: &str, cut: &Solution, whole: &Solution) -> Result<()> {
     Ok(())
 }
 
+/// When the optimum turns up is a matter of luck, in one run as in many. So each proof is also made from the optimum.
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let mut table = Table::new(
-        "checkpoints-runs",
-        format!("Proofs in runs of 1/{RUNS} of their work"),
-        "instance rule work runs times_the_work",
-    );
-    let mut ratios = Vec::new();
+    let title = format!("Proofs in runs of 1/{RUNS} of their work, in multiples of that work");
+    let mut table = Table::new("checkpoints", title, "instance rule work from_nothing from_optimum");
+    let mut ratios = [Vec::new(), Vec::new()];
     for (seed, size) in (bench.seed + FIRST_SEED..).zip(SIZES).skip(bench.size(0, SIZES.len() - 1)) {
         let name = format!("gen:d:{size}:{seed}");
         let plain = lagsur::generate(&name)?;
         for (rule, problem) in [("none", plain.clone()), ("apart", with_jobs_apart(&plain)?)] {
             let whole = limited(bench.size(20_000_000, 2_000_000)).solve(&problem);
-            if whole.status() == Status::Optimal {
-                let (runs, ratio) = in_runs(&name, &problem, &whole)?;
-                row!(table, name, rule, whole.work(), runs, short(ratio));
-                ratios.push(ratio);
-            }
+            let Some(best) = whole.allocation().filter(|_| whole.status() == Status::Optimal) else {
+                continue;
+            };
+            let started = limited(u64::MAX).start_from(best.clone());
+            let own = [
+                in_runs(&name, &problem, limited(0), &whole)?,
+                in_runs(&name, &problem, started.clone(), &started.solve(&problem))?,
+            ];
+            row!(table, name, rule, whole.work(), short(own[0]), short(own[1]));
+            ratios.iter_mut().zip(own).for_each(|(all, ratio)| all.push(ratio));
         }
     }
-    let worst = largest(&ratios);
-    bench.target(
-        "a proof in eighths takes at most 1.5 times the work",
-        format!("at most {} on {}", short(worst), ratios.len()),
-        worst <= 1.5,
-    );
-    bench.show(table)?;
-    in_shards(bench, bench.size(LONG, "gen:d:10x200:2"))
+    for (start, ratios) in ["nothing", "the optimum"].into_iter().zip(ratios) {
+        let (mean, worst) = (geometric_mean(&ratios), largest(&ratios));
+        let measured = format!("{} times on {}, and at most {}", short(mean), ratios.len(), short(worst));
+        bench.target(
+            &format!("a proof in eighths from {start} takes at most 1.5 times the work"),
+            measured,
+            worst <= 1.5,
+        );
+    }
+    bench.show(table)
 }
 
 /// The same with ten pairs of jobs that must go to different agents.
@@ -79,39 +86,71 @@ fn with_jobs_apart(plain: &Problem) -> Result<Problem> {
     Ok(builder.build(plain.sense())?)
 }
 
-/// The number of runs, and their work in multiples of the whole's.
-fn in_runs(name: &str, problem: &Problem, whole: &Solution) -> Result<(u64, f64)> {
-    let (folder, mut work) = (tempfile::tempdir()?, 0);
-    for runs in 1..=10 * RUNS {
-        let solution = resume(Checkpoint::open(problem, &folder)?, whole.work() / RUNS)?;
+/// The work of all runs, in multiples of the whole's.
+fn in_runs(name: &str, problem: &Problem, solver: Solver, whole: &Solution) -> Result<f64> {
+    let (solver, folder, mut work) = (solver.work_limit(whole.work() / RUNS), tempfile::tempdir()?, 0);
+    for _ in 0..10 * RUNS {
+        let solution = solver.resume(&Checkpoint::open(problem, &folder)?);
         work += solution.work();
         if solution.status() == Status::Optimal {
-            return ensure_same(name, &solution, whole).map(|()| (runs, work as f64 / whole.work() as f64));
+            return ensure_same(name, &solution, whole).map(|()| work as f64 / whole.work() as f64);
         }
     }
-    Ok((10 * RUNS, f64::INFINITY))
+    Ok(f64::INFINITY)
 }
 
-fn in_shards(bench: &mut Bench, name: &str) -> Result<()> {
-    let (problem, folder) = (lagsur::generate(name)?, tempfile::tempdir()?);
-    let whole = limited(u64::MAX).solve(&problem);
-    let share = |solution: &Solution| solution.work() as f64 / whole.work() as f64;
-    let first = resume(Checkpoint::open(&problem, &folder)?, whole.work() / FIRST_PART)?;
-    let shard =
-        |number| Ok(share(&resume(Checkpoint::open_shard(&problem, &folder, number, SHARDS)?, u64::MAX)?));
-    let shards = (0..SHARDS).map(shard).collect::<Result<Vec<_>>>()?;
-    let joined = resume(Checkpoint::open(&problem, &folder)?, u64::MAX)?;
-    ensure_same(name, &joined, &whole)?;
-    let (all, longest) = (share(&first) + shards.iter().sum::<f64>() + share(&joined), largest(&shards));
-    let title = format!("{SHARDS} shards one after another, after a run of 1/{FIRST_PART} of the work");
-    let mut table =
-        Table::new("checkpoints-shards", title, "instance work seconds times_the_work longest_is_one_in");
-    row!(table, name, whole.work(), short(whole.elapsed().as_secs_f64()), short(all), short(1.0 / longest));
-    bench.target("64 shards take at most twice the work", format!("{} times", short(all)), all <= 2.0);
-    bench.target(
-        "the longest takes at most 1/16",
-        format!("1/{}", short(1.0 / longest)),
-        longest <= 1.0 / 16.0,
-    );
+/// A shard learns of a better solution only from those before it, whereas on a cluster all search at once. Turns come nearer to that.
+pub fn run_shards(bench: &mut Bench) -> Result<()> {
+    let name = bench.size(LONG, "gen:d:10x200:2");
+    let title = format!("{SHARDS} shards on {name}, after a run of 1/{FIRST_PART} of the work");
+    let mut table = Table::new("shards", title, "start order work seconds times_the_work longest_is_one_in");
+    let (problem, plain) = (lagsur::generate(name)?, limited(u64::MAX));
+    let whole = plain.solve(&problem);
+    let started = plain.clone().start_from(whole.allocation().context("there is no solution")?.clone());
+    let from_optimum = started.solve(&problem);
+    for (start, solver, whole, order, turn) in [
+        ("the optimum", &started, &from_optimum, "one after another", u64::MAX),
+        ("nothing", &plain, &whole, "one after another", u64::MAX),
+        ("nothing", &plain, &whole, "in turns", (whole.work() / (TURNS * SHARDS as u64)).max(LEAST_TURN)),
+    ] {
+        let (all, longest) = in_shards(name, &problem, (solver, whole), turn)?;
+        row!(
+            table,
+            start,
+            order,
+            whole.work(),
+            short(whole.elapsed().as_secs_f64()),
+            short(all),
+            short(1.0 / longest)
+        );
+        bench.target(
+            &format!("from {start} and {order}, 64 shards take at most twice the work, and the longest 1/16"),
+            format!("{} times, and 1/{}", short(all), short(1.0 / longest)),
+            all <= 2.0 && longest <= 1.0 / 16.0,
+        );
+    }
     bench.show(table)
+}
+
+/// The work of all runs and that of the longest shard, in multiples of the whole's. Each shard does so much work in one `turn`.
+fn in_shards(
+    name: &str,
+    problem: &Problem,
+    (solver, whole): (&Solver, &Solution),
+    turn: u64,
+) -> Result<(f64, f64)> {
+    let (folder, first_limit) = (tempfile::tempdir()?, whole.work() / FIRST_PART);
+    let share = |solution: &Solution| solution.work() as f64 / whole.work() as f64;
+    let first = solver.clone().work_limit(first_limit).resume(&Checkpoint::open(problem, &folder)?);
+    let (mut works, mut due) = (vec![0.0; SHARDS], VecDeque::from_iter(0..SHARDS));
+    while let Some(number) = due.pop_front() {
+        // The very first turn also divides the tree.
+        let limit = if works[0] == 0.0 { turn.max(first_limit) } else { turn };
+        let solution = limited(limit).resume(&Checkpoint::open_shard(problem, &folder, number, SHARDS)?);
+        works[number] += share(&solution);
+        due.extend((solution.stop() == Stop::WorkLimit).then_some(number));
+    }
+    let joined = limited(u64::MAX).resume(&Checkpoint::open(problem, &folder)?);
+    ensure_same(name, &joined, whole)?;
+    Ok((share(&first) + works.iter().sum::<f64>() + share(&joined), largest(&works)))
 }

@@ -42,8 +42,10 @@ pub enum Suite {
     Hard,
     /// What it costs to certify a proof, and to check the certificate
     Certificates,
-    /// What a proof loses when it is cut into runs, or shared among 64 shards
+    /// What a proof loses when it is cut into runs
     Checkpoints,
+    /// How evenly 64 shards share a proof
+    Shards,
     /// What a second thread gains, and how well time limits hold
     Limits,
     /// Time to a proof, beside HiGHS and CP-SAT
@@ -107,6 +109,7 @@ impl Suite {
             Self::Hard => hard::run(bench),
             Self::Certificates => certificates::run(bench),
             Self::Checkpoints => checkpoints::run(bench),
+            Self::Shards => checkpoints::run_shards(bench),
             Self::Limits => limits::run(bench),
             Self::Peers => peers::run(bench),
             Self::Answers => answers::run(bench),
