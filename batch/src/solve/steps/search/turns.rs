@@ -102,9 +102,10 @@ impl<'a, 'b> Turns<'a, 'b> {
         if patience == Patience::MendOnly {
             finders.offer(primal.mend(guess, &mut budget.meter_for(repair_ticks)));
         }
-        finders.offer(primal.repair(guess, None, &mut budget.meter_for(repair_ticks)));
-        if self.handover.ticks > 0.0 {
-            self.catch_up(scope, &mut finders);
+        // A run that goes on from a checkpoint has a better solution than a repair would give.
+        let is_resumed = self.handover.ticks > 0.0 && self.catch_up(scope, &mut finders);
+        if !is_resumed {
+            finders.offer(primal.repair(guess, None, &mut budget.meter_for(repair_ticks)));
         }
         let (mut last_gain, mut last_lift) = (budget.ticks(), 0);
         loop {
@@ -214,11 +215,12 @@ impl<'a, 'b> Turns<'a, 'b> {
         }
     }
 
-    /// Gives the finders a solution that the proof has met.
-    fn catch_up(&self, scope: Scope, finders: &mut Finders) {
+    /// Gives the finders a solution that the proof has met. Returns whether there was one.
+    fn catch_up(&self, scope: Scope, finders: &mut Finders) -> bool {
         let is_ahead = |best: &&Assignment| finders.best().is_none_or(|theirs| best.cost() < theirs.cost());
         let better = self.incumbent.best().filter(|_| matches!(scope, Scope::Whole)).filter(is_ahead);
         finders.offer(better.cloned());
+        better.is_some()
     }
 }
 
