@@ -70,3 +70,7 @@ pub use solve::solver::Solver;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../../docs/rust.md")]
+struct Manual;

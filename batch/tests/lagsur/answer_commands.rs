@@ -6,29 +6,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use crate::Desk;
-
-fn with_examples() -> Desk {
-    let (desk, root) = (Desk::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples"));
-    for entry in root.read_dir().unwrap().map(Result::unwrap) {
-        desk.write(
-            &format!("examples/{}", entry.file_name().display()),
-            std::fs::read(entry.path()).unwrap(),
-        );
-    }
-    desk
-}
-
-#[test]
-fn the_worked_example_prints_what_the_manual_shows() {
-    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/answers.md")).unwrap();
-    let (desk, listings) = (with_examples(), Vec::from_iter(page.split("```console\n$ lagsur ").skip(1)));
-    assert_eq!(listings.len(), 5);
-    for listing in listings {
-        let (command, shown) = listing.split_once("```").unwrap().0.split_once('\n').unwrap();
-        let ran = desk.run(&format!("{command} --threads 1 --work-limit 1000000"));
-        assert!(ran.out.ends_with(shown) && ran.err.is_empty(), "{command}: {ran:#?}");
-    }
-}
+use crate::manual::with_examples;
 
 #[test]
 fn the_keys_of_the_answers() {

@@ -13,6 +13,7 @@ mod enumeration;
 mod further;
 mod further_commands;
 mod limits;
+mod manual;
 mod mixes;
 mod packings;
 mod page;
