@@ -5,7 +5,7 @@ import pytest
 
 
 def test_short_calls_and_shards_add_up_to_a_proof(tmp_path):
-    problem = lagsur.generate("gen:d:10x200:2")
+    problem = lagsur.Problem("gen:d:10x200:2")
     whole = lagsur.solve(problem, threads=1, work_limit=10**9)
     first = lagsur.solve(problem, threads=1, work_limit=whole.work // 4, checkpoint=tmp_path)
     assert first.status == "feasible"
@@ -17,14 +17,14 @@ def test_short_calls_and_shards_add_up_to_a_proof(tmp_path):
 
 
 def test_a_shard_warns_if_there_is_no_tree(tmp_path):
-    problem = lagsur.generate("gen:d:5x40:1")
+    problem = lagsur.Problem("gen:d:5x40:1")
     lagsur.solve(problem, work_limit=0, checkpoint=tmp_path)
     with pytest.warns(RuntimeWarning, match="no open tree"):
         lagsur.solve(problem, checkpoint=tmp_path, shard=(0, 2))
 
 
 def test_mistakes_are_named(tmp_path):
-    problem = lagsur.generate("gen:c:3x12:1")
+    problem = "gen:c:3x12:1"
     lagsur.solve(problem, checkpoint=tmp_path)
     for keywords, words in [
         ({"checkpoint": tmp_path, "balance": True}, "another problem"),
