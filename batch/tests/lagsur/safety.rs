@@ -4,6 +4,7 @@ use std::fs;
 
 use crate::Desk;
 
+#[cfg(unix)]
 const TEAM: &str = "job,agent,cost,weight,capacity\na,X,1,1,5\n";
 
 #[cfg(unix)]

@@ -95,9 +95,8 @@ impl Reach {
             |pool| (sums.limits)(class, pool)[0].filter(|_| !(sums.is_own && problem.may_idle(pool)));
         let (held, minimums): (Vec<_>, Vec<_>) =
             (0..sums.pools.len()).filter_map(|pool| Some((pool, minimum(pool)?))).unzip();
-        if let (demand, supply) = (sum(minimums.iter()), self.supply)
-            && demand > supply
-        {
+        let (demand, supply) = (sum(minimums.iter()), self.supply);
+        if demand > supply {
             return Some(format!(
                 "the minimums on {} add up to {demand}, but the jobs bring {supply} at most",
                 list(&held, name)
