@@ -36,6 +36,7 @@ mod checkpoint;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
+mod lock;
 #[doc(hidden)]
 pub mod report;
 #[doc(hidden)]

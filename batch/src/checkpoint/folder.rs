@@ -1,7 +1,7 @@
 //! The files of a checkpoint's folder, who may use them, and how the work of shards is joined.
 
 use std::collections::HashMap;
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use lagsur_instance::counted;
@@ -9,22 +9,13 @@ use lagsur_io::{Error, disk};
 
 use super::identity::Identity;
 use super::state::State;
+use crate::lock::{FileLock, Take};
 
 const SHARD: &str = "shard-";
 const EXTENSION: &str = ".state";
 
 #[derive(Clone, Debug)]
 pub(super) struct Folder(pub PathBuf);
-
-/// It is released when dropped, even if a child process has got a copy of the file.
-#[derive(Debug)]
-pub(super) struct Lock(pub File);
-
-impl Drop for Lock {
-    fn drop(&mut self) {
-        let _ = self.0.unlock();
-    }
-}
 
 impl Folder {
     /// All that the runs without shards have reached.
@@ -54,26 +45,11 @@ impl Folder {
         disk::create_folder(&self.0).map_err(|error| self.error(format_args!("cannot be a folder: {error}")))
     }
 
-    /// Opens a file to lock. Locks only save work: where a file system has none, each file is still true by itself.
-    pub fn lock_file(&self, name: &str) -> Result<Lock, Error> {
-        let opened = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(self.0.join(format!(".{name}.lock")));
-        opened.map(Lock).map_err(|error| self.error(format_args!("cannot be written: {error}")))
-    }
-
-    /// Takes a lock by `take`, or says that the folder is `busy`.
-    pub fn lock(
-        &self,
-        name: &str,
-        take: fn(&File) -> Result<(), TryLockError>,
-        busy: &str,
-    ) -> Result<Lock, Error> {
-        let file = self.lock_file(name)?;
-        if let Err(TryLockError::WouldBlock) = take(&file.0) { Err(self.error(busy)) } else { Ok(file) }
+    /// Takes a lock, or says that the folder is `busy`. Locks only save work: without them, each file is still true by itself.
+    pub fn lock(&self, name: &str, take: Take, busy: &str) -> Result<FileLock, Error> {
+        FileLock::take(&self.0.join(format!(".{name}.lock")), take)
+            .map_err(|error| self.error(format_args!("cannot be written: {error}")))?
+            .ok_or_else(|| self.error(busy))
     }
 
     /// The division that was made of the state after so many `runs`. An older one has been joined already.

@@ -6,17 +6,20 @@ mod keeper;
 mod shard;
 mod state;
 mod store;
+mod timer;
 
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use self::folder::{Folder, Lock};
+use self::folder::Folder;
 use self::identity::Identity;
 pub(crate) use self::keeper::Keeper;
 use self::shard::Shard;
 use self::state::State;
-pub(crate) use self::store::{Store, Timer};
+pub(crate) use self::store::Store;
+pub(crate) use self::timer::Timer;
+use crate::lock::FileLock;
 use crate::{Error, Problem, Solution, Solver, Stop};
 
 /// A folder in which a solve keeps its best solution, its bound and the open part of its proof, for the next solve to go on from.
@@ -48,7 +51,7 @@ pub struct Checkpoint<'a> {
     /// What the folder held when it was opened: in words, and as a digest of its progress.
     story: String,
     progress: String,
-    _locks: Vec<Lock>,
+    _locks: Vec<FileLock>,
 }
 
 impl<'a> Checkpoint<'a> {
@@ -68,7 +71,7 @@ impl<'a> Checkpoint<'a> {
         Ok(Self::new(problem, Store::new(state, Some(folder.main()), None), story, vec![lock]))
     }
 
-    fn new(problem: &'a Problem, store: Store, story: String, locks: Vec<Lock>) -> Self {
+    fn new(problem: &'a Problem, store: Store, story: String, locks: Vec<FileLock>) -> Self {
         let progress = store.lock().state.progress();
         Self { problem, store: Arc::new(store), story, progress, _locks: locks }
     }
@@ -103,10 +106,13 @@ impl<'a> Checkpoint<'a> {
         let own_lock = folder.lock(&format!("shard-{number}"), File::try_lock, &busy)?;
         let path = folder.shard(number);
         let shard = Shard::open(folder, (number, count), &mut state)?;
-        State { part: shard.part.clone(), ..state.facts() }.write(&path)?;
         let story =
             format!("shard {number}/{count} {}", if shard.part.is_some() { "goes on" } else { "begins" });
-        Ok(Self::new(problem, Store::new(state, Some(path), Some(shard)), story, vec![lock, own_lock]))
+        let store = Store::new(state, Some(path), Some(shard));
+        // A folder that cannot be written is better found now than after the search.
+        store.lock().edit();
+        store.save();
+        store.take_failure().map_or(Ok(Self::new(problem, store, story, vec![lock, own_lock])), Err)
     }
 
     /// Reads all that a folder holds, the work of its shards too, and never changes it. Others may be using it meanwhile.

@@ -1,12 +1,14 @@
 //! One of several processes that share a tree. They talk through the files of the folder alone.
 
-use std::time::{Duration, Instant};
+use std::fs::TryLockError;
+use std::time::Duration;
 
 use lagsur_exact::Frontier;
 use lagsur_io::Error;
 
 use super::folder::Folder;
 use super::state::{Entry, Part, Shards, State};
+use super::timer::Timer;
 
 /// It compares its best solution with that of the others this often.
 const EXCHANGE: Duration = Duration::from_secs(2);
@@ -20,13 +22,14 @@ pub(super) struct Shard {
     pub part: Option<Part>,
     /// Why it could not take its part.
     pub failure: Option<Error>,
-    exchanged: Option<Instant>,
+    exchanges: Timer,
 }
 
 impl Shard {
     /// Also adds to `state` what this shard and the others have found.
     pub fn open(folder: Folder, (number, count): (usize, usize), state: &mut State) -> Result<Self, Error> {
-        let mut shard = Self { number, count, folder, part: None, failure: None, exchanged: None };
+        let mut shard =
+            Self { number, count, folder, part: None, failure: None, exchanges: Timer::every(EXCHANGE) };
         shard.division(state)?;
         State::read(&shard.folder.best(), &state.problem)?.inspect(|best| state.learn_from(best));
         if let Some(own) = State::read(&shard.folder.shard(number), &state.problem)? {
@@ -58,8 +61,11 @@ impl Shard {
         state: &mut State,
         divide: impl FnOnce(usize) -> Option<Entry>,
     ) -> Result<Option<(Frontier, i64)>, Error> {
-        let lock = self.folder.lock_file("division")?;
-        let _ = lock.0.lock();
+        let _lock = self.folder.lock(
+            "division",
+            |file| file.lock().map_err(TryLockError::Error),
+            "it is being divided",
+        )?;
         let division = match (self.division(state)?, &state.focus) {
             (Some(division), _) => division,
             (None, focus) => {
@@ -84,10 +90,9 @@ impl Shard {
     ///
     /// A failure loses nothing, since its own file has the solution too. So does a race, which the next exchange mends.
     pub fn exchange(&mut self, state: &mut State, is_last: bool) {
-        if !is_last && self.exchanged.is_some_and(|last| last.elapsed() < EXCHANGE) {
+        if !(self.exchanges.is_due() || is_last) {
             return;
         }
-        self.exchanged = Some(Instant::now());
         let theirs = State::read(&self.folder.best(), &state.problem).ok().flatten().unwrap_or_default();
         let cost = |own: &State| own.entries.get(state.focus.as_ref()?)?.cost();
         if cost(state).is_some_and(|own| cost(&theirs).is_none_or(|cost| own < cost)) {

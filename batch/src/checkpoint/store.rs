@@ -14,9 +14,6 @@ use super::state::State;
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(20);
 
-/// What takes time to hand over is handed over this often.
-const REFRESH: Duration = Duration::from_millis(500);
-
 #[derive(Debug)]
 pub(crate) struct Store {
     opened: Instant,
@@ -35,18 +32,6 @@ pub(super) struct Inner {
     has_news: bool,
     /// Why the last save has failed.
     failure: Option<Error>,
-}
-
-/// Says when something is due again.
-#[derive(Default)]
-pub(crate) struct Timer(Option<Instant>);
-
-impl Timer {
-    pub fn is_due(&mut self) -> bool {
-        let is_due = self.0.is_none_or(|last| last.elapsed() >= REFRESH);
-        self.0 = if is_due { Some(Instant::now()) } else { self.0 };
-        is_due
-    }
 }
 
 impl Inner {

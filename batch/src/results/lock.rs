@@ -1,7 +1,9 @@
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use lagsur_io::{Error, Identity, disk};
+
+use crate::lock::FileLock;
 
 /// The right to write a results file.
 ///
@@ -9,7 +11,7 @@ use lagsur_io::{Error, Identity, disk};
 /// readers out, and keep the file from being replaced.
 pub struct Lock {
     path: PathBuf,
-    _file: File,
+    _file: FileLock,
 }
 
 impl Lock {
@@ -24,15 +26,12 @@ impl Lock {
             )
         };
         loop {
-            let opened = File::options().write(true).create(true).truncate(false).open(&path);
-            let file = opened
-                .map_err(|error| Error::new(name.display(), format_args!("cannot be written: {error}")))?;
-            // Some network file systems have no locks. Each append still notices a second writer.
-            if let Err(TryLockError::WouldBlock) = file.try_lock() {
-                return Err(busy());
-            }
+            // Where the file system has no locks, each append still notices a second writer.
+            let file = FileLock::take(&path, File::try_lock)
+                .map_err(|error| Error::new(name.display(), format_args!("cannot be written: {error}")))?
+                .ok_or_else(busy)?;
             // The last holder may have removed the file just after it was opened here.
-            let held = file.metadata().ok().as_ref().and_then(Identity::of_metadata);
+            let held = file.0.metadata().ok().as_ref().and_then(Identity::of_metadata);
             if held.is_none_or(|held| held == Identity::of(&path)) {
                 return Ok(Self { path, _file: file });
             }

@@ -125,25 +125,20 @@ impl Runner<'_> {
             .fold(task.limit.apply(solver), Solver::start_from)
             .cancel_on(Arc::clone(self.cancel));
 
-        let score = |objective: Option<Decimal>, peak: Option<f64>, worst: Option<Decimal>| {
-            objective.map(|objective| (objective, peak, worst))
-        };
         let mut trace = self.site.traces.as_ref().map(|_| Trace::default());
         let mut best = (None, None);
         let observer = |progress: &Progress| {
             trace.iter_mut().for_each(|trace| trace.add(&named.name, progress));
-            if score(progress.objective(), progress.peak(), progress.worst()) != best.0 {
-                best = (
-                    score(progress.objective(), progress.peak(), progress.worst()),
-                    Some(progress.elapsed().as_secs_f64()),
-                );
+            if progress.score() != best.0 {
+                best = (progress.score(), Some(progress.elapsed().as_secs_f64()));
             }
         };
         let solution = match &store {
             Some(store) => solver.solve_into(store, problem, observer),
             None => solver.solve_with(problem, observer),
         };
-        let last = score(solution.objective(), solution.peak(), solution.worst());
+        let was_shown = best.0.map(|score| (score.0, score.1, score.2))
+            == solution.objective().map(|objective| (objective, solution.peak(), solution.worst()));
         // A run that was cut short may still have ended in a proof, but not by the path that a work limit promises.
         if solution.stop() == Stop::Interrupted || (store.is_none() && self.cancel.load(Relaxed)) {
             let failure = store.and_then(|store| {
@@ -161,7 +156,7 @@ impl Runner<'_> {
             gap: solution.gap(),
             peaks: Peaks::of(&solution),
             seconds: Some(seconds),
-            seconds_to_best: if best.0 == last { best.1 } else { Some(seconds) },
+            seconds_to_best: if was_shown { best.1 } else { Some(seconds) },
             iterations: Some(solution.iterations()),
             work: Some(solution.work()),
             error: String::new(),

@@ -49,6 +49,11 @@ impl<'a> Progress<'a> {
         }
     }
 
+    /// What changes with each better solution. `None` before the first.
+    pub(crate) fn score(&self) -> Option<(Decimal, Option<f64>, Option<Decimal>, Option<usize>)> {
+        Some((self.objective?, self.peak(), self.worst(), self.left_out.map(|counts| counts.0)))
+    }
+
     /// The wall time since the solve began.
     pub fn elapsed(&self) -> Duration {
         self.elapsed

@@ -126,6 +126,7 @@ impl Solver {
     pub fn resume_with(&self, checkpoint: &Checkpoint, observer: impl FnMut(&Progress) + Send) -> Solution {
         let solution = self.solve_into(&checkpoint.store, checkpoint.problem, observer);
         checkpoint.store.save();
+        // A shard ends its own solve in the way that an interruption does, since its bound is not the whole problem's.
         let is_done = solution.stop == Stop::Interrupted && checkpoint.store.is_part_closed();
         if is_done { Solution { stop: Stop::Converged, proof_share: None, ..solution } } else { solution }
     }
@@ -143,14 +144,13 @@ impl Solver {
             (Some(Arc::clone(store)), store.solutions(problem.jobs()));
         let solution = solver.solve_with(problem, |progress| {
             observer(progress);
-            let score = Some((progress.objective, progress.peak(), progress.worst(), progress.left_out));
-            if score != kept
+            if progress.score() != kept
                 && store.is_awake()
                 && timer.is_due()
                 && let Some(allocation) = progress.allocation()
             {
                 store.keep_solution(&allocation);
-                kept = score;
+                kept = progress.score();
             }
             store.save_if_due();
         });
