@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
-use lagsur::{Problem, Solution, Solver};
+use lagsur::{Decimal, Problem, Solution, Solver, Status};
 
 use crate::cases::Data;
 use crate::peers::Peers;
@@ -20,6 +20,10 @@ pub const THREADS: usize = 2;
 
 /// What one unit of a worst pair counts for in a value. No total of the suites reaches it.
 const WORST_WEIGHT: f64 = 1e6;
+
+/// Where lagsur gets less time than the peers, its value counts after so many seconds, and theirs after so many.
+pub const OWN_SECONDS: f64 = 2.0;
+pub const PEER_SECONDS: f64 = 20.0;
 
 /// The relative error that the peers' tolerances allow.
 pub const PEER_NOISE: f64 = 1e-6;
@@ -255,7 +259,7 @@ pub fn ensure_unrefuted(
     solution: &Solution,
     values: impl IntoIterator<Item = f64>,
 ) -> Result<()> {
-    let bound = solution.bound().map_or(f64::INFINITY, lagsur::Decimal::to_f64);
+    let [_, bound] = value_and_bound(solution);
     values.into_iter().try_for_each(|value| {
         ensure!(
             value + PEER_NOISE * value.abs().max(1.0) >= bound,
@@ -263,6 +267,16 @@ pub fn ensure_unrefuted(
         );
         Ok(())
     })
+}
+
+/// The value and the bound of a minimised solve. What it lacks is infinite.
+pub fn value_and_bound(solution: &Solution) -> [f64; 2] {
+    [solution.objective(), solution.bound()].map(|number| number.map_or(f64::INFINITY, Decimal::to_f64))
+}
+
+pub fn proof_seconds(solution: &Solution) -> Option<f64> {
+    matches!(solution.status(), Status::Optimal | Status::Infeasible)
+        .then(|| solution.elapsed().as_secs_f64())
 }
 
 /// The default settings with a time limit.
@@ -303,7 +317,7 @@ impl Course {
     }
 
     pub fn objective(&self) -> Option<f64> {
-        self.solution.objective().map(lagsur::Decimal::to_f64)
+        self.solution.objective().map(Decimal::to_f64)
     }
 
     pub fn objective_after(&self, seconds: f64) -> Option<f64> {

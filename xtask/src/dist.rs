@@ -9,16 +9,14 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::install::{new_environment, solve_example, solve_in_python};
-use crate::process::{ensure_target, run, target, workspace};
+use crate::install::{solve_example, solve_in_python};
+use crate::process::{PYTHON, ensure_target, new_environment, run, target, workspace};
 
 const LINUX: [&str; 2] = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"];
 
 /// The oldest that Rust supports, and the name that Python's indexes give it.
 const GLIBC: &str = "2.17";
 const MANYLINUX: &str = "manylinux2014";
-
-const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 
 /// What an archive holds beside the binary.
 const BESIDE: [&str; 4] = ["README.md", "LICENSE", "docs", "examples"];

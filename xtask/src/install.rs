@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::process::{cargo, run, target, workspace};
+use crate::process::{cargo, new_environment, run, target, workspace};
 
 const LIBRARIES: [&str; 6] =
     ["lagsur-instance", "lagsur-relax", "lagsur-exact", "lagsur-verify", "lagsur-heuristics", "lagsur-io"];
@@ -90,12 +90,6 @@ pub fn solve_in_python(python: &Path, package: &Path) -> Result<()> {
         "import sys, lagsur; assert lagsur.solve([[3, 1], [1, 5]], 1, 1).objective == 2; print(sys.version)";
     print!("{} solves in Python {}", package.display(), run(within().args(["-c", code]))?);
     solve_example(folder, &own.join("lagsur"))
-}
-
-/// Makes a virtual environment, and returns the folder of its programs.
-pub fn new_environment(python: &Path, root: &Path) -> Result<PathBuf> {
-    run(Command::new(python).args(["-m", "venv"]).arg(root))?;
-    Ok(root.join(if cfg!(windows) { "Scripts" } else { "bin" }))
 }
 
 /// Solves the example spreadsheet with a binary, in a folder outside the checkout.

@@ -39,7 +39,7 @@ enum Task {
         /// Build this commit too, and run it beside the present code in the suites hard, light-rules and parts
         #[arg(long, value_name = "COMMIT")]
         against: Option<String>,
-        /// Draw other instances in the suites shapes, mixed, light-rules, parts and mixed-rules
+        /// Draw other instances in most suites that generate their own
         #[arg(long, default_value_t = 0)]
         seed: u32,
         /// The folder for the CSV files and the tables [default: target/bench]

@@ -8,7 +8,7 @@ use std::process::Command;
 use anyhow::Result;
 use serde::Deserialize;
 
-use crate::process::{run, target, workspace};
+use crate::process::{PYTHON, new_environment, run, target, workspace};
 
 /// The peers run on the classic instances up to this size. They prove no larger one in 10 s, and their recorded
 /// values there are far from the best.
@@ -85,18 +85,8 @@ impl Peers {
 }
 
 fn install() -> Result<PathBuf> {
-    let folder = target()?.join("peers");
-    let (python, done) = (
-        folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }),
-        folder.join("installed"),
-    );
-    if !done.exists() {
-        run(Command::new(if cfg!(windows) { "python" } else { "python3" })
-            .args(["-m", "venv"])
-            .arg(&folder))?;
-        run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "highspy", "ortools"]))?;
-        std::fs::write(done, "")?;
-    }
+    let python = new_environment(Path::new(PYTHON), &target()?.join("peers"))?.join("python");
+    run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "highspy", "ortools"]))?;
     Ok(python)
 }
 

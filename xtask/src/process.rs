@@ -10,6 +10,8 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use wait4::Wait4;
 
+pub const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
+
 /// What a whole process took.
 #[derive(Serialize, Deserialize)]
 pub struct Measured {
@@ -81,6 +83,12 @@ pub fn build_commit(commit: &str) -> Result<PathBuf> {
             .arg(root))?;
     }
     Ok(binary)
+}
+
+/// Makes a virtual environment unless it is there, and returns the folder of its programs.
+pub fn new_environment(python: &Path, root: &Path) -> Result<PathBuf> {
+    run(Command::new(python).args(["-m", "venv"]).arg(root))?;
+    Ok(root.join(if cfg!(windows) { "Scripts" } else { "bin" }))
 }
 
 /// Runs a command that must succeed, and returns what it printed.

@@ -75,7 +75,7 @@ pub fn check() -> Result<()> {
     share_a_proof(&command)
 }
 
-/// A short run, the job array, and a run without any work of its own must end in the optimum of a plain solve.
+/// A short run, the job array, and a run that only joins their work must end in the optimum of a plain solve.
 fn share_a_proof(command: &dyn Fn(&str) -> Command) -> Result<()> {
     let solve = |flags: &str| -> Result<_> {
         let output = command(&format!("lagsur solve {PROOF} --json {flags}")).output()?;
@@ -85,7 +85,7 @@ fn share_a_proof(command: &dyn Fn(&str) -> Command) -> Result<()> {
     ensure!(!solve("--checkpoint proof --work-limit 100000")?.0, "the first run has left nothing to share");
     let script = workspace().join("examples/proof.sbatch");
     run(command("sbatch --wait").arg(script).args([PROOF, "--checkpoint", "proof", "--time-limit", "600"]))?;
-    let (joined, whole) = (solve("--checkpoint proof --work-limit 0")?, solve("--time-limit 600")?);
+    let (joined, whole) = (solve("--checkpoint proof --work-limit 1")?, solve("--time-limit 600")?);
     ensure!(joined.0 && joined == whole, "the joined shards differ from a plain solve");
     println!("The 4 shards of a second array have proven the optimum of {PROOF}, {}.", joined.1);
     Ok(())

@@ -4,10 +4,9 @@ use std::fs;
 use std::num::ParseIntError;
 
 use anyhow::{Context, Result, ensure};
-use lagsur::{Decimal, Problem, ProblemBuilder, Sense};
+use lagsur::{Problem, ProblemBuilder, Sense};
 
-use super::shapes::proof_seconds;
-use crate::bench::{Bench, solver};
+use crate::bench::{Bench, proof_seconds, solver, value_and_bound};
 use crate::cases::{number, records};
 use crate::row;
 use crate::shapes::{EQUAL_TIMES, RECIPES, bins, fewest_bins, identical_machines};
@@ -63,8 +62,7 @@ fn run_files(bench: &mut Bench, seconds: f64) -> Result<()> {
                 (&record["instance"], fs::read_to_string(path.with_file_name(&record["instance"]))?);
             let lines = Vec::from_iter(text.lines().filter_map(|line| numbers(line).ok()));
             let solution = solver(seconds).solve(&read(&lines).build(Sense::Minimise)?);
-            let [value, bound] = [solution.objective(), solution.bound()]
-                .map(|own| own.map_or(f64::INFINITY, Decimal::to_f64));
+            let [value, bound] = value_and_bound(&solution);
             let is_sound = bound <= best && Some(value) >= number(&record, "best_bound");
             ensure!(is_sound, "{name} contradicts its published values: {bound} to {value}");
             let proof = proof_seconds(&solution);

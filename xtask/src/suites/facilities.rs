@@ -6,9 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use lagsur::{Decimal, Problem, Sense};
 
-use super::rules::PEER_SECONDS;
-use super::shapes::proof_seconds;
-use crate::bench::{Bench, solver};
+use crate::bench::{Bench, PEER_SECONDS, proof_seconds, solver, value_and_bound};
 use crate::peers::Peer;
 use crate::row;
 use crate::table::{Table, cell, geometric_mean, largest, mean, short};
@@ -78,8 +76,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         )?;
         let (solution, runs) =
             (solver(bench.size(limit(set), 0.1)).solve(&problem), sets.entry(set).or_default());
-        let [value, bound] = [solution.objective(), solution.bound()]
-            .map(|number| number.map_or(f64::INFINITY, Decimal::to_f64));
+        let [value, bound] = value_and_bound(&solution);
         let is_below = reference["proven"] == "yes" && value < best - slack(best);
         ensure!(
             !is_below && bound <= best + slack(best),

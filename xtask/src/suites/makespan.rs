@@ -3,9 +3,7 @@
 use anyhow::Result;
 use lagsur::Problem;
 
-use super::rules::{OWN_SECONDS, PEER_SECONDS};
-use super::shapes::proof_seconds;
-use crate::bench::{Bench, solver};
+use crate::bench::{Bench, OWN_SECONDS, PEER_SECONDS, proof_seconds, solver};
 use crate::peers::{Answer, Peer};
 use crate::row;
 use crate::shapes::{TIMES, makespan};

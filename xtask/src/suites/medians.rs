@@ -5,8 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use lagsur::{Decimal, Problem, Sense};
 
-use super::shapes::proof_seconds;
-use crate::bench::{Bench, solver};
+use crate::bench::{Bench, proof_seconds, solver, value_and_bound};
 use crate::cases::{number, records};
 use crate::row;
 use crate::table::{Table, cell, largest, short};
@@ -55,8 +54,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             (read(&values.with_file_name(name), name.starts_with("cpmp"))?, record["best_bound"].is_empty());
         bench.save(name.trim_end_matches(".txt"), &problem)?;
         let solution = solver(bench.size(if is_large { 60.0 } else { 20.0 }, 0.1)).solve(&problem);
-        let [value, bound] =
-            [solution.objective(), solution.bound()].map(|own| own.map_or(f64::INFINITY, Decimal::to_f64));
+        let [value, bound] = value_and_bound(&solution);
         ensure!(
             bound <= best + SLACK && (is_large || value >= best - SLACK),
             "{name} contradicts its reference value: {bound} to {value}"

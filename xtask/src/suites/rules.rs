@@ -1,10 +1,12 @@
 //! Problems with rules, beside the peers.
 
 use anyhow::Result;
-use lagsur::{Decimal, Problem, Reader};
+use lagsur::{Problem, Reader};
 
-use super::shapes::proof_seconds;
-use crate::bench::{Bench, Course, PEER_NOISE, ensure_unrefuted, solver};
+use crate::bench::{
+    Bench, Course, OWN_SECONDS, PEER_NOISE, PEER_SECONDS, ensure_unrefuted, proof_seconds, solver,
+    value_and_bound,
+};
 use crate::peers::{Answer, Peer};
 use crate::row;
 use crate::shapes::{Family, Fleet, mixed_rules, papers, students};
@@ -12,10 +14,6 @@ use crate::table::{Table, cell, geometric_mean, short};
 
 /// The agents and jobs of each family.
 const SIZES: [(usize, usize); 2] = [(10, 100), (20, 1000)];
-
-/// lagsur's value counts after so many seconds, and the peers' after so many.
-pub const OWN_SECONDS: f64 = 2.0;
-pub const PEER_SECONDS: f64 = 20.0;
 
 pub fn run(bench: &mut Bench, suite: &'static str, families: &[Family]) -> Result<()> {
     let (early, late) = bench.size((OWN_SECONDS, PEER_SECONDS), (0.05, 0.05));
@@ -158,8 +156,7 @@ pub fn run_mixed(bench: &mut Bench, are_further: bool) -> Result<()> {
     let answers = bench.peers.solve_all(Peer::Highs, &list, 1.0)?;
     for (number, problem) in problems.iter().enumerate() {
         let (solution, answer) = (solver(1.0).solve(problem), answers.get(number));
-        let [value, bound] = [solution.objective(), solution.bound()]
-            .map(|number| number.map_or(f64::INFINITY, Decimal::to_f64));
+        let [value, bound] = value_and_bound(&solution);
         let (theirs, their_bound) =
             (answer.and_then(|answer| answer.value), answer.and_then(|answer| answer.bound));
         let is_refuted = answer.is_some_and(|answer| answer.proven && answer.value.is_none());

@@ -1,9 +1,9 @@
 //! lagsur beside the peers on data of many shapes, large and small.
 
 use anyhow::Result;
-use lagsur::{Problem, Solution, Status};
+use lagsur::{Problem, Solution};
 
-use crate::bench::{Bench, ensure_unrefuted, solver};
+use crate::bench::{Bench, ensure_unrefuted, proof_seconds, solver, value_and_bound};
 use crate::peers::{Answer, Peer};
 use crate::row;
 use crate::shapes::{SHAPES, mixed};
@@ -112,15 +112,9 @@ pub fn run_mixed(bench: &mut Bench) -> Result<()> {
     bench.show(table)
 }
 
-pub fn proof_seconds(solution: &Solution) -> Option<f64> {
-    matches!(solution.status(), Status::Optimal | Status::Infeasible)
-        .then(|| solution.elapsed().as_secs_f64())
-}
-
 /// The way in which a solution is behind a peer's answer, if it is.
 fn lag(solution: &Solution, answer: &Answer) -> Option<&'static str> {
-    let [value, bound] = [solution.objective(), solution.bound()]
-        .map(|number| number.map_or(f64::INFINITY, lagsur::Decimal::to_f64));
+    let [value, bound] = value_and_bound(solution);
     if answer.whole_value().is_some_and(|theirs| theirs < value) {
         Some("value")
     } else if proof_seconds(solution).is_some() {
