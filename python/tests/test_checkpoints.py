@@ -16,6 +16,16 @@ def test_short_calls_and_shards_add_up_to_a_proof(tmp_path):
     assert (joined.status, joined.objective) == ("optimal", whole.objective)
 
 
+def test_the_share_of_the_proof_grows_from_call_to_call(tmp_path):
+    problem = lagsur.Problem("gen:d:10x200:2")
+    best = lagsur.solve(problem, threads=1, work_limit=10**9)
+    settings = {"threads": 1, "start": best.assignment}
+    limit = lagsur.solve(problem, work_limit=10**9, **settings).work // 3
+    first, second = (lagsur.solve(problem, work_limit=limit, checkpoint=tmp_path, **settings) for _ in range(2))
+    assert 0 < first.proof_share < second.proof_share < 1
+    assert best.proof_share is None
+
+
 def test_a_shard_warns_if_there_is_no_tree(tmp_path):
     problem = lagsur.Problem("gen:d:5x40:1")
     lagsur.solve(problem, work_limit=0, checkpoint=tmp_path)
