@@ -27,7 +27,7 @@ pub use memory::{
     BYTES_PER_LISTED_PAIR, available_memory, column_bytes, ensure_fits, ensure_room, ensure_room_under,
     ensure_solvable, working_bytes,
 };
-pub use output::{Files, Identity, Output, Target, disk, resolved};
+pub use output::{Files, Identity, Output, Target, disk};
 pub use reader::{Reader, agent_count};
 pub use source::unpacked;
 pub use table::cells::{DecimalMark, delimiter_name, is_written_workbook, named_delimiter};

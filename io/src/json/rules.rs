@@ -101,7 +101,8 @@ impl Document {
             .other("move_cost")
             .map(|value| parse::<Exact>(file, "move_cost", Some(value)))
             .transpose()?;
-        if let (most, true) = (count("max_moves")?, cost.is_some() || self.other("max_moves").is_some()) {
+        let most = count("max_moves")?;
+        if cost.is_some() || most.is_some() {
             let start = parse::<Vec<&RawValue>>(file, "start", self.other("start"))?;
             let start = start_of(&start, counts[0], &names)
                 .map_err(|message| Error::new(within(file, "start"), message))?;

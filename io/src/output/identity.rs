@@ -77,7 +77,7 @@ fn chain(path: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 /// Where a file is, or would be created, once all links are followed.
-pub fn resolved(path: &Path) -> PathBuf {
+pub(crate) fn resolved(path: &Path) -> PathBuf {
     fs::canonicalize(path).ok().or_else(|| chain(path).last()).unwrap_or_default()
 }
 

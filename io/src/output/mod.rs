@@ -14,8 +14,8 @@ use tempfile::TempPath;
 
 use self::files::Way;
 pub use self::files::{Files, Target};
+pub use self::identity::Identity;
 use self::identity::Standard;
-pub use self::identity::{Identity, resolved};
 use crate::Error;
 
 /// A file that appears whole or not at all: it is written beside its target, and takes its place on

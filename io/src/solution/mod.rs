@@ -10,6 +10,6 @@ mod write;
 pub use pair::pair_named;
 pub use plan::{SolutionTable, table};
 pub use read::{Strictness, read};
-pub use write::{refusal, write, write_with_layout};
+pub use write::{refusal, write_with_layout};
 
 pub use crate::table::Value;

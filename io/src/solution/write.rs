@@ -17,17 +17,7 @@ pub fn refusal(problem: &Problem, format: Format) -> Option<&'static str> {
         .then_some("one agent number for each job cannot hold several agents; write .csv, .xlsx or .json")
 }
 
-/// Writes a solution.
-pub fn write(
-    problem: &Problem,
-    allocation: &Allocation,
-    format: Format,
-    writer: &mut dyn Write,
-) -> io::Result<()> {
-    write_with_layout(problem, allocation, None, &[], format, writer)
-}
-
-/// The same. Tables also get the user's own columns, and the names for ranks and resources, from the `layout`.
+/// Writes a solution. Tables also get the user's own columns and names for ranks and resources from the `layout`.
 pub fn write_with_layout(
     problem: &Problem,
     allocation: &Allocation,

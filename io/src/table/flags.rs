@@ -22,7 +22,7 @@ pub(crate) struct Flags {
     pub carried: Vec<String>,
     /// The value of a pair that the table of pairs does not have.
     pub unlisted: Option<Decimal>,
-    /// The further resources that those name, by their numbers in the roles.
+    /// The further resources that `columns` and `constants` name, by their numbers in the roles.
     pub resources: Vec<String>,
     /// How the roles of limits were typed. They may turn out to be those of a group, of a quota or of overtime.
     pub spellings: Vec<(Role, String)>,

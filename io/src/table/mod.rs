@@ -100,6 +100,5 @@ pub(crate) fn read_matrices(
     sense: Option<Sense>,
     notation: &Notation,
 ) -> Result<Problem, Error> {
-    let flags = &Flags { sense, ..Flags::default() };
-    follow::follow(&propose::propose_bare(matrices, names, flags, notation)?, notation).map(|own| own.0)
+    follow::follow(&propose::propose_bare(matrices, names, sense, notation)?, notation).map(|own| own.0)
 }

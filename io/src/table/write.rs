@@ -130,8 +130,8 @@ pub(crate) fn write_csv(
     writer: &mut dyn Write,
 ) -> io::Result<()> {
     let names = problem.agent_names().into_iter().chain(problem.job_names());
-    // Excel takes a file without this mark for the local code page.
     let labels = problem.rules().together.keys().chain(problem.rules().apart.keys());
+    // Excel takes a file without this mark for the local code page.
     if !table.is_ascii() || names.flatten().chain(labels).chain(&table.header()).any(|name| !name.is_ascii())
     {
         writer.write_all("\u{feff}".as_bytes())?;

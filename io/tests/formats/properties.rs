@@ -139,7 +139,7 @@ proptest! {
         let (expected, folder) = ((0..problem.jobs()).map(choose).collect::<Vec<_>>().into(), tempfile::tempdir()?);
         for (name, format) in FORMATS[..4].iter().chain(&[("t.txt", Format::Text)]) {
             let path = folder.path().join(name);
-            solution::write(&problem, &expected, *format, &mut std::fs::File::create(&path)?)?;
+            solution::write_with_layout(&problem, &expected, None, &[], *format, &mut std::fs::File::create(&path)?)?;
             prop_assert_eq!(&solution::read(&path, &problem, Strictness::Strict, &Reader::new())?, &expected, "{:?}", format);
         }
     }

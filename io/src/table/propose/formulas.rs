@@ -145,9 +145,7 @@ fn find(leaf: &Leaf, subject: Owner, fields: &[Field], layout: &Layout) -> Resul
         format!("both the {}s and the {}s have {name}; write {first} or {second}", one.word(), other.word())
     };
     match (&found[..], general) {
-        ([field], _) if field.names.is_some() => {
-            Ok(Found::Known(Meaning::Name(field.names.unwrap_or(field.owner))))
-        }
+        ([Field { names: Some(owner), .. }], _) => Ok(Found::Known(Meaning::Name(*owner))),
         ([field], Some((_, Meaning::Value | Meaning::Distance)))
             if field.owner != Owner::Pair && field.label_is_new(layout) =>
         {

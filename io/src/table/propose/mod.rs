@@ -30,6 +30,8 @@ mod totals;
 mod two_lists;
 mod unnamed_totals;
 
+use lagsur_instance::Sense;
+
 pub(crate) use self::lists::solution_columns;
 pub(super) use self::resources::limited_names;
 pub(crate) use self::side::Holds;
@@ -99,10 +101,11 @@ pub(super) fn propose<'a>(
 pub(super) fn propose_bare<'a>(
     [values, weights, capacities]: &'a [Sheet; 3],
     [agent_names, job_names]: [Option<&'a Sheet>; 2],
-    flags: &Flags,
+    sense: Option<Sense>,
     notation: &Notation,
 ) -> Result<Layout<'a>, Error> {
-    let (guide, mut pairs) = (Guide { flags, notation, limited: &[] }, outline::bare(values)?);
+    let (guide, mut pairs) =
+        (Guide { flags: &Flags::default(), notation, limited: &[] }, outline::bare(values)?);
     let side = |sheet, holds| {
         Ok(Side { table: Table::Matrix(outline::bare(sheet)?), holds, origin: Origin::File, is_sure: true })
     };
@@ -119,9 +122,7 @@ pub(super) fn propose_bare<'a>(
     Ok(Layout {
         pairs: Some(Table::Matrix(pairs)),
         sides,
-        constants: constants(flags),
-        sense: flags.sense.unwrap_or_default(),
-        is_per_unit: flags.is_per_unit,
+        sense: sense.unwrap_or_default(),
         ..Layout::default()
     })
 }
