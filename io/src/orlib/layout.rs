@@ -5,6 +5,7 @@ use std::ops::Range;
 use lagsur_instance::counted;
 
 use super::numbers::Numbers;
+use super::scan::Word;
 use crate::{Error, ensure_fits};
 
 /// What reading takes for each pair at least: two 2-byte numbers, as read and as stored.
@@ -99,8 +100,7 @@ fn walk(numbers: &Numbers, counted: bool) -> Result<Vec<Shape>, Error> {
         let inside = shape.start + 1..shape.end();
         let title = numbers.words[numbers.words.partition_point(|word| word.index < inside.start)..].first();
         if let Some(word) = title.filter(|word| inside.contains(&word.index)) {
-            let message = format!("expected {}, found {}", shape.describe(word.index), word.shown);
-            return Err(Error::at_line(&numbers.file, word.line + 1, message));
+            return Err(unexpected(numbers, word, &shape.describe(word.index)));
         } else if shape.end() > numbers.len {
             return Err(truncated(numbers, &shape, shapes.last().filter(|_| count.is_none())));
         }
@@ -118,8 +118,8 @@ fn walk(numbers: &Numbers, counted: bool) -> Result<Vec<Shape>, Error> {
             break;
         }
     }
-    if let Some(error) = stray_word(numbers, 0..usize::MAX) {
-        return Err(error("a number or the end of the line"));
+    if let Some(word) = stray_word(numbers, 0..usize::MAX) {
+        return Err(unexpected(numbers, word, "a number or the end of the line"));
     }
     match count {
         Some(count) if count > shapes.len() => Err(numbers.error_at(
@@ -139,15 +139,11 @@ fn header(numbers: &Numbers, start: usize) -> Result<Shape, Error> {
 }
 
 fn size(numbers: &Numbers, index: usize, what: &str) -> Result<usize, Error> {
-    if let Some(error) = stray_word(numbers, index..index + 1) {
-        return Err(error(what));
+    if let Some(word) = stray_word(numbers, index..index + 1) {
+        return Err(unexpected(numbers, word, what));
     } else if index >= numbers.len {
         return Err(match numbers.words.last().filter(|word| word.index == index) {
-            Some(word) => Error::at_line(
-                &numbers.file,
-                word.line + 1,
-                format_args!("expected {what}, found {}", word.shown),
-            ),
+            Some(word) => unexpected(numbers, word, what),
             None => numbers.error_at(
                 index.saturating_sub(1),
                 format_args!("expected {what}, found the end of the file"),
@@ -167,17 +163,14 @@ fn size(numbers: &Numbers, index: usize, what: &str) -> Result<usize, Error> {
     })
 }
 
-/// If a word that is no title stands at one of `indices`: the error for it, given what was expected.
-fn stray_word(numbers: &Numbers, indices: Range<usize>) -> Option<impl Fn(&str) -> Error> {
+/// The first word at one of `indices` that is no title.
+fn stray_word(numbers: &Numbers, indices: Range<usize>) -> Option<&Word> {
     let from = &numbers.words[numbers.words.partition_point(|word| word.index < indices.start)..];
-    let word = from.iter().take_while(|word| word.index < indices.end).find(|word| !word.is_title)?;
-    Some(|expected: &str| {
-        Error::at_line(
-            &numbers.file,
-            word.line + 1,
-            format_args!("expected {expected}, found {}", word.shown),
-        )
-    })
+    from.iter().take_while(|word| word.index < indices.end).find(|word| !word.is_title)
+}
+
+fn unexpected(numbers: &Numbers, word: &Word, expected: &str) -> Error {
+    Error::at_line(&numbers.file, word.line + 1, format_args!("expected {expected}, found {}", word.shown))
 }
 
 fn tally(numbers: &Numbers, shape: &Shape) -> String {

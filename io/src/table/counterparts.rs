@@ -4,7 +4,7 @@ use super::flags::flag;
 use super::layout::{Column, Content, List};
 use super::rule_words::resource_key;
 use super::units::names_a_unit;
-use super::vocabulary::{has_any, is_label, without_unit, words};
+use super::vocabulary::{has_any, is_among, is_label, without_unit, words};
 
 const TAKES: &str = "demand request requested required requirement req need needed usage used estimated size";
 const HAS: &str = "capacity cap limit max maximum available total allocatable supply";
@@ -15,7 +15,7 @@ const DIMENSIONS: &str = "length width height depth";
 /// What a header measures, without the words for its part and its unit.
 fn measured(column: &Column, part: &str) -> Vec<String> {
     let all = words(without_unit(column.label));
-    let mut own = Vec::from_iter(all.into_iter().filter(|word| !has_any(std::slice::from_ref(word), part)));
+    let mut own = Vec::from_iter(all.into_iter().filter(|word| !is_among(word, part)));
     if own.len() > 1 {
         own.retain(|word| !names_a_unit(&format!("({word})")));
     }

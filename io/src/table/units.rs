@@ -7,7 +7,7 @@ use crate::Error;
 use crate::error::quote;
 use crate::table::cells::{Style, millis};
 use crate::table::layout::{Layout, Table, Unit, Units};
-use crate::table::vocabulary::{self, Role, has_any, without_unit, words};
+use crate::table::vocabulary::{self, Role, has_any, is_among, without_unit, words};
 
 /// A unit: the words for it, what it measures, and its size. A size of 0 is a matter of custom, as a working day is.
 type Measure = (&'static str, Kind, u64);
@@ -292,11 +292,7 @@ fn measure_in(header: &str) -> Option<Measure> {
     let find = |text: &str, shortest: usize| {
         let words = words(text.split('/').next().unwrap_or_default());
         let before_per = words.iter().take_while(|word| *word != "per").filter(|word| word.len() >= shortest);
-        before_per
-            .filter_map(|word| {
-                MEASURES.into_iter().find(|measure| has_any(std::slice::from_ref(word), measure.0))
-            })
-            .next()
+        before_per.filter_map(|word| MEASURES.into_iter().find(|measure| is_among(word, measure.0))).next()
     };
     // "Week 1 capacity" and "day limit" say when, not how much. So do "capacity (week)" and the like.
     let is_period = |measure: &Measure| measure.1 == Kind::Time && measure.2 == 0;

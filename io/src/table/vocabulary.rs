@@ -483,7 +483,7 @@ pub(crate) fn has_any(words: &[String], known: &str) -> bool {
     words.iter().any(|word| is_among(word, known))
 }
 
-fn is_among(word: &str, known: &str) -> bool {
+pub(super) fn is_among(word: &str, known: &str) -> bool {
     known.split(' ').any(|known| word == known || word.strip_suffix('s') == Some(known))
 }
 

@@ -43,8 +43,7 @@ fn repeat<T: Copy>(mut names: impl Iterator<Item = (String, T)>) -> Option<[T; 2
 }
 
 fn merged_rows(list: &List, key: Role, column: &Column) -> Option<Finding> {
-    let rows =
-        list.sheet.rows().ok()?.iter().filter(|row| list.has_row(row) && !row.cell(column.index).is_empty());
+    let rows = list.rows().ok()?.filter(|row| !row.cell(column.index).is_empty());
     let [first, second] = repeat(rows.map(|row| (row.cell(column.index).to_owned(), row)))?;
     let differs = |column: &Column| first.cell(column.index) != second.cell(column.index);
     // Other numbers get an error of their own, and a list of pairs may well give each agent's capacity.
@@ -106,7 +105,7 @@ fn second_key(list: &List, key: Role, column: &Column) -> Option<Finding> {
     if column.is_flagged() || others.is_empty() {
         return None;
     }
-    let rows: Vec<_> = list.sheet.rows().ok()?.iter().filter(|row| list.has_row(row)).collect();
+    let rows: Vec<_> = list.rows().ok()?.collect();
     let twice = others.iter().find_map(|other| {
         let names = || rows.iter().map(|row| (plain(row.cell(other.index)), *row));
         let distinct = names().collect::<HashMap<_, _>>().len();

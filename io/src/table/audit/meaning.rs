@@ -128,7 +128,7 @@ fn warn_of_profits(layout: &Layout, pairs: &Table, guide: Guide) {
             .iter()
             .take_while(|row| row.at < matrix.rows[0].at)
             .flat_map(|row| row.filled());
-        let file = std::path::Path::new(&matrix.sheet.file).file_stem().and_then(|stem| stem.to_str());
+        let file = matrix.sheet.file_stem();
         // Ranks are never negative.
         let has_negatives = || {
             matrix

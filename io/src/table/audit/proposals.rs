@@ -9,7 +9,7 @@ use crate::table::formula::{labels_of, spelt};
 use crate::table::layout::{Column, Content, Layout, List};
 use crate::table::names::{bare, plain};
 use crate::table::rule_words::resource_key;
-use crate::table::vocabulary::{self, Role, has_any, is_label, is_note, words};
+use crate::table::vocabulary::{self, Role, has_any, is_among, is_label, is_note, words};
 
 /// The unused columns of each side that are looked at.
 const MOST_COLUMNS: usize = 30;
@@ -201,9 +201,8 @@ fn share_labels(job: Field, agent: Field) -> bool {
 
 /// `min_grade` or `Required level` beside `grade` or `level`.
 fn is_least_of(job: &Column, agent: &Column) -> bool {
-    let (asking, rest): (Vec<_>, Vec<_>) = words(job.label)
-        .into_iter()
-        .partition(|word| has_any(std::slice::from_ref(word), "min minimum required needed"));
+    let (asking, rest): (Vec<_>, Vec<_>) =
+        words(job.label).into_iter().partition(|word| is_among(word, "min minimum required needed"));
     [job, agent].iter().all(|column| column.content == Content::Numbers)
         && !asking.is_empty()
         && rest.join(" ") == resource_key(agent.label)

@@ -69,7 +69,7 @@ fn find_lack(layout: &Layout, guide: Guide) -> Result<(), Error> {
             quote(shared[0])
         );
         return Err(Error::new(first.sheet().place(), message));
-    } else if !(is_given(Role::Capacity) || (is_given(Role::MaxJobs) && layout.is_counting())) {
+    } else if !layout.has_capacities() {
         let table = lists(Role::Agent).next().unwrap_or(first);
         let more = match table {
             Table::List(list) if list.key == Some(Role::Agent) => {
@@ -144,7 +144,7 @@ fn ensure_no_spare_weights(layout: &Layout, guide: Guide) -> Result<(), Error> {
                     let message = format!(
                         "there is no 'weight' column, but {name} could be it; {advice}, or --weights FILE{id}"
                     );
-                    return Err(list.sheet.error(list.header.at, column.index, message));
+                    return Err(list.error(column, message));
                 }
             }
             Table::Matrix(matrix) => {

@@ -21,7 +21,7 @@ pub(super) fn refuse(layout: &Layout, guide: Guide) -> Result<(), Error> {
         && !is_confirmed(layout, matrix, guide)
         && (guide.flags.is_balanced || names_a_unit(matrix.label(Role::Job, *job)))
     {
-        let flag = column_flag(Role::Job, if matrix.has_jobs_in_rows { "rows" } else { "columns" });
+        let flag = column_flag(Role::Job, matrix.direction(Role::Job));
         let message = format!(
             "this is read as one job and {agents} agents; if it lists the jobs, give it with --jobs FILE, and the agents with --agents FILE; else give {flag}"
         );
@@ -71,7 +71,7 @@ pub(super) fn warn(layout: &Layout, guide: Guide) {
     }
     let (agents, jobs, place) =
         (matrix.agents.members.len(), matrix.jobs.members.len(), matrix.sheet.place());
-    let [along, across] = if matrix.has_jobs_in_rows { ["columns", "rows"] } else { ["rows", "columns"] };
+    let [along, across] = [Role::Agent, Role::Job].map(|key| matrix.direction(key));
     let is_symmetric = agents == jobs && layout.constant(Role::Capacity) == Some("1");
     let has_corner = vocabulary::claim(matrix.corner()).is_some_and(|claim| claim.0.is_key());
     if let Some(first) = first_of_choices(matrix) {
@@ -107,7 +107,7 @@ fn odd_line(matrix: &Matrix) -> Option<Error> {
             ),
         ));
     }
-    let key = if matrix.has_jobs_in_rows { Role::Agent } else { Role::Job };
+    let key = matrix.column_key();
     let is_empty = |&&line: &&usize| {
         matrix.lines(key.other_key()).members.iter().all(|&row| matrix.cell(key, line, row).is_empty())
     };
@@ -138,7 +138,7 @@ fn is_confirmed(layout: &Layout, matrix: &Matrix, guide: Guide) -> bool {
 
 /// The first of headers such as `no1, no2, …`, if no row below them repeats a number.
 fn first_of_choices<'m>(matrix: &'m Matrix) -> Option<&'m str> {
-    let key = if matrix.has_jobs_in_rows { Role::Agent } else { Role::Job };
+    let key = matrix.column_key();
     let (columns, rows) = (&matrix.lines(key).members, &matrix.lines(key.other_key()).members);
     let is_rank = |(&column, rank): (&usize, usize)| {
         matrix
@@ -159,12 +159,9 @@ fn hidden_part(table: &Table) -> Option<Error> {
     let (sheet, hidden) = (table.sheet(), &table.sheet().hidden);
     let (rows, columns): (Vec<_>, Vec<_>) = match table {
         _ if hidden.is_empty() => return None,
-        Table::List(list) => (
-            sheet.rows().ok()?.iter().filter(|row| list.has_row(row)).map(|row| row.at).collect(),
-            Vec::new(),
-        ),
+        Table::List(list) => (list.rows().ok()?.map(|row| row.at).collect(), Vec::new()),
         Table::Matrix(matrix) => {
-            let key = if matrix.has_jobs_in_rows { Role::Job } else { Role::Agent };
+            let key = matrix.column_key().other_key();
             let rows = matrix.lines(key).members.iter().map(|&line| matrix.rows[line].at);
             (rows.collect(), matrix.lines(key.other_key()).members.clone())
         }

@@ -152,6 +152,11 @@ impl Sheet {
         self.title.as_deref().unwrap_or(&self.file)
     }
 
+    /// The file's name without its folder and its extension.
+    pub fn file_stem(&self) -> Option<&str> {
+        std::path::Path::new(&self.file).file_stem()?.to_str()
+    }
+
     /// The file, and the sheet if it has one.
     pub fn place(&self) -> String {
         self.title.as_ref().map_or_else(

@@ -182,11 +182,7 @@ impl<'a> Long<'a> {
     /// Where each job has just one capacity, the jobs may be meant as the agents.
     #[cold]
     fn with_other_reading(&self, error: Error, capacity: usize) -> Error {
-        let mut seen = foldhash::HashMap::default();
-        let mut rows = self.list.sample().filter(|row| !row.cell(capacity).is_empty());
-        if !rows
-            .all(|row| *seen.entry(row.cell(self.job)).or_insert(row.cell(capacity)) == row.cell(capacity))
-        {
+        if !self.list.is_fixed_by(capacity, self.job) {
             return error;
         }
         let [job, agent] = [self.job, self.agent].map(|column| self.list.header.cell(column));

@@ -89,7 +89,7 @@ pub(super) fn read_side<'a>(
 }
 
 fn numbers<'a>(matrix: &Matrix<'a>, notation: &'a Notation) -> Numbers<'a> {
-    let across = if matrix.has_jobs_in_rows { Role::Agent } else { Role::Job };
+    let across = matrix.column_key();
     let (columns, rows) = (matrix.lines(across), matrix.lines(across.other_key()));
     let first = &matrix.rows[usize::from(columns.labels.is_some()).min(matrix.rows.len() - 1)];
     Numbers::new(

@@ -127,7 +127,7 @@ impl<'a> Roster<'a> {
         let is_unknown = |agent| self.agents.fact(agent, Role::Capacity).is_none();
         match self.layout.pairs.as_ref().filter(|_| is_unknown(agent))? {
             Table::Matrix(matrix) if (0..self.agents.paired).all(is_unknown) => {
-                let lines = if matrix.has_jobs_in_rows { "columns" } else { "rows" };
+                let lines = matrix.direction(Role::Agent);
                 Some(format!("if the {lines} are the jobs, give --column job={lines}"))
             }
             pairs => pairs.is_ranked().then(|| {

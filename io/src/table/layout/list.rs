@@ -1,4 +1,4 @@
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::Error;
 use crate::error::quote;
@@ -100,6 +100,11 @@ impl<'a> List<'a> {
         self.sheet.sample().iter().filter(|row| self.has_row(row))
     }
 
+    /// All its rows at once.
+    pub fn rows(&self) -> Result<impl DoubleEndedIterator<Item = &'a Row>, Error> {
+        Ok(self.sheet.rows()?.iter().filter(|row| self.has_row(row)))
+    }
+
     pub fn each_row(&self, mut visit: impl FnMut(&Row) -> Result<(), Error>) -> Result<(), Error> {
         let (sheet, width) = (self.sheet, self.header.width());
         sheet.each_row(|row| {
@@ -141,6 +146,13 @@ impl<'a> List<'a> {
     pub fn is_unique(&self, column: &Column) -> bool {
         let mut seen = HashSet::default();
         self.cells(column).all(|cell| seen.insert(cell))
+    }
+
+    /// Whether rows of the sample that agree in column `key` agree in `column` too, where they fill it.
+    pub fn is_fixed_by(&self, column: usize, key: usize) -> bool {
+        let mut seen = HashMap::default();
+        let mut rows = self.sample().filter(|row| !row.cell(column).is_empty());
+        rows.all(|row| *seen.entry(row.cell(key)).or_insert(row.cell(column)) == row.cell(column))
     }
 
     pub fn is_stamped(&self, column: &Column) -> bool {
@@ -188,7 +200,7 @@ impl<'a> List<'a> {
         let advice = advice + &shared.unwrap_or_default();
         let (one, other) = (quote(first.label), quote(second.label));
         let message = format!("both {one} and {other} could be the {role}; {advice}");
-        self.sheet.error(self.header.at, second.index, message)
+        self.error(second, message)
     }
 
     /// The error for roles that no column has. `more` is a further way out.

@@ -48,6 +48,16 @@ impl Matrix<'_> {
         self.has_jobs_in_rows == (key == Role::Job)
     }
 
+    /// The job or the agent, whichever has the columns.
+    pub fn column_key(&self) -> Role {
+        if self.has_jobs_in_rows { Role::Agent } else { Role::Job }
+    }
+
+    /// The word for the lines of `key`.
+    pub fn direction(&self, key: Role) -> &'static str {
+        if self.is_in_rows(key) { "rows" } else { "columns" }
+    }
+
     /// Makes the jobs the agents, and the agents the jobs.
     pub fn turn(&mut self) {
         std::mem::swap(&mut self.agents, &mut self.jobs);

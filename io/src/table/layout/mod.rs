@@ -130,6 +130,11 @@ impl<'a> Layout<'a> {
         self.constant(Role::Weight).map_or(!self.gives(Role::Weight), |weight| weight == "1")
     }
 
+    /// Whether the agents have capacities, for which `max_jobs` will do where every job weighs 1.
+    pub fn has_capacities(&self) -> bool {
+        self.gives(Role::Capacity) || (self.gives(Role::MaxJobs) && self.is_counting())
+    }
+
     /// A role as the summary and the flags name it.
     pub fn name_of(&self, role: Role) -> String {
         let resource = |number: u16| &self.resources[usize::from(number)];

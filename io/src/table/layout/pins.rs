@@ -30,7 +30,7 @@ impl Layout<'_> {
         if let Some(Table::Matrix(matrix)) = &self.pairs
             && !given.columns.iter().any(|own| own.0.is_key())
         {
-            pins.push(column_flag(Role::Job, if matrix.has_jobs_in_rows { "rows" } else { "columns" }));
+            pins.push(column_flag(Role::Job, matrix.direction(Role::Job)));
         }
         let labelled = Vec::from_iter(
             self.tables().filter(|table| table.sheet().supplied_header.is_none()).flat_map(labelled),

@@ -198,7 +198,7 @@ fn describe_list(list: &List) -> (Vec<(Role, String)>, Vec<String>) {
 fn describe_matrix(matrix: &Matrix) -> (Vec<(Role, String)>, Vec<String>) {
     let (mut read, mut unused) = (Vec::new(), Vec::new());
     for key in [Role::Job, Role::Agent] {
-        let (lines, direction) = (matrix.lines(key), if matrix.is_in_rows(key) { "rows" } else { "columns" });
+        let (lines, direction) = (matrix.lines(key), matrix.direction(key));
         if let Some(&first) = lines.members.first() {
             let more = if lines.members.len() > 1 { ", …" } else { "" };
             let names = lines.labels.map(|_| format!(" ({}{more})", matrix.label(key, first)));

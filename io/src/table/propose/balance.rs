@@ -1,7 +1,5 @@
 //! What tables may leave out under `--balance`: the capacities, and beside weights the costs.
 
-use std::path::Path;
-
 use super::Guide;
 use super::outline::first_half;
 use super::side::{Holds, Side};
@@ -22,8 +20,7 @@ pub(super) fn find_times(pairs: Option<&mut Table>, sides: &[Side], guide: Guide
     {
         return Ok(());
     }
-    let file = Path::new(&matrix.sheet.file).file_stem().and_then(|stem| stem.to_str());
-    let titles = [Some(first_half(matrix.corner())), matrix.sheet.title.as_deref(), file];
+    let titles = [Some(first_half(matrix.corner())), matrix.sheet.title.as_deref(), matrix.sheet.file_stem()];
     let named = titles
         .into_iter()
         .flatten()
@@ -50,8 +47,7 @@ pub(super) fn complete(layout: &mut Layout, guide: Guide) {
         && !is_ranked
         && !layout.gives(Role::Value)
         && (layout.has(Role::Weight) || layout.formula(Role::Weight).is_some());
-    let lacks_capacities =
-        !(layout.gives(Role::Capacity) || (layout.gives(Role::MaxJobs) && layout.is_counting()));
+    let lacks_capacities = !layout.has_capacities();
     for (is_lacking, role, number) in
         [(lacks_costs, Role::Cost, "0"), (lacks_capacities, Role::Capacity, "inf")]
     {

@@ -21,8 +21,7 @@ pub(super) fn allows_none(pairs: &Table, tasks: &[Task]) -> bool {
     let Some(list) = pairs.as_list().filter(|_| has_both) else { return false };
     list.columns.iter().filter_map(veto).any(|(column, veto)| {
         let is_vetoed = |row: &crate::table::cells::Row| truth(row.cell(column)) == Some(veto);
-        list.sample().all(is_vetoed)
-            && list.sheet.rows().is_ok_and(|rows| rows.iter().filter(|row| list.has_row(row)).all(is_vetoed))
+        list.sample().all(is_vetoed) && list.rows().is_ok_and(|mut rows| rows.all(is_vetoed))
     })
 }
 

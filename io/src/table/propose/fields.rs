@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::HashMap;
-
 use super::Guide;
 use super::side::{Origin, Side};
 use crate::Error;
@@ -115,13 +113,10 @@ impl<'t, 'a> Tables<'t, 'a> {
     /// Whether a field has one value for each job, or for each agent, as far as the first rows show.
     pub fn is_fixed_by(&self, field: &Field, key: Role) -> bool {
         let pairs = self.tables[field.table].as_list().filter(|list| list.row_key().is_none());
-        let is_fixed =
-            pairs.and_then(|list| Some((list, list.index_of(key)?))).is_none_or(|(list, names)| {
-                let (mut seen, cell) = (HashMap::default(), field.index);
-                let mut rows = list.sample().filter(|row| !row.cell(cell).is_empty());
-                rows.all(|row| *seen.entry(row.cell(names)).or_insert(row.cell(cell)) == row.cell(cell))
-            });
-        field.is_of(key) && is_fixed
+        field.is_of(key)
+            && pairs.is_none_or(|list| {
+                list.index_of(key).is_none_or(|names| list.is_fixed_by(field.index, names))
+            })
     }
 
     /// All labels in a field's cells.

@@ -143,10 +143,7 @@ fn starts_with_name(sheet: &Sheet, main: &[Sheet], guide: Guide) -> Option<bool>
     let is_numbered = first.contains(char::is_numeric) && below().any(|cell| pattern(cell) == pattern(first));
     let is_paired =
         || main.iter().flat_map(Sheet::sample).skip(1).any(|row| row.filled().any(|cell| cell.1 == first));
-    let stem = std::path::Path::new(&sheet.file)
-        .file_stem()
-        .map(|stem| words(&stem.to_string_lossy()))
-        .unwrap_or_default();
+    let stem = sheet.file_stem().map(words).unwrap_or_default();
     let is_heading = is_label(first)
         || (words(first).len() <= 2 && has_any(&words(first), HEADINGS))
         || has_any(&stem, &plain(first));

@@ -9,8 +9,7 @@ use crate::error::quote;
 use crate::table::cells::is_missing;
 use crate::table::flags::column_flag;
 use crate::table::layout::{Matrix, Table};
-use crate::table::names::Index;
-use crate::table::vocabulary::{Claim, Role, words};
+use crate::table::vocabulary::{Claim, Role, without_unit, words};
 
 /// Each amount, with the key whose lines it runs along.
 const MARGINS: [(Role, Role); 2] = [(Role::Weight, Role::Agent), (Role::Capacity, Role::Job)];
@@ -74,7 +73,7 @@ pub(super) fn take_from_weights(pairs: &Matrix, sides: &mut [Side], guide: Guide
     let jobs = name_sets(&Table::Matrix(pairs.clone()), Role::Job)?;
     for side in sides {
         let Table::Matrix(matrix @ Matrix { role: Some(_), .. }) = &mut side.table else { continue };
-        let is_job = |label: &str| jobs.iter().any(|set| Index::new(&set.names).find(label).is_some());
+        let is_job = |label: &str| jobs.iter().any(|set| set.has(label));
         let is_extra = matrix.jobs.members.len() > pairs.jobs.members.len();
         let is_margin = |&line: &usize| {
             let label = matrix.label(Role::Job, line);
@@ -149,7 +148,7 @@ fn offers(side: &Side, amount: Role) -> bool {
 /// A name only mentions an amount if that is its last word: `Weekly hours`, but not `Load balancing`.
 fn claim(label: &str, amount: Role, guide: Guide) -> Option<Claim> {
     let ends_so = || {
-        words(label.split(['(', '[']).next()?).pop().and_then(|last| {
+        words(without_unit(label)).pop().and_then(|last| {
             guide.claims(&last).into_iter().find(|claim| matches!(claim.0, Role::Weight | Role::Capacity))
         })
     };
@@ -186,9 +185,7 @@ fn is_member_elsewhere(matrix: &Matrix, along: Role, line: usize, sides: &[Side]
     let label = matrix.label(along, line);
     for side in sides {
         let is_listed = match &side.table {
-            Table::List(_) => name_sets(&side.table, side.holds.key())?
-                .iter()
-                .any(|set| Index::new(&set.names).find(label).is_some()),
+            Table::List(_) => name_sets(&side.table, side.holds.key())?.iter().any(|set| set.has(label)),
             Table::Matrix(other) => [Role::Job, Role::Agent].into_iter().any(|key| {
                 let lines = &other.lines(key).members;
                 let is_namesake = |&&theirs: &&usize| other.label(key, theirs).eq_ignore_ascii_case(label);

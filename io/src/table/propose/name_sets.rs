@@ -46,6 +46,10 @@ impl NameSet {
         Self { line, header: header.to_owned(), claim: None, other_claim: None, names, has_repeats }
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        Index::new(&self.names).find(name).is_some()
+    }
+
     pub fn is_numbers(&self) -> bool {
         self.names.iter().all(|name| name.parse::<f64>().is_ok())
     }

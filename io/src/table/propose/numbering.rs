@@ -29,7 +29,7 @@ pub(super) fn take_identifiers(pairs: &mut Matrix, sides: &mut [Side]) -> Result
         for column in
             list.columns.iter().filter(|column| column.content == Content::Numbers && list.is_unique(column))
         {
-            let rows = list.sheet.rows()?.iter().filter(|row| list.has_row(row));
+            let rows = list.rows()?;
             let is_amount = column.claims.iter().any(|claim| claim.0.is_number());
             keys.extend((!is_amount).then(|| (column.label, sorted(rows.map(|row| row.cell(column.index))))));
         }

@@ -92,7 +92,7 @@ pub(super) fn choose_names(matrix: &mut Matrix, sides: &[Side]) -> Result<(), Er
 /// The number of rows and of columns of a table beside the pairs.
 pub(super) fn size(table: &Table) -> Result<[usize; 2], Error> {
     Ok(match table {
-        Table::List(list) => [list.sheet.rows()?.iter().filter(|row| list.has_row(row)).count(), 1],
+        Table::List(list) => [list.rows()?.count(), 1],
         Table::Matrix(matrix) => [matrix.agents.members.len(), matrix.jobs.members.len()],
     })
 }

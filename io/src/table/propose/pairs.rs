@@ -280,11 +280,7 @@ fn told_by_capacities(list: &List) -> Result<Option<(usize, usize)>, Error> {
         .iter()
         .filter(|column| column.claim(Role::Capacity).is_some())
         .max_by_key(|column| column.claim(Role::Capacity));
-    let has_one_capacity = |key: &Column| {
-        let (mut seen, Some(capacity)) = (HashMap::default(), capacity) else { return false };
-        let mut rows = list.sample().map(|row| (row.cell(key.index), row.cell(capacity.index)));
-        rows.all(|(name, number)| number.is_empty() || *seen.entry(name).or_insert(number) == number)
-    };
+    let has_one_capacity = |key: &Column| capacity.is_some_and(|own| list.is_fixed_by(own.index, key.index));
     match (has_one_capacity(one), has_one_capacity(other)) {
         (false, true) => Ok(Some((one.index, other.index))),
         (true, false) => Ok(Some((other.index, one.index))),
@@ -295,7 +291,7 @@ fn told_by_capacities(list: &List) -> Result<Option<(usize, usize)>, Error> {
             let (first, second) = (flags(one, other), flags(other, one));
             let message =
                 format!("cannot tell the jobs from the agents; choose with {first}, or with {second}");
-            Err(list.sheet.error(list.header.at, other.index, message))
+            Err(list.error(other, message))
         }
     }
 }
@@ -307,13 +303,11 @@ fn assign_vetoes(list: &mut List) -> Result<(), Error> {
         // "Available" is a capacity where it has numbers.
         let is_availability =
             column.content == Content::Text && column.label.to_lowercase().starts_with("availab");
-        let claims =
-            column.claims.iter().copied().filter(|claim| matches!(claim.0, Role::Allowed | Role::Forbidden));
+        let claims = column.claims.iter().copied().filter(|claim| claim.0.is_veto());
         let last_word = vocabulary::words(column.label).pop().and_then(|word| vocabulary::claim(&word));
         let is_prefixed = column.claims.is_empty()
             && vocabulary::words(column.label).first().is_some_and(|word| word == "is");
-        let guessed =
-            last_word.filter(|claim| is_prefixed && matches!(claim.0, Role::Allowed | Role::Forbidden));
+        let guessed = last_word.filter(|claim| is_prefixed && claim.0.is_veto());
         for (role, claim) in
             claims.chain(guessed).chain(is_availability.then_some((Role::Allowed, Claim::Hint)))
         {

@@ -108,8 +108,7 @@ pub(super) fn find_in_list(list: &mut List, pairs: Option<&Table>, guide: Guide)
     for (pairs, key) in pairs.into_iter().flat_map(|pairs| [(pairs, key), (pairs, key.other_key())]) {
         known.extend(name_sets(pairs, key)?.into_iter().flat_map(|set| set.names));
     }
-    let (known, rows): (_, Vec<_>) =
-        (Index::new(&known), list.sheet.rows()?.iter().filter(|row| list.has_row(row)).collect());
+    let (known, rows): (_, Vec<_>) = (Index::new(&known), list.rows()?.collect());
     let (texts, numbers): (Vec<_>, Vec<_>) = list.columns.iter().partition(|column| {
         column.content == Content::Text
             || column.claims.iter().any(|claim| claim.0.is_key())

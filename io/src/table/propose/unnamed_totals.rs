@@ -33,8 +33,7 @@ pub(super) fn find_unnamed(pairs: &mut Matrix, sides: &mut [Side], guide: Guide)
         let mut is_unlisted = false;
         for side in sides.iter().filter(|side| side.holds.key() == key || side.may_be_of_pairs()) {
             let names = name_sets(&side.table, key)?;
-            let is_listed =
-                names.is_empty() || names.iter().any(|set| Index::new(&set.names).find(&label).is_some());
+            let is_listed = names.is_empty() || names.iter().any(|set| set.has(&label));
             is_unlisted |= !is_listed;
             let more = match &side.table {
                 _ if !is_listed => Some(Vec::new()),
@@ -109,7 +108,7 @@ fn sums_in_list(list: &List, amount: Role, guide: Guide) -> Result<Option<Vec<f6
         .iter()
         .filter(|column| column.content == Content::Numbers)
         .max_by_key(|column| column.claim(amount));
-    let (rows, Some(column)) = (list.sheet.rows()?.iter().filter(|row| list.has_row(row)), column) else {
+    let (rows, Some(column)) = (list.rows()?, column) else {
         return Ok(None);
     };
     Ok(ratio(rows.map(|row| guide.notation.rough(row.cell(column.index)))).map(Vec::from_iter))
@@ -127,7 +126,7 @@ fn drop_last(side: &mut Side, key: Role, name: &str) -> Result<(), Error> {
             }
         }
         Table::List(list) if list.key == Some(key) => {
-            let last = list.sheet.rows()?.iter().rfind(|row| list.has_row(row));
+            let last = list.rows()?.next_back();
             list.totals
                 .extend(last.filter(|row| is_it(list.index_of(key).map_or("", |column| row.cell(column)))));
             list.totals.sort_by_key(|row| row.at);
