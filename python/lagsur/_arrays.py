@@ -43,16 +43,16 @@ def _place(name: str, index: Sequence[Any]) -> str:
     return f"{name}[{', '.join(map(str, index))}]" if len(index) else name
 
 
-def cells(array: Array, name: str, order: str = "for jobs") -> tuple[Array | list[str], str]:
+def cells(array: Array, name: str) -> tuple[Array | list[str], str]:
     """The numbers in the order of their memory, with the word for that order."""
     if array.dtype.kind == "O":
         texts = [
             "inf" if _kinds.is_number(cell) and abs(cell) == math.inf else _kinds.text(cell, _place(name, index))
             for index, cell in np.ndenumerate(array)
         ]
-        return texts, "by agent" if array.ndim == 2 else order
+        return texts, "by agent" if array.ndim == 2 else "for jobs"
     if array.ndim < 2:
-        return np.ascontiguousarray(array), order
+        return np.ascontiguousarray(array), "for jobs"
     if array.flags.f_contiguous:
         return array.T.reshape(-1), "by job"
     return np.ascontiguousarray(array).reshape(-1), "by agent"
@@ -161,9 +161,8 @@ def build(costs: Any, weights: Any, capacities: Any, maximize: bool) -> tuple[Mo
         costs, weights, *ends = (array[has_cost & has_weight] for array in (costs, weights, rows, columns))
     numbers = cells(costs, "costs"), cells(weights, "weights")
     try:
-        if not ends and costs.dtype.kind != "O":
-            return Model.from_matrices(outline, *numbers), agents, jobs
-        ensure_sound(costs, "costs", False, maximize, ends)
+        if ends or costs.dtype.kind == "O":
+            ensure_sound(costs, "costs", False, maximize, ends)
         if not ends:
             return Model.from_matrices(outline, *numbers), agents, jobs
         return Model.from_pairs(outline, [end.astype(np.uint32) for end in ends[::-1]], *numbers), agents, jobs
