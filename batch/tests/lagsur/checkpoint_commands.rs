@@ -133,18 +133,13 @@ fn a_task_that_is_sent_again_alone_finds_its_own_shard() {
     let desk = Desk::new();
     let task = |[id, count, min, max, step]: [u32; 5]| {
         let terms = [("ID", id), ("COUNT", count), ("MIN", min), ("MAX", max), ("STEP", step)];
-        let terms = terms.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value.to_string()));
-        Ran::of(desk.command(&format!("{SOLVE} --shard slurm")).envs(terms).spawn().unwrap())
+        desk.run_task(&format!("{SOLVE} --shard slurm"), &terms)
     };
     desk.run(&format!("{SOLVE} --work-limit 6000")).ends(0, &[]);
     task([4, 5, 0, 8, 2]).ends(2, &["gaps"]);
     // Slurm reports the same for 0,1,4-8:2, whose task 1 must not run the batch's shard 0 too.
-    let mut batch = desk.command("batch gen:a:2x4:1-8 --shard slurm -o r.csv");
-    let terms = [("ID", "1"), ("COUNT", "5"), ("MIN", "0"), ("MAX", "8"), ("STEP", "2")];
-    Ran::of(
-        batch.envs(terms.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value))).spawn().unwrap(),
-    )
-    .ends(2, &["gaps"]);
+    let terms = [("ID", 1), ("COUNT", 5), ("MIN", 0), ("MAX", 8), ("STEP", 2)];
+    desk.run_task("batch gen:a:2x4:1-8 --shard slurm -o r.csv", &terms).ends(2, &["gaps"]);
     task([3, 3, 1, 3, 1]).ends(0, &["shard 0/3"]);
     task([2, 1, 2, 2, 1]).ends(0, &["shard 2/3"]);
 }

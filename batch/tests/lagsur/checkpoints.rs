@@ -78,9 +78,10 @@ impl Relay<'_> {
 /// Whether the tree search alone settles it, in the instance's own numbers.
 fn is_one_tree(mix: &Mix, problem: &Problem) -> bool {
     let instance = problem.instance();
-    let is_staged =
-        mix.is_balanced || mix.is_worst_first || problem.unassigned() == Some(lagsur::Unassigned::Fewest);
-    !(is_staged || problem.is_rounded() || instance.has_fixed_costs() || instance.has_job_without_agent())
+    !(mix.has_stages()
+        || problem.is_rounded()
+        || instance.has_fixed_costs()
+        || instance.has_job_without_agent())
 }
 
 #[test]

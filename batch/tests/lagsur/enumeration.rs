@@ -289,7 +289,7 @@ fn runs_on_larger_instances_never_contradict_each_other() {
         ];
         let solutions = solvers.map(|solver| solver.work_limit(30_000).solve(&case.problem()));
         for cost in solutions.iter().filter_map(|solution| Some(case.evaluate(solution.assignment()?).1)) {
-            let value = Decimal::new(case.sign() * cost, case.places.0);
+            let value = case.value(cost);
             assert!(
                 solutions
                     .iter()

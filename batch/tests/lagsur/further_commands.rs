@@ -1,16 +1,13 @@
 //! Overtime, times, periods, quotas, groups, and limits on moves and agents, as users type them.
 
 use crate::Desk;
+use crate::rule_commands::{self, ROOMY, TABLES};
 
-const COSTS: &str = "job,agent,cost\na,X,1\na,Y,5\na,Z,9\nb,X,1\nb,Y,4\nb,Z,9\nc,X,1\nc,Y,3\nc,Z,9\n";
 const JOBS: &str = "job,weight\na,1\nb,1\nc,1\n";
-const ROOMY: &str = "agent,capacity\nX,9\nY,9\nZ,9\n";
 const RACKS: &str = "agent,capacity,rack\nX,9,r1\nY,9,r1\nZ,9,r2\n";
-const TABLES: &str = "c.csv --jobs j.csv --agents a.csv";
 
 fn desk(jobs: &str, agents: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("c.csv", COSTS).write("j.csv", jobs).write("a.csv", agents);
+    let desk = rule_commands::desk(jobs, agents);
     desk.write("old.csv", "job,agent\na,Z\nb,Z\nc,Y\n");
     desk
 }

@@ -92,6 +92,13 @@ impl Desk {
     fn run(&self, arguments: &str) -> Ran {
         Ran::of(self.start(arguments))
     }
+
+    /// Runs it as a task of a Slurm job array. Each term names a variable by what follows `SLURM_ARRAY_TASK_`.
+    fn run_task(&self, arguments: &str, terms: &[(&str, u32)]) -> Ran {
+        let variables =
+            terms.iter().map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value.to_string()));
+        Ran::of(self.command(arguments).envs(variables).spawn().unwrap())
+    }
 }
 
 impl Ran {
@@ -119,6 +126,13 @@ impl Ran {
     fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{self:#?}"))
     }
+}
+
+/// The words of a command in which quotes stand around whole words.
+fn words(command: &str, quote: char) -> Vec<&str> {
+    let split =
+        |(number, piece)| if number % 2 == 1 { vec![piece] } else { str::split_whitespace(piece).collect() };
+    command.split(quote).enumerate().flat_map(split).collect()
 }
 
 fn records(path: &Path) -> Vec<Record> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Desk, Ran};
+use crate::{Desk, Ran, words};
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
@@ -19,16 +19,6 @@ pub fn with_examples() -> Desk {
     desk
 }
 
-/// The words of a command in which single quotes stand around whole words.
-fn words(command: &str) -> Vec<&str> {
-    let pieces = command.split('\'').enumerate();
-    pieces
-        .flat_map(
-            |(number, piece)| if number % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() },
-        )
-        .collect()
-}
-
 #[test]
 fn each_listing_shows_lines_that_its_command_prints() {
     for (page, count) in [("README.md", 1), ("docs/examples.md", 11), ("docs/answers.md", 5)] {
@@ -38,7 +28,7 @@ fn each_listing_shows_lines_that_its_command_prints() {
         let listings = Vec::from_iter(blocks.flat_map(|block| block.split("$ lagsur ").skip(1)));
         assert_eq!(listings.len(), count, "{page}");
         for (command, shown) in listings.iter().map(|listing| listing.split_once('\n').unwrap()) {
-            let ran = Ran::of(desk.command("--threads 1").args(words(command)).spawn().unwrap());
+            let ran = Ran::of(desk.command("--threads 1").args(words(command, '\'')).spawn().unwrap());
             let mut printed = ran.out.lines().chain(ran.err.lines());
             assert!(shown.lines().all(|line| printed.any(|own| own == line)), "{command}: {ran:#?}");
             assert!(

@@ -19,7 +19,7 @@ fn the_bound_of_any_prices_holds() {
             [Relaxation::Capacity, Relaxation::Assignment]
                 .map(|own| solver.bound_with_prices(problem, own).1.unwrap()),
         );
-        if !has_stages(mix, problem) {
+        if !mix.has_stages() {
             let short = solver.method(methods[seed as usize % 5]).work_limit(1 + seed * seed % 300);
             all.extend(short.solve(problem).prices().cloned());
         }
@@ -38,10 +38,6 @@ fn the_bound_of_any_prices_holds() {
             }
         }
     });
-}
-
-fn has_stages(mix: &Mix, problem: &lagsur::Problem) -> bool {
-    mix.is_balanced || mix.is_worst_first || problem.unassigned() == Some(lagsur::Unassigned::Fewest)
 }
 
 /// The first is worked out on the user's numbers and the second on the solver's, so they agree only if every unit is right.

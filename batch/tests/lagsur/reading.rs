@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use crate::{Desk, Ran, records};
+use crate::{Desk, Ran, records, words};
 
 const GERMAN: &str =
     "Auftrag;Maschine;Kosten;Dauer in h;Rang;Notiz\nA;M1;1,5;2;1;eilig\nB;M1;-1;2;2;\nB;M2;4;2;2;\n";
@@ -113,11 +113,7 @@ fn a_hint_fits_the_case() {
 
 /// Solves in `folder` with arguments as a shell would split them.
 fn solve_in(folder: &Path, arguments: &str) -> Ran {
-    let parts = arguments.split('"').enumerate();
-    let words = parts.flat_map(
-        |(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() },
-    );
-    Ran::of(Desk::new().command("solve").args(words).current_dir(folder).spawn().unwrap())
+    Ran::of(Desk::new().command("solve").args(words(arguments, '"')).current_dir(folder).spawn().unwrap())
 }
 
 fn outcome(ran: &Ran) -> &str {

@@ -80,13 +80,12 @@ fn killed_shards_merge_into_the_undisturbed_batch_and_missing_ones_are_named() {
 #[test]
 fn the_shard_comes_from_slurms_array() {
     let desk = Desk::new();
-    let run = |last: &str| {
-        let variables = [("ID", "5"), ("MIN", "3"), ("MAX", last), ("STEP", "2"), ("COUNT", "3")]
-            .map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value));
-        Ran::of(desk.command("batch gen:a:2x4:1-6 --shard slurm -o r.csv").envs(variables).spawn().unwrap())
+    let run = |last| {
+        let terms = [("ID", 5), ("MIN", 3), ("MAX", last), ("STEP", 2), ("COUNT", 3)];
+        desk.run_task("batch gen:a:2x4:1-6 --shard slurm -o r.csv", &terms)
     };
-    run("9").ends(2, &["gaps"]);
-    run("7").ends(0, &[]);
+    run(9).ends(2, &["gaps"]);
+    run(7).ends(0, &[]);
     assert_eq!(essence(&desk, "r.csv").iter().map(|row| row["run"].as_str()).collect::<Vec<_>>(), ["1", "4"]);
 }
 
@@ -278,14 +277,16 @@ fn shards_extend_copies_of_their_merged_results() {
     });
     desk.run(&format!("{later} --extend --shard 0/3 -o old-0.csv")).ends(1, &["merge the shards"]);
     desk.run("merge old-0.csv old-1.csv old-2.csv -o old.csv").ends(0, &[]);
-    let task = |id: &str, first: &str, count: &str| {
-        let variables = [("ID", id), ("MIN", first), ("COUNT", count)]
-            .map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value));
-        let mut command = desk.command(&format!("{later} --extend --json --shard slurm -o new-{id}.csv"));
-        Ran::of(command.envs(variables).spawn().unwrap()).ends(0, &[]).out.lines().count()
+    let task = |id: u32, first, count| {
+        let command = format!("{later} --extend --json --shard slurm -o new-{id}.csv");
+        desk.run_task(&command, &[("ID", id), ("MIN", first), ("COUNT", count)])
+            .ends(0, &[])
+            .out
+            .lines()
+            .count()
     };
     desk.write("new-0.csv", desk.read("old.csv")).write("new-1.csv", desk.read("old.csv"));
-    assert_eq!([task("0", "0", "2") + task("1", "0", "2"), task("1", "1", "1")], [16 - 6, 0]);
+    assert_eq!([task(0, 0, 2) + task(1, 0, 2), task(1, 1, 1)], [16 - 6, 0]);
     desk.run(&format!("{later} --extend --shard 0/2 -o new-1.csv")).ends(1, &["shard 1/2, not 0/2"]);
     desk.run("merge new-0.csv old-1.csv -o r.csv").ends(1, &["another plan"]);
     desk.run("merge new-0.csv -o r.csv").ends(1, &["shard 1/2"]);

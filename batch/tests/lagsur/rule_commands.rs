@@ -3,10 +3,10 @@
 use crate::Desk;
 
 const COSTS: &str = "job,agent,cost\na,X,1\na,Y,5\na,Z,9\nb,X,1\nb,Y,4\nb,Z,9\nc,X,1\nc,Y,3\nc,Z,9\n";
-const ROOMY: &str = "agent,capacity\nX,9\nY,9\nZ,9\n";
-const TABLES: &str = "c.csv --jobs j.csv --agents a.csv";
+pub const ROOMY: &str = "agent,capacity\nX,9\nY,9\nZ,9\n";
+pub const TABLES: &str = "c.csv --jobs j.csv --agents a.csv";
 
-fn desk(jobs: &str, agents: &str) -> Desk {
+pub fn desk(jobs: &str, agents: &str) -> Desk {
     let desk = Desk::new();
     desk.write("c.csv", COSTS).write("j.csv", jobs).write("a.csv", agents);
     desk

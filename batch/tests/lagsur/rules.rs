@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use lagsur::{Decimal, Method, Problem, Progress, Reader, Relaxation, Solution, Solver, Status, Unassigned};
+use lagsur::{Decimal, Method, Problem, Progress, Reader, Relaxation, Solution, Solver, Status};
 use lagsur_io::{Dialect, Format};
 use rayon::prelude::*;
 
@@ -37,7 +37,6 @@ pub fn assert_true(
     best: Option<Score>,
     solve: impl FnOnce(&mut (dyn FnMut(&Progress) + Send)) -> Solution,
 ) -> Status {
-    let is_staged = problem.unassigned() == Some(Unassigned::Fewest) || mix.is_balanced || mix.is_worst_first;
     let optimum = best.map(|best| mix.value(best.cost));
     let assert_bound = |bound: Option<Decimal>| {
         let holds =
@@ -66,7 +65,7 @@ pub fn assert_true(
         Status::Optimal => assert_eq!(score, best, "seed {seed}"),
         Status::Infeasible => assert!(best.is_none() && solution.explanation().is_some(), "seed {seed}"),
         _ => assert!(
-            is_staged || solution.objective().is_none() || solution.objective() != solution.bound(),
+            mix.has_stages() || solution.objective().is_none() || solution.objective() != solution.bound(),
             "seed {seed}"
         ),
     }

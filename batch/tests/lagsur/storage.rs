@@ -124,14 +124,8 @@ fn a_folders_solutions_traces_and_reference_are_no_inputs() {
 fn a_task_that_is_sent_again_continues_its_own_shard_or_says_how() {
     let desk = Desk::new();
     let task = |id: u32, first: u32, count: u32| {
-        let variables = [("ID", id), ("MIN", first), ("MAX", first + count - 1), ("COUNT", count)];
-        let mut command = desk.command(&format!("batch gen:a:2x4:1-8 --shard slurm -o part-{id}.csv"));
-        Ran::of(
-            command
-                .envs(variables.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value.to_string())))
-                .spawn()
-                .unwrap(),
-        )
+        let terms = [("ID", id), ("MIN", first), ("MAX", first + count - 1), ("COUNT", count)];
+        desk.run_task(&format!("batch gen:a:2x4:1-8 --shard slurm -o part-{id}.csv"), &terms)
     };
     task(2, 2, 1).ends(2, &["whole array", "--shard K/N"]);
     [1, 2].into_iter().for_each(|id| drop(task(id, 0, 4).ends(0, &[])));

@@ -178,6 +178,11 @@ impl Mix {
         Self { penalty: None, is_fewest: true, is_balanced: !self.is_worst_first, ..self }
     }
 
+    /// Whether anything goes before the objective. A penalty for all takes the place of the fewest.
+    pub fn has_stages(&self) -> bool {
+        self.is_balanced || self.is_worst_first || (self.is_fewest && self.penalty.is_none())
+    }
+
     /// Each job costs and weighs the same on all its agents.
     pub fn into_packing(mut self) -> Self {
         for row in &mut self.pairs {
