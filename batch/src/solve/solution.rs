@@ -148,7 +148,7 @@ impl Solution {
 
     /// |objective − bound| / |objective|. It is 0 when they are equal, and `None` if only the objective is 0.
     ///
-    /// It is the largest of this and the same for the peak and for the places left empty, where those go first.
+    /// It is the largest of this and the same for the peak, the worst pair and the places left empty, where those go first.
     pub fn gap(&self) -> Option<f64> {
         self.gap
     }

@@ -44,6 +44,15 @@ impl Incumbent<'_> {
         (incumbent.best, bound)
     }
 
+    /// The same for this instance with other costs. Takes its solution, or the proof that there is none.
+    pub fn seek_any(&mut self, bare: Instance, ticks: u64, method: impl FnOnce(&mut Incumbent)) {
+        match self.aside(bare, ticks, method) {
+            (Some(solution), _) => self.offer(self.instance().check(solution.agents().to_vec())),
+            (None, None) => self.close(),
+            (None, Some(_)) => {}
+        }
+    }
+
     /// Lets `method` work for at most `ticks` on a problem whose solutions `lift` to ones here, and takes them as they come.
     ///
     /// `relay` gets each of its bounds, and says whether to go on. Returns its last bound.

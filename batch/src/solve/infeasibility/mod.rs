@@ -4,7 +4,7 @@ mod rules;
 mod sums;
 
 use lagsur_exact::CardinalityBound;
-use lagsur_instance::{Instance, Pair, Problem, counted};
+use lagsur_instance::{Decimal, Instance, Pair, Problem, counted};
 use lagsur_relax::Budget;
 use lagsur_relax::lp::{self, Tolerance};
 
@@ -59,9 +59,7 @@ pub(crate) fn reason(problem: &Problem, budget: &Budget) -> String {
 }
 
 fn fits_nowhere(problem: &Problem, job: usize) -> String {
-    let excess = |&(agent, _, weight): &(usize, _, lagsur_instance::Decimal)| {
-        weight.plus(problem.capacity(agent).negated())
-    };
+    let excess = |&(agent, _, weight): &(usize, _, Decimal)| weight.plus(problem.capacity(agent).negated());
     match problem.pairs(job).min_by_key(excess) {
         None => format!("{} is not allowed on any agent", problem.the_job(job)),
         Some((agent, _, weight)) => {
@@ -122,6 +120,10 @@ fn crowded(problem: &Problem, budget: &Budget) -> Option<String> {
         format!("the {} heaviest jobs, which are {}", jobs.len(), list(&jobs, |job| problem.the_job(job)))
     };
     Some(format!("jobs cannot be split, and the agents together have room for at most {places} of {which}"))
+}
+
+fn sum(numbers: impl IntoIterator<Item = Decimal>) -> Decimal {
+    numbers.into_iter().fold(Decimal::default(), Decimal::plus)
 }
 
 pub(super) fn list(items: &[usize], name: impl Fn(usize) -> String) -> String {

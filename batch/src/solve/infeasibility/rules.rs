@@ -1,4 +1,4 @@
-//! The same under rules. The reasons are sought on the numbers as given, from the simplest on.
+//! Why a problem with rules has no solution. The reasons are sought on the numbers as given, from the simplest on.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use lagsur_relax::lp::{self, Tolerance};
 
 use rayon::prelude::*;
 
-use super::{list, sums};
+use super::{list, sum, sums};
 
 /// The agents that are tried alone as the cause of a shortage.
 const MOST_SINGLES: usize = 200;
@@ -35,10 +35,6 @@ struct Case<'a> {
     /// Only its jobs count towards the limits.
     period: Period<'a>,
     teams: Vec<Team>,
-}
-
-fn sum(numbers: impl Iterator<Item = Decimal>) -> Decimal {
-    numbers.fold(Decimal::default(), Decimal::plus)
 }
 
 pub(super) fn infeasibility(problem: &Problem, budget: &Budget) -> String {
@@ -345,7 +341,7 @@ impl Case<'_> {
 
     fn shortage_of(&self, agents: &[usize], resource: usize) -> Option<String> {
         let limits = agents.iter().map(|&agent| self.problem.most_load(agent, resource));
-        let room = sum(limits.collect::<Option<Vec<_>>>()?.into_iter());
+        let room = sum(limits.collect::<Option<Vec<_>>>()?);
         let may_be_confined = |team: &Team| team.fitting < agents.len() + team.must_have();
         let forced = |team: &Team, among: usize, usages: &[Decimal]| {
             let elsewhere = team.fitting - among;

@@ -1,10 +1,10 @@
-//! The same for limits on sums: quotas, groups of agents and moves. Capacities play no part in these reasons.
+//! Why limits on sums cannot hold: quotas, groups of agents and moves. Capacities play no part in these reasons.
 
 use std::collections::HashSet;
 
 use lagsur_instance::{Decimal, Lists, Problem, Sums};
 
-use super::list;
+use super::{list, sum};
 
 /// What one class of jobs must and can bring to each pool.
 struct Reach {
@@ -24,10 +24,6 @@ pub(super) fn simple_reason(problem: &Problem, has_time: &dyn Fn() -> bool) -> O
         let mut classes = (0..sums.classes.len()).take_while(|_| has_time());
         classes.find_map(|class| Reach::of(problem, sums, &pools_of, class).reason(problem, sums, class))
     })
-}
-
-fn sum<'a>(numbers: impl Iterator<Item = &'a Decimal>) -> Decimal {
-    numbers.fold(Decimal::default(), |sum, &number| sum.plus(number))
 }
 
 impl Reach {
@@ -55,17 +51,17 @@ impl Reach {
             for &agent in &agents {
                 let (weight, pools) = (sums.measure.of(problem, job, agent), pools_of.get(agent));
                 terms.extend(pools.iter().map(|&pool| (pool as usize, weight)));
-                offers.push(sum(pools.iter().map(|_| &weight)));
+                offers.push(sum(pools.iter().map(|_| weight)));
                 let has_limit = pools.iter().any(|&pool| (sums.limits)(class, pool as usize)[1].is_some());
                 limited.push(if has_limit { weight } else { Decimal::default() });
             }
             terms.sort_unstable();
             limited.sort_unstable();
             offers.sort_unstable();
-            reach.supply = reach.supply.plus(sum(offers.iter().rev().take(need)));
-            reach.total = reach.total.plus(sum(limited.iter().take(must)));
+            reach.supply = reach.supply.plus(sum(offers.into_iter().rev().take(need)));
+            reach.total = reach.total.plus(sum(limited.into_iter().take(must)));
             for own in terms.chunk_by(|a, b| a.0 == b.0) {
-                let (pool, weights) = (own[0].0, own.iter().map(|term| &term.1));
+                let (pool, weights) = (own[0].0, own.iter().map(|term| term.1));
                 let forced = must.saturating_sub(agents.len() - own.len());
                 reach.least[pool] = reach.least[pool].plus(sum(weights.clone().take(forced)));
                 reach.most[pool] = reach.most[pool].plus(sum(weights.rev().take(need)));
@@ -77,11 +73,11 @@ impl Reach {
 
     fn reason(mut self, problem: &Problem, sums: &Sums, class: usize) -> Option<String> {
         let name = |pool: usize| (sums.name)(class, pool);
+        let minimum =
+            |pool| (sums.limits)(class, pool)[0].filter(|_| !(sums.is_own && problem.may_idle(pool)));
         for pool in 0..sums.pools.len() {
-            let ([least, most], reach) = ((sums.limits)(class, pool), self.most[pool]);
-            if let Some(least) =
-                least.filter(|&least| least > reach && !(sums.is_own && problem.may_idle(pool)))
-            {
+            let (most, reach) = ((sums.limits)(class, pool)[1], self.most[pool]);
+            if let Some(least) = minimum(pool).filter(|&least| least > reach) {
                 return Some(format!("{} must be at least {least}, but can be at most {reach}", name(pool)));
             } else if let Some(most) = most.filter(|&most| most < self.least[pool]) {
                 return Some(format!(
@@ -91,11 +87,9 @@ impl Reach {
                 ));
             }
         }
-        let minimum =
-            |pool| (sums.limits)(class, pool)[0].filter(|_| !(sums.is_own && problem.may_idle(pool)));
         let (held, minimums): (Vec<_>, Vec<_>) =
             (0..sums.pools.len()).filter_map(|pool| Some((pool, minimum(pool)?))).unzip();
-        let (demand, supply) = (sum(minimums.iter()), self.supply);
+        let (demand, supply) = (sum(minimums), self.supply);
         if demand > supply {
             return Some(format!(
                 "the minimums on {} add up to {demand}, but the jobs bring {supply} at most",
@@ -104,8 +98,7 @@ impl Reach {
         }
         self.pools.sort_unstable();
         self.pools.retain(|&pool| (sums.limits)(class, pool)[1].is_some());
-        let room =
-            sum(Vec::from_iter(self.pools.iter().filter_map(|&pool| (sums.limits)(class, pool)[1])).iter());
+        let room = sum(self.pools.iter().filter_map(|&pool| (sums.limits)(class, pool)[1]));
         (self.total > room).then(|| {
             let (names, total) = (list(&self.pools, name), self.total);
             format!("the limits on {names} add up to {room}, but the jobs bring {total} or more")

@@ -59,12 +59,6 @@ pub(super) fn drop_costs(incumbent: &mut Incumbent, ticks: u64, seed: u64) {
     if instance.largest_cost() == 0 || instance.pair_count() > MOST_PAIRS || incumbent.is_over() {
         return;
     }
-
-    match incumbent
-        .aside(instance.without_costs(), ticks, |bare| Pipeline::last().run(bare, Task::seeded(seed)))
-    {
-        (Some(solution), _) => incumbent.offer(instance.check(solution.agents().to_vec())),
-        (None, None) => incumbent.close(),
-        (None, Some(_)) => {}
-    }
+    incumbent
+        .seek_any(instance.without_costs(), ticks, |bare| Pipeline::last().run(bare, Task::seeded(seed)));
 }

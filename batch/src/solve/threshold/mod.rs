@@ -34,10 +34,10 @@ pub(super) fn applies(problem: &Problem) -> bool {
     problem.is_balanced() || problem.is_worst_first()
 }
 
-pub(super) fn solve(
-    run: Run,
-    problem: &Problem,
-    count: &Count,
+pub(super) fn solve<'a>(
+    run: Run<'a>,
+    problem: &'a Problem,
+    count: &'a Count,
     starts: &[&Allocation],
     observer: &mut Observer,
 ) -> Solution {
@@ -47,9 +47,14 @@ pub(super) fn solve(
     };
     // A solution that places more jobs may need a higher threshold, of which a search within this one says nothing.
     let floor = (!count.is_proven()).then(|| problem.value(problem.instance().cheapest_total()));
-    let optimise = |run: Run, limited: Problem, more: &[&Allocation], observer: &mut Observer| {
-        let mut observer = |own: &Progress| observer(&Progress { bound: floor.or(own.bound), ..*own });
-        let solution = run.search(&limited, None, &[starts, more].concat(), &mut observer);
+    let within = |aim: &(dyn Threshold + Sync + 'a),
+                  run: Run,
+                  earlier: Option<&Allocation>,
+                  observer: &mut Observer| {
+        let starts = Vec::from_iter(starts.iter().copied().chain([aim.allocation()]).chain(earlier));
+        let mut observer =
+            |own: &Progress| observer(&aim.complete(Progress { bound: floor.or(own.bound), ..*own }));
+        let solution = run.search(&aim.limited(), None, &starts, &mut observer);
         let bound = floor.or(solution.bound);
         let status = if solution.status == Status::Optimal && solution.bound != bound {
             Status::Feasible
@@ -58,19 +63,7 @@ pub(super) fn solve(
         };
         Solution { status, bound, gap: relative_gap(solution.objective, bound), ..solution }
     };
-    let within = |aim: &(dyn Threshold + Sync + '_),
-                  run: Run,
-                  earlier: Option<&Allocation>,
-                  observer: &mut Observer| {
-        let starts = Vec::from_iter([aim.allocation()].into_iter().chain(earlier));
-        optimise(run, aim.limited(), &starts, &mut |own: &Progress| observer(&aim.complete(*own)))
-    };
-    priority::solve(
-        &mut *aim,
-        run,
-        |aim, run, earlier, observer| within(aim, run, earlier, observer),
-        observer,
-    )
+    priority::solve(&mut *aim, run, within, observer)
 }
 
 /// The problem within the least threshold that was found, if any solution was, and whether more time would lower it no further.

@@ -47,7 +47,7 @@ impl<'a> Worst<'a> {
         let bound =
             (0..problem.jobs()).filter(|&job| problem.leaving(job).is_none()).filter_map(cheapest).max();
         let bound = bound.max(run.settings.store.as_ref().and_then(|store| store.threshold(count.most())));
-        let best = (problem.worst_of(&first).map(|worst| problem.cost_of(worst)), first);
+        let best = (worst_cost(problem, &first), first);
         let mut worst =
             Self { problem, count, run, best, bound, effort: FIRST_EFFORT, is_blurred: false, iterations: 0 };
         for &start in
@@ -59,7 +59,7 @@ impl<'a> Worst<'a> {
     }
 
     fn offer(&mut self, allocation: Allocation) {
-        let worst = self.problem.worst_of(&allocation).map(|worst| self.problem.cost_of(worst));
+        let worst = worst_cost(self.problem, &allocation);
         assert!(worst >= self.bound, "a worst pair passes its bound: this is a bug in lagsur");
         if worst < self.best.0 {
             self.best = (worst, allocation);
@@ -139,6 +139,10 @@ impl<'a> Worst<'a> {
     }
 }
 
+fn worst_cost(problem: &Problem, allocation: &Allocation) -> Option<Decimal> {
+    problem.worst_of(allocation).map(|worst| problem.cost_of(worst))
+}
+
 fn costs_of(problem: &Problem, job: usize) -> impl Iterator<Item = Decimal> {
     problem.leading_pairs(job, problem.instance().twins()).map(|(_, value, _)| problem.cost_of(value))
 }
@@ -177,8 +181,8 @@ impl Priority for Worst<'_> {
     }
 
     fn describe(&self, solution: &mut Solution) -> f64 {
-        let worst = solution.allocation().and_then(|allocation| self.problem.worst_of(allocation));
-        solution.worst = self.figures(worst.map(|worst| self.problem.cost_of(worst)));
+        let worst = solution.allocation().and_then(|allocation| worst_cost(self.problem, allocation));
+        solution.worst = self.figures(worst);
         solution.iterations += self.iterations;
         worst_gap(solution.worst)
     }

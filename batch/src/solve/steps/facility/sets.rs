@@ -141,13 +141,8 @@ impl<'a> Sets<'a> {
             return;
         }
         let (bare, task) = (instance.without_costs().without_fixed_costs(), self.task(effort));
-        match incumbent
-            .aside(bare, ticks_of_try(instance.pair_count(), effort), |bare| Pipeline::all().run(bare, task))
-        {
-            (Some(solution), _) => incumbent.offer(instance.check(solution.agents().to_vec())),
-            (None, None) => incumbent.close(),
-            (None, Some(_)) => {}
-        }
+        let ticks = ticks_of_try(instance.pair_count(), effort);
+        incumbent.seek_any(bare, ticks, |bare| Pipeline::all().run(bare, task));
     }
 
     /// Returns a bound on the better solutions that use just these agents. `others` is one on all the rest.
