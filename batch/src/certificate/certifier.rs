@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use lagsur_exact::certificate::WITHDRAWAL;
 use lagsur_io::{Files, Output, Target};
 use lagsur_relax::{Budget, Limit};
 
-use super::{Certification, Certified, Claim, Shortfall, WITHDRAWAL, refusal};
+use super::{Certification, Certified, Claim, Shortfall, refusal};
 use crate::{Error, Problem, Solution, Solver, Status, Stop, Unassigned};
 
 /// Once the limit has come, a weaker bound is sought for this part of it, and for so long at most.

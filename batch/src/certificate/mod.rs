@@ -16,7 +16,7 @@ use lagsur_verify::{Failure, Leaving, Pair};
 pub(crate) use self::certifier::CertificateFile;
 pub use self::certifier::Certifier;
 pub use self::claim::{Certified, Claim, ClaimKind};
-pub use self::write::{Certification, Shortfall, WITHDRAWAL};
+pub use self::write::{Certification, Shortfall};
 
 /// Why a certificate has shown nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
 
-pub use lagsur_exact::certificate::WITHDRAWAL;
 use lagsur_exact::certificate::{self as exact, Certifier, Premise, Unproven};
 use lagsur_instance::{Instance, Pair, Problem, Sense};
 use lagsur_relax::Budget;
@@ -155,7 +154,7 @@ impl<'a> Certification<'a> {
         instance.capacities().iter().zip(instance.demand()).all(is_safe)
     }
 
-    /// Certifies the whole result. After a shortfall, what was streamed must be dropped or end in a [`WITHDRAWAL`].
+    /// Certifies the whole result. After a shortfall, what was streamed must be dropped or end in a [`exact::WITHDRAWAL`].
     pub fn write(&self, budget: &Budget, out: &mut dyn Write) -> Result<Claim, Shortfall> {
         let proofs = self.certifiers(budget);
         if self.is_streamed() {

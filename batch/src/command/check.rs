@@ -88,23 +88,17 @@ pub fn run(mut args: Args) -> anyhow::Result<Exit> {
             );
         }
         summary::heading(named, out)?;
-        writeln!(out, "  status     {status}")?;
-        peak.iter().try_for_each(|&peak| writeln!(out, "  peak       {}", record::peak(problem, peak)))?;
-        worst.iter().try_for_each(|worst| writeln!(out, "  worst pair {worst}"))?;
-        if let Some(objective) = objective {
-            writeln!(out, "  objective  {objective}")?;
-        }
-        breakdown
-            .and_then(record::breakdown_in_words)
-            .iter()
-            .try_for_each(|parts| writeln!(out, "  made of    {parts}"))?;
-        moves.iter().try_for_each(|moves| writeln!(out, "  moves      {moves}"))?;
-        if lacks_agents {
-            writeln!(
-                out,
-                "  hint       jobs may be left out under --allow-unassigned or --unassigned-penalty X"
-            )?;
-        }
+        let hint = "jobs may be left out under --allow-unassigned or --unassigned-penalty X";
+        let lines = [
+            ("status", Some(status.to_owned())),
+            ("peak", peak.map(|peak| record::peak(problem, peak))),
+            ("worst pair", worst.map(|worst| worst.to_string())),
+            ("objective", objective.map(|objective| objective.to_string())),
+            ("made of", breakdown.and_then(record::breakdown_in_words)),
+            ("moves", moves.map(|moves| moves.to_string())),
+            ("hint", lacks_agents.then(|| hint.to_owned())),
+        ];
+        summary::lines(lines, out)?;
         violations.iter().take(MOST_SHOWN).try_for_each(|violation| writeln!(out, "  {violation}"))?;
         if violations.len() > MOST_SHOWN {
             writeln!(out, "  and {} more; --json lists all", violations.len() - MOST_SHOWN)?;

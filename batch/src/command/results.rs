@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use crate::results::record::{percent, time};
 use crate::results::{self, Classes, Group, Merged, Summariser, Summary, summary_path};
 use crate::{Decimal, Method, Reader};
-use lagsur_instance::counted;
+use lagsur_instance::{counted, printable};
 use lagsur_io::reference::Reference;
 use lagsur_io::{Dialect, Files, Format, Output};
 
 use super::args::DialectArgs;
 use super::exit::{Exit, Usage, print, warn};
 use super::summary::table;
-use lagsur_instance::printable;
 
 /// A terminal shows so many lines of the totals by class.
 const MOST_TOTALS: usize = 40;
