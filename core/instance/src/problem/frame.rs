@@ -31,20 +31,13 @@ impl Frame {
     /// The problem with these pairs, whose jobs and agents must exist.
     pub fn with_pairs(&self, pairs: &PairList, sense: Sense) -> Result<Problem, InstanceError> {
         let pairs = pairs.by_job(self.capacities.len(), self.job_names.len())?;
-        self.with_rows(|job| pairs.row(job), sense)
+        self.with_job_rows(self.job_names.len(), |job| pairs.row(job), sense)
     }
 
-    /// The problem in which `row(job)` gives a job's pairs. It is called several times for each job.
-    pub fn with_rows<Row: Iterator<Item = Entry>>(
-        &self,
-        row: impl Fn(usize) -> Row + Sync,
-        sense: Sense,
-    ) -> Result<Problem, InstanceError> {
-        self.with_job_rows(self.job_names.len(), row, sense)
-    }
-
-    /// The same for so many `jobs`, which need have no names.
-    pub fn with_job_rows<Row: Iterator<Item = Entry>>(
+    /// The problem in which `row(job)` gives the pairs of each of so many `jobs`, which need have no names.
+    ///
+    /// It is called several times for each job.
+    pub(super) fn with_job_rows<Row: Iterator<Item = Entry>>(
         &self,
         jobs: usize,
         row: impl Fn(usize) -> Row + Sync,

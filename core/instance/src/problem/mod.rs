@@ -261,7 +261,7 @@ impl Problem {
             self
         } else if self.original.is_some() || self.unassigned.is_some() {
             // Rounding and penalties depend on the sense, so the signs cannot simply be turned.
-            self.rebuilt_with(sense, self.unassigned, |agent| self.capacity(agent))
+            self.rebuilt_with(sense, |agent| self.capacity(agent))
         } else {
             self.scaled.instance.negate_costs();
             Self { sense, ..self }.refreshed()
@@ -289,15 +289,10 @@ impl Problem {
     }
 
     fn rebuilt(&self) -> Self {
-        self.rebuilt_with(self.sense, self.unassigned, |agent| self.capacity(agent))
+        self.rebuilt_with(self.sense, |agent| self.capacity(agent))
     }
 
-    fn rebuilt_with(
-        &self,
-        sense: Sense,
-        unassigned: Option<Unassigned>,
-        capacity: impl Fn(usize) -> Decimal,
-    ) -> Self {
+    fn rebuilt_with(&self, sense: Sense, capacity: impl Fn(usize) -> Decimal) -> Self {
         let twins = &self.twins_by(&capacity);
         let row = |job| {
             self.leading_pairs(job, twins).map(|(agent, value, weight)| Entry {
@@ -307,7 +302,7 @@ impl Problem {
             })
         };
         // Under rules, the form has the agent for the jobs that are left out.
-        let nobody = unassigned.filter(|_| !self.has_rules());
+        let nobody = self.unassigned.filter(|_| !self.has_rules());
         let Self { scaled, original, .. } = Self::from_numbers(
             (0..self.agents).map(capacity).collect(),
             twins,
@@ -317,24 +312,18 @@ impl Problem {
             nobody,
         )
         .expect("these numbers made a problem before");
-        let (agent_names, job_names) = (self.agent_names.clone(), self.job_names.clone());
-        let (unlimited, rules, agents) = (self.unlimited.clone(), Arc::clone(&self.rules), self.agents);
         let problem = Self {
             scaled,
-            agents,
             sense,
-            unassigned,
             original,
-            agent_names,
-            job_names,
-            unlimited,
-            rules,
-            is_balanced: self.is_balanced,
-            is_worst_first: self.is_worst_first,
+            agent_names: self.agent_names.clone(),
+            job_names: self.job_names.clone(),
+            unlimited: self.unlimited.clone(),
+            rules: Arc::clone(&self.rules),
             peak_of: self.peak_of.clone(),
             cost_spread: None,
-            first_numbers: self.first_numbers,
             form: None,
+            ..*self
         };
         if self.has_rules() {
             problem.reformed().expect("these rules made a problem before")

@@ -199,7 +199,7 @@ impl Gauges {
         let is_simple = !problem.rules.has_overtime() && !problem.has_periods();
         let lacks = |form: &Form| !is_simple || self.gauges.iter().any(|gauge| !form.has(gauge.resource));
         if limited.is_rounded() || limited.original.is_some() || limited.form.as_ref().is_some_and(lacks) {
-            return limited.rebuilt_with(limited.sense, limited.unassigned, |agent| capacities[agent]);
+            return limited.rebuilt_with(limited.sense, |agent| capacities[agent]);
         }
         let (scaled, agents) = (&mut limited.scaled, problem.agents());
         let rooms = capacities.iter().map(|capacity| capacity.rounded(scaled.weight_places).0 as i64);
