@@ -134,9 +134,8 @@ impl<'a> State<'a> {
     #[inline]
     pub fn each_clash(&self, job: usize, agent: u32, mut visit: impl FnMut(usize, usize)) {
         let (instance, owner) = (self.candidates.instance, self.candidates.owners[job]);
-        let Some(all) = instance.constraints().filter(|all| Some(agent) != all.nobody) else { return };
-        for &group in instance.groups_of(owner as usize) {
-            for &mate in all.groups.get(group as usize).iter().filter(|&&mate| mate != owner) {
+        for &group in instance.groups_on(owner as usize, agent) {
+            for &mate in instance.group(group).iter().filter(|&&mate| mate != owner) {
                 instance
                     .places_of(mate as usize)
                     .filter(|&other| self.agent_of[other] == agent)

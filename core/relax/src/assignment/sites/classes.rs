@@ -35,12 +35,11 @@ pub(super) fn of(instance: &Instance, are_merged: bool) -> (Vec<Class>, Vec<u32>
                 instance.coupling(cell).any(|(row, _)| instance.coupling_limits()[row].least > 0);
         }
     }
-    let limits =
-        |agent: usize| (agent..instance.rows()).step_by(instance.agents()).map(|row| instance.limits(row));
     let mut known = HashMap::new();
     let first = |agent: usize| {
-        let terms = Vec::from_iter(limits(agent).map(|limits| (limits.least, limits.most)));
-        let key = |cost| (prints[agent], cost, terms, instance.use_limits_of(agent as u32));
+        let key = |cost| {
+            (prints[agent], cost, instance.limits_of(agent as u32), instance.use_limits_of(agent as u32))
+        };
         let key = instance.fixed_cost(agent).filter(|_| are_merged).map(key);
         key.map_or(agent, |key| *known.entry(key).or_insert(agent))
     };
@@ -48,8 +47,8 @@ pub(super) fn of(instance: &Instance, are_merged: bool) -> (Vec<Class>, Vec<u32>
     part_strangers(instance, &mut firsts);
     let (mut classes, mut class_of) = (Vec::new(), Vec::new());
     for (agent, first) in firsts.into_iter().enumerate() {
-        let (fixed_cost, has_minimum) =
-            (instance.fixed_cost(agent), is_wanted[agent] || limits(agent).any(|limits| limits.least > 0));
+        let (fixed_cost, limits) = (instance.fixed_cost(agent), instance.limits_of(agent as u32));
+        let has_minimum = is_wanted[agent] || limits.iter().any(|limits| limits.least > 0);
         class_of.push(if first == agent { classes.len() as u32 } else { class_of[first] });
         if first == agent {
             classes.push(Class {

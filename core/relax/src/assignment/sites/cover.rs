@@ -26,10 +26,8 @@ impl Cover {
     pub fn lay(instance: &Instance, classes: &mut [Class]) -> Self {
         let demands = least_demands(instance);
         let useful = |class: &Class| {
-            let rows = (class.members[0] as usize..).step_by(instance.agents());
-            Vec::from_iter(
-                demands.iter().zip(rows).map(|(&demand, row)| instance.limits(row).most.min(demand)),
-            )
+            let limits = instance.limits_of(class.members[0]);
+            Vec::from_iter(limits.iter().zip(&demands).map(|(limits, &demand)| limits.most.min(demand)))
         };
         let capacities = Vec::from_iter(classes.iter().map(useful));
         let shares = |amounts: &Vec<i64>| {
