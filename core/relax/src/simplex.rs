@@ -124,15 +124,15 @@ impl Simplex {
         self.values.iter_mut().for_each(|value| *value = value.max(0.0));
     }
 
-    /// The same for a programme that has changed. A column that would be negative is added with the other sign, at this `fine`.
-    pub fn resume_from(&mut self, columns: &[usize], fine: f64, meter: &mut Meter) {
+    /// The same for a programme that has changed. A column that would be negative is added with the other sign, at no cost.
+    pub fn resume_from(&mut self, columns: &[usize], meter: &mut Meter) {
         self.factorise(columns, self.rows(), meter);
         for row in 0..self.rows() {
             if self.values[row] < 0.0 {
                 let entries =
                     self.entries[self.starts[self.basis[row]]..self.starts[self.basis[row] + 1]].to_vec();
-                let negated = self
-                    .push(entries.into_iter().map(|(row, entry)| (row as usize, -f64::from(entry))), fine);
+                let negated =
+                    self.push(entries.into_iter().map(|(row, entry)| (row as usize, -f64::from(entry))), 0.0);
                 self.negate(row, negated);
             }
         }

@@ -146,6 +146,13 @@ impl Domain {
         model.terms_of(link).iter().copied().chain(sums.map(|(number, limit)| (number, limit.sign.into())))
     }
 
+    /// What the demands and the limits are worth at these prices.
+    pub fn worth(&self, model: &Model, prices: &[i128]) -> i128 {
+        let demands = (0..model.kinds.len() as u32).map(|kind| i128::from(model.demand(kind)));
+        let limits = self.limits.iter().map(|limit| i128::from(limit.sign) * i128::from(limit.count));
+        demands.chain(limits).zip(prices).map(|(side, price)| side * price).sum()
+    }
+
     /// Whether the spans leave the model's own limits within reach.
     pub fn can_meet_limits(&self, model: &Model) -> bool {
         let mut sums = vec![0_i128; model.limits.len()];

@@ -12,6 +12,7 @@ use lagsur_relax::{Meter, Simplex, to_float};
 use super::domain::{Domain, Limit, Needs, Pattern};
 use super::model::Model;
 use super::pricing::{Care, Priced, Pricer, opening_cost, profit};
+use crate::tree::Progress;
 
 /// A column counts as used from this value on. The simplex method perturbs its rows by far less.
 pub(super) const USED: f64 = 1e-4;
@@ -34,15 +35,6 @@ const ROUNDS_PER_ROW: usize = 30;
 
 /// Prices stay within this, divided by the number of jobs and limits, so that no sum overflows.
 const LARGEST_PRICES: i128 = 1 << 120;
-
-/// How far a node is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Progress {
-    Going,
-    /// Its bound is as good as it gets, and within the ceiling.
-    Converged,
-    Closed,
-}
 
 pub(super) struct Master {
     pub node: Domain,
@@ -310,15 +302,7 @@ impl Master {
 
     /// By how much the master's value lies above `value`, the bound at the node's prices.
     fn estimate(&self, model: &Model, value: i128) -> f64 {
-        let (prices, limits) = self.node.prices.split_at(model.kinds.len());
-        let sides = (0..).zip(prices).map(|(kind, price)| price * i128::from(model.demand(kind)));
-        let more = self
-            .node
-            .limits
-            .iter()
-            .zip(limits)
-            .map(|(limit, price)| price * i128::from(limit.sign) * i128::from(limit.count));
-        let base = sides.chain(more).chain(self.floors.iter().copied()).sum::<i128>();
+        let base = self.node.worth(model, &self.node.prices) + self.floors.iter().sum::<i128>();
         let used = self.simplex.solution().filter(|&(_, share)| share > USED);
         to_float(base - value)
             + self.node.radius * used.map(|(column, share)| share * self.simplex.costs[column]).sum::<f64>()

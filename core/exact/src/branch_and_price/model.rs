@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use lagsur_instance::{Instance, Limits, Lists, Wide, WidePair, mix};
+use lagsur_instance::{Instance, Limits, Lists, Wide, WidePair, gcd, mix};
 use lagsur_relax::{QuickKnapsack, Rows};
 
 use super::domain::{Agents, Domain, Kinds, Limit, Sum};
@@ -21,9 +21,6 @@ const MOST_LINKS: usize = 100_000;
 
 /// With a heavier weight in a coupling row, the master's floats cannot follow that row's price.
 const HEAVIEST_TERM: i128 = 1 << 20;
-
-/// Each kind or agent is compared with the first ones of at most so many families or classes.
-const MOST_FAMILIES: usize = 100;
 
 /// The jobs that are enough to guess whether many repeat.
 const SAMPLE: usize = 48;
@@ -303,10 +300,8 @@ impl Model {
             |link: &Link| (link.agent, (link.cost + self.kinds[link.kind as usize].least, link.weight));
         let lists =
             self.links.chunk_by(|a, b| a.kind == b.kind).map(|links| links.iter().map(terms).collect());
-        for (kind, family) in likeness::firsts(lists, MOST_FAMILIES)
-            .into_iter()
-            .enumerate()
-            .filter(|(kind, family)| *kind != *family as usize)
+        for (kind, family) in
+            likeness::firsts(lists).into_iter().enumerate().filter(|(kind, family)| *kind != *family as usize)
         {
             (self.kinds[kind].family, self.kinds[kind].has_kin, self.kinds[family as usize].has_kin) =
                 (family, true, true);
@@ -323,7 +318,7 @@ impl Model {
                 .map(|link| (link.kind, (link.cost, link.weight)))
                 .collect()
         };
-        let classes = likeness::firsts((0..rooms.len() as u32).map(terms), MOST_FAMILIES);
+        let classes = likeness::firsts((0..rooms.len() as u32).map(terms));
         let (mut twins, mut start) = (HashMap::new(), 0);
         for ((agent, &room), &fixed_cost) in (0..).zip(rooms).zip(fixed_costs) {
             let range = start..start + self.links[start..].partition_point(|link| link.agent == agent);
@@ -439,11 +434,4 @@ impl Model {
             .map(|kind| self.stretched(price(kind.jobs[0] as usize) - kind.least as f64) as i128)
             .collect()
     }
-}
-
-fn gcd(mut a: i128, mut b: i128) -> i128 {
-    while b > 1 {
-        (a, b) = (b, a % b);
-    }
-    if b == 1 { 1 } else { a }
 }

@@ -178,16 +178,8 @@ impl Pricer {
         self.latest.resize(model.links.len(), 0);
         self.profits.clear();
         self.profits.extend(node.spans.iter().map(|span| profit(model, node, prices, span.link)));
-        let demands = (0..)
-            .zip(&prices[..model.kinds.len()])
-            .map(|(kind, price)| price * i128::from(model.demand(kind)));
-        let limits = node.limits.iter().zip(&prices[model.kinds.len()..]);
         let fixed = node.spans.iter().zip(&self.profits).filter(|(span, _)| span.least > 0);
-        demands.sum::<i128>()
-            + limits
-                .map(|(limit, price)| price * i128::from(limit.sign) * i128::from(limit.count))
-                .sum::<i128>()
-            - fixed.map(|(span, profit)| profit * i128::from(span.least)).sum::<i128>()
+        node.worth(model, prices) - fixed.map(|(span, profit)| profit * i128::from(span.least)).sum::<i128>()
     }
 
     /// Makes items of what an agent may take beyond what it must, and returns the room and the rules for them.

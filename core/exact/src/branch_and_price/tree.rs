@@ -7,10 +7,10 @@ use lagsur_relax::{Budget, Meter, to_float};
 use super::branching::{self, Branch, Brancher, Split};
 use super::dive::Dive;
 use super::domain::{Domain, Span};
-use super::master::{Master, Progress};
+use super::master::Master;
 use super::model::Model;
 use super::pricing::Pricer;
-use crate::tree::{Method, Node, Order, Tree};
+use crate::tree::{Method, Node, Order, Progress, Tree};
 
 /// Strong branching tries so many splits at a node, where the master has at most so many rows.
 const TRIALS: usize = 6;

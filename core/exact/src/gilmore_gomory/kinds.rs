@@ -57,8 +57,7 @@ impl<'a> Kinds<'a> {
             .iter()
             .map(|own| if model.is_free() { 1.0 } else { own.cost as f64 / kinds.unit })
             .collect();
-        let all = Vec::from_iter(0..model.items());
-        let bins: f64 = all.iter().map(|&item| kinds.bulk(model.size(item))).sum();
+        let bins: f64 = (0..model.items()).map(|item| kinds.bulk(model.size(item))).sum();
         (f64::from(model.items()) <= MOST_ITEMS_PER_BIN as f64 * bins.max(1.0)).then_some(kinds)
     }
 

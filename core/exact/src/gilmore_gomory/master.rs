@@ -8,6 +8,7 @@ use lagsur_relax::{Meter, Simplex};
 
 use super::kinds::Kinds;
 use super::remainder::{Pattern, Remainder};
+use crate::tree::Progress;
 
 /// A column counts as used from this value on. The simplex method perturbs its rows by far less.
 pub(super) const USED: f64 = 1e-4;
@@ -33,15 +34,6 @@ const ROUNDS_PER_ROW: usize = 30;
 
 /// The columns for each row that a node hands on.
 const KEPT_PER_ROW: usize = 6;
-
-/// How far a node is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Progress {
-    Going,
-    /// Its bound is as good as it gets, and within the ceiling.
-    Converged,
-    Closed,
-}
 
 pub(super) struct Master {
     pub node: Remainder,
@@ -100,7 +92,7 @@ impl Master {
                 basis.extend((place < master.node.basic_patterns).then_some(column));
             }
         }
-        master.simplex.resume_from(&basis, 0.0, meter);
+        master.simplex.resume_from(&basis, meter);
         master.columns.resize(master.simplex.costs.len() - 2 * master.sides.len(), None);
         master.set_fines(kinds);
         master

@@ -8,9 +8,9 @@ use lagsur_relax::{Budget, Meter};
 use super::branching;
 use super::dive::{Dive, whole_patterns};
 use super::kinds::Kinds;
-use super::master::{Master, Progress};
+use super::master::Master;
 use super::remainder::{Decision, Pattern, Remainder};
-use crate::tree::{Method, Node, Order, Tree};
+use crate::tree::{Method, Node, Order, Progress, Tree};
 
 /// The share of the work that dives get.
 const DIVING_SHARE: f64 = 0.4;

@@ -65,6 +65,15 @@ pub(crate) enum Order {
     },
 }
 
+/// How far column generation at a node is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Progress {
+    Going,
+    /// Its bound is as good as it gets, and within the ceiling.
+    Converged,
+    Closed,
+}
+
 struct Thread<M: Method> {
     method: M,
     /// The shallowest node is at the front.
