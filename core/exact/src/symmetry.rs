@@ -44,7 +44,7 @@ impl AgentTypes {
     ///
     /// Identical knapsacks can share a fractional load, so the assignment relaxation gains nothing from them.
     /// One large knapsack cannot. The agents keep their numbers; all but the first of a group have no pairs.
-    /// Jobs need not go apart in it, and each must have one place.
+    /// Jobs need not go apart in it. Each must have one place, and there must be no coupling rows or fixed costs.
     /// `None` if the members of some group are not exactly alike after all.
     pub fn merge(&self, instance: &Instance, meter: &mut Meter) -> Option<Instance> {
         let (agents, mut constraints) = (instance.agents(), instance.terms());

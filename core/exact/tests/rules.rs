@@ -114,7 +114,7 @@ fn optimum(instance: &Instance) -> Option<i64> {
     states.into_iter().filter_map(total).min()
 }
 
-/// The optimum, and the dual steps on lists.
+/// The optimum, and whether most dual steps were on lists.
 fn by_branch_and_bound(instance: &Instance, budget: &Budget) -> (Option<i64>, bool) {
     let (mut best, mut ceiling) = (None, instance.dearest_total());
     let Ok(root) = Root::new(instance, &lp::prices(instance, budget), ceiling, &mut budget.meter()) else {

@@ -1,4 +1,4 @@
-//! Moves the scale of all prices at once, as lagsur's t does. Messages between single agents do that only slowly.
+//! Moves the scale of all prices at once, as the paper's t does. Messages between single agents do that only slowly.
 
 use super::{Job, Sack};
 

@@ -17,7 +17,7 @@ pub struct CardinalityBound {
 }
 
 impl CardinalityBound {
-    /// The crowd that the first `agents` agents fall shortest of. `None` if there is none, or the budget ran out.
+    /// The heaviest jobs for which the first `agents` agents lack most places. `None` if they lack none, or the budget ran out.
     pub fn find(instance: &Instance, agents: usize, meter: &mut Meter) -> Option<Self> {
         let pairs = |job| instance.pairs(job).filter(|pair| (pair.agent as usize) < agents);
         let ticks_per_job = 5 + instance.pair_count() / instance.jobs();

@@ -61,7 +61,7 @@ pub struct Prices {
     pub converged: bool,
 }
 
-/// Prices of the right scale: even ones, times lagsur's exact t.
+/// Prices of the right scale: even ones, times the paper's exact t.
 pub fn first_prices(instance: &Instance, budget: &Budget) -> (Vec<f64>, f64) {
     let lambda = even_prices(instance);
     let t = multiplier::exact(Kernel::best(), instance, &lambda, 1.0, budget).t;
