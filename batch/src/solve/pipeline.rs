@@ -33,22 +33,28 @@ pub(crate) struct Pipeline(&'static [Step]);
 
 struct Step {
     applies: fn(&Instance) -> bool,
+    /// Whether it holds where agents have fixed costs. Such an instance skips all other steps.
+    knows_fixed_costs: bool,
     /// Returns `None` if it gives up early.
     run: fn(&mut Incumbent, &mut Task, Pipeline) -> Option<()>,
 }
 
 static STEPS: [Step; 11] = [
-    Step { applies: |instance| !instance.has_fixed_costs(), run: resume::solve },
-    Step { applies: |instance| instance.constraints().is_some(), run: presolve },
-    Step { applies: components::applies, run: components::solve },
-    Step { applies: |instance| !instance.has_fixed_costs(), run: flow::solve },
-    Step { applies: |_| true, run: packing::solve },
-    Step { applies: Instance::has_fixed_costs, run: facility::solve },
-    Step { applies: left_out::applies, run: left_out::solve },
-    Step { applies: columns::goes_first, run: columns::go_first },
-    Step { applies: aggregation::applies, run: aggregation::solve },
-    Step { applies: |instance| !instance.has_several_places(), run: single_knapsack },
-    Step { applies: |instance| !instance.has_fixed_costs(), run: search::solve },
+    Step { applies: |_| true, knows_fixed_costs: false, run: resume::solve },
+    Step { applies: |instance| instance.constraints().is_some(), knows_fixed_costs: true, run: presolve },
+    Step { applies: components::applies, knows_fixed_costs: true, run: components::solve },
+    Step { applies: |_| true, knows_fixed_costs: false, run: flow::solve },
+    Step { applies: |_| true, knows_fixed_costs: true, run: packing::solve },
+    Step { applies: Instance::has_fixed_costs, knows_fixed_costs: true, run: facility::solve },
+    Step { applies: left_out::applies, knows_fixed_costs: false, run: left_out::solve },
+    Step { applies: columns::goes_first, knows_fixed_costs: true, run: columns::go_first },
+    Step { applies: aggregation::applies, knows_fixed_costs: false, run: aggregation::solve },
+    Step {
+        applies: |instance| !instance.has_several_places(),
+        knows_fixed_costs: false,
+        run: single_knapsack,
+    },
+    Step { applies: |_| true, knows_fixed_costs: false, run: search::solve },
 ];
 
 pub(crate) fn solve(incumbent: &mut Incumbent, settings: &Settings, start: Option<Vec<u32>>) {
@@ -94,7 +100,8 @@ impl Pipeline {
             return;
         }
         for (number, step) in self.0.iter().enumerate() {
-            if !incumbent.is_over() && (step.applies)(incumbent.instance()) {
+            let is_sound = step.knows_fixed_costs || !incumbent.instance().has_fixed_costs();
+            if !incumbent.is_over() && is_sound && (step.applies)(incumbent.instance()) {
                 (step.run)(incumbent, &mut task, Self(&self.0[number + 1..]));
             }
         }
