@@ -65,6 +65,7 @@ pub(crate) fn read(file: &str, text: &str, notation: &Notation) -> Result<Proble
         .or_else(|_| serde_json::from_str(&quote_non_finite(text)))
         .map_err(|cause| error(file, &cause))?;
     document.warn_of_slips(file, notation);
+    document.refuse_vetoes(file)?;
     match document.version.filter(|&version| version > VERSION && document.pairs.is_some()) {
         Some(version) => Err(Error::new(
             file,
@@ -116,6 +117,24 @@ impl Document {
             if !meant.is_empty() {
                 notation.listener.warn(format_args!("{file}: the key {} is not used{meant}", quote(key)));
             }
+        }
+    }
+
+    /// Under such a key, a matrix of 0 and 1 cannot be told from a list of pairs.
+    fn refuse_vetoes(&self, file: &str) -> Result<(), Error> {
+        let says_nothing = |value: &RawValue| {
+            ["null", "[]", "{}"].contains(&value.get().replace(char::is_whitespace, "").as_str())
+        };
+        match self
+            .others
+            .iter()
+            .find(|own| Role::of(&own.0).is_some_and(Role::is_veto) && !says_nothing(&own.1))
+        {
+            Some((key, _)) => Err(Error::new(
+                within(file, key),
+                "this key is not read; to forbid a pair, write null as its cost or leave it out of \"pairs\", and remove the key",
+            )),
+            None => Ok(()),
         }
     }
 

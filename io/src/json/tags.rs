@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use lagsur_instance::{Amount, Purpose, Rules, Side, Tag};
+use lagsur_instance::{Amount, Purpose, Rules, Side, Tag, counted};
 
 use super::rules::{Entries, known_role, names_in, say_all};
 use super::{Document, within};
@@ -66,6 +66,14 @@ impl Document {
                     return Err(fail(format!(
                         "{} could be of the jobs or of the agents; say which with \"job_quota\" or \"agent_quota\"",
                         quote(&header)
+                    )));
+                } else if found == 0 && self.other(&header).is_some_and(|list| list.get().starts_with('[')) {
+                    let [jobs, agents] = counts;
+                    return Err(fail(format!(
+                        "the list {} has the wrong length; there are {} and {}",
+                        quote(&header),
+                        counted(jobs, "job"),
+                        counted(agents, "agent")
                     )));
                 } else if found == 0 && is_meant {
                     return Err(fail(format!("there are no labels under {}", quote(&header))));

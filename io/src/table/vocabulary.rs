@@ -449,7 +449,7 @@ pub(crate) fn names_bans(title: &str) -> bool {
 
 /// What a cell under a `header` of forbidden pairs says, if it holds a mark in place of yes or no.
 pub(crate) fn ban_mark(cell: &str, header: &str) -> Option<bool> {
-    let is_mark = ["x", header].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+    let is_mark = ["x", header].iter().any(|mark| !mark.is_empty() && cell.eq_ignore_ascii_case(mark))
         || named(cell).is_some_and(|claim| claim.0 == Role::Forbidden);
     (is_mark || super::cells::is_missing(cell)).then_some(is_mark)
 }

@@ -166,10 +166,14 @@ fn pairs_are_ruled_out_by_a_table_or_by_a_pin_to_several() {
         "who,what\nX,p\nY,P\nGone,Q\n",
         "paper,reviewers\nP,X|Y\n",
         "paper,reviewer,conflict\nP,X,yes\nP,Y,x\nQ,X,no\n",
+        "paper,reviewer,forbidden\nP,X,x\nQ,X,\nP,Y,x\n",
+        "paper,reviewer,allowed\nP,X,no\nQ,X,yes\nP,Y,\n",
     ] {
         assert_pairs(read_all(sides().forbid_pairs("b.csv"), "", &tables(bans)), left);
     }
     assert_pairs(read_all(sides(), "paper,reviewer,allowed\nP,X,no\nP,Y,no\n", &tables("")), left);
+    let ticked = tables("paper,reviewer,allowed\nP,X,no\nQ,X,x\n");
+    assert_says(read_all(sides().forbid_pairs("b.csv"), "", &ticked), &["expected yes or no"]);
     let numbered =
         [("j.csv", "paper\n1\n2\n"), ("a.csv", "reviewer,capacity\n1,2\n2,2\n"), ("b.csv", "1,2\n")];
     assert_says(read_all(sides().forbid_pairs("b.csv"), "", &numbered), &["--header forbid-pairs=job,agent"]);
@@ -251,4 +255,16 @@ fn sheets_and_arrays_are_found_by_their_contents() {
         "{:?}",
         warnings()
     );
+}
+
+#[test]
+fn a_weight_for_one_agent_goes_before_that_for_all() {
+    for rows in ["A,,5,1\nA,X,50,7\n", "A,X,50,7\nA,,5,1\n"] {
+        let weights = format!("job,agent,weight,ram\n{rows}");
+        let reader = seats().weights("w.csv").resource("ram", "ram").set("ram_capacity", 9);
+        let problem = read_all(reader, "job,agent,cost\nA,X,1\nA,Y,2\n", &[("w.csv", &weights)]);
+        let usage = |agent| problem.as_ref().unwrap().usage(0, agent, 1);
+        assert_eq!([0, 1].map(usage), [7, 1].map(|amount| Some(amount.into())));
+        assert_pairs(problem, "A,X,1,50,2 A,Y,2,5,2");
+    }
 }

@@ -119,3 +119,19 @@ fn json_of_version_1_is_read_and_a_later_version_is_refused() {
     assert_eq!(read("t.json", json), Ok(crate::clean().with_sense(Sense::Maximise)));
     assert_says(read("t.json", json.replace("\"version\": 1", "\"version\": 4")), &["newer lagsur"]);
 }
+
+#[test]
+fn no_rule_of_a_json_file_is_lost() {
+    let json = |more: &str| {
+        format!(r#"{{"cost": [[1, 6, 2], [6, 9, 2]], "req": [[1, 1, 1], [1, 1, 1]], "cap": [2, 2], {more}}}"#)
+    };
+    let reader = lagsur_io::Reader::new;
+    for reader in [reader().forbid(9999), reader().set("capacity", 3), reader().per_unit()] {
+        let problems = reader.read_bytes("t.json", json(r#""worst_first": true"#).as_bytes()).unwrap();
+        assert!(problems[0].is_worst_first());
+    }
+    assert_says(read("t.json", json(r#""allowed": [[0, 1, 1], [1, 1, 1]]"#)), &["\"allowed\"", "write null"]);
+    assert_says(read("t.json", json(r#""forbidden": [[1, 2]]"#)), &["\"forbidden\"", "write null"]);
+    assert!(read("t.json", json(r#""forbidden": [ ]"#)).is_ok());
+    assert_says(read("t.json", json(r#""per": "week", "week": [1, 2]"#)), &["'week'", "3 jobs"]);
+}

@@ -49,7 +49,8 @@ pub(crate) fn amend(problem: Problem, flags: &Flags, notation: &Notation) -> Res
     let rules = amended_rules(&problem, flags, notation)?;
     ensure_room_under(&problem, &rules, 2, 1).map_err(|message| Error::new("the flags", message))?;
     let amended = frame.with_pairs(&pairs, problem.sense()).and_then(|problem| problem.with_rules(rules));
-    amended.map_err(|error| Error::new("the flags", error))
+    let amended = amended.map_err(|error| Error::new("the flags", error))?;
+    Ok(if problem.is_worst_first() { amended.with_worst_first() } else { amended })
 }
 
 fn amended_rules(problem: &Problem, flags: &Flags, notation: &Notation) -> Result<Rules, Error> {

@@ -66,8 +66,9 @@ pub(super) fn read(roster: &mut Roster, bans: &Bans) -> Result<(), Error> {
     sheet.each_row(|row| {
         let is_header = Some(row.at) <= bans.header;
         if let Some((column, veto)) = bans.veto.filter(|_| !is_header) {
+            // A blank is a no. Under `allowed`, an x could be a tick or a cross.
             let answer = truth(row.cell(column))
-                .or_else(|| ban_mark(row.cell(column), "").map(|is_mark| is_mark == veto));
+                .or_else(|| ban_mark(row.cell(column), "").filter(|&is_mark| veto || !is_mark));
             if answer.ok_or_else(|| sheet.error(row.at, column, "expected yes or no"))? != veto {
                 return Ok(true);
             }

@@ -63,7 +63,7 @@ pub(super) fn read_facts<'a>(roster: &mut Roster<'a>, list: &'a List<'a>, key: R
     })
 }
 
-/// Reads a long table of job, agent and weight. A row without an agent holds for all.
+/// Reads a long table of job, agent and weight. A row without an agent holds for all that have no row of their own.
 fn read_pair_weights<'a>(
     roster: &mut Roster<'a>,
     list: &'a List<'a>,
@@ -87,11 +87,13 @@ fn read_pair_weights<'a>(
     })?;
     let (job_entries, agent_entries) =
         (entries(&mut roster.jobs, jobs)?, entries(&mut roster.agents, agents)?);
-    read_pair_rules(roster, list, &mut numbers)?;
+    for has_agent in [false, true] {
+        read_pair_rules(roster, list, has_agent, &mut numbers)?;
+    }
     Ok(column.map(|_| -> PairWeights {
         Box::new(move |jobs, job, agents, agent| {
             let entry = job_entries[job].ok_or_else(|| jobs.absence(job, Role::Weight, sheet))?;
-            let weight = weights.get(&(entry, None)).or_else(|| weights.get(&(entry, agent_entries[agent])));
+            let weight = weights.get(&(entry, agent_entries[agent])).or_else(|| weights.get(&(entry, None)));
             weight.copied().map(Number::finite).ok_or_else(|| {
                 let (name, agent, place) = (jobs.the(job), agents.the(agent), sheet.place());
                 jobs.spots[job].error(format_args!("{name} has no weight in {place} for {agent}"))
@@ -100,10 +102,11 @@ fn read_pair_weights<'a>(
     }))
 }
 
-/// Reads the rules in such a table, once its jobs and agents are members.
+/// Reads the rules in the rows of such a table that have an agent, or in those that have none, once its jobs and agents are members.
 fn read_pair_rules<'a>(
     roster: &mut Roster<'a>,
     list: &'a List<'a>,
+    has_agent: bool,
     numbers: &mut Numbers,
 ) -> Result<(), Error> {
     let (rules, [job, agent], sheet) = (list.rules(), list.keys(), list.sheet);
@@ -118,6 +121,9 @@ fn read_pair_rules<'a>(
         else {
             return Ok(());
         };
+        if agent.is_some() != has_agent {
+            return Ok(());
+        }
         let is_allowed = list.index_of(Role::Weight).is_none_or(|column| !is_missing(row.cell(column)));
         for &(role, column) in &rules {
             let cell = RuleCell { role, header: list.header.cell(column), sheet, row, column };
