@@ -197,7 +197,7 @@ class Problem:
         """A result or a frame goes by its labels, and those that are gone are skipped in a start."""
         solution = _kinds.from_arrow(solution)
         if _kinds.is_path(solution):
-            return self._model.read_solution(solution)
+            return self._model.read_solution(solution, name == "start")
         if isinstance(getattr(solution, "problem", None), Problem):
             labelled = [pair for pair in solution._labelled_pairs() if pair[1] is not None]
         elif _kinds.is_frame(solution):

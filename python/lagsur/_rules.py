@@ -83,7 +83,9 @@ def _labels(value: Any, rule: str, jobs: Members) -> list[tuple[int, str]]:
     given = ((job, label) for job, entry in jobs.entries(value, rule) for label in several(entry))
     # pandas turns whole labels into floats as soon as one is missing, and -1 is none, as in an assignment.
     spelt = (
-        (job, str(label).removesuffix(".0")) for job, label in given if not _kinds.is_missing(label) and label != -1
+        (job, label if isinstance(label, str) else str(label).removesuffix(".0"))
+        for job, label in given
+        if not _kinds.is_missing(label) and label != -1
     )
     return [(job, part.strip()) for job, label in spelt for part in label.split("|") if part.strip()]
 

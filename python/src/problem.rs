@@ -204,10 +204,10 @@ impl Model {
         Ok((all, warnings()))
     }
 
-    /// The pairs of a solution in a file.
-    fn read_solution(&self, py: Python, path: PathBuf) -> PyResult<Vec<(usize, usize)>> {
-        let allocation =
-            threads::run(py, || solution::read(&path, &self.0, Strictness::Lenient, &Reader::new()))?;
+    /// The pairs of a solution in a file. A start may name jobs and agents that are gone.
+    fn read_solution(&self, py: Python, path: PathBuf, is_start: bool) -> PyResult<Vec<(usize, usize)>> {
+        let strictness = if is_start { Strictness::Lenient } else { Strictness::Strict };
+        let allocation = threads::run(py, || solution::read(&path, &self.0, strictness, &Reader::new()))?;
         Ok(allocation.map_err(refused)?.pairs().collect())
     }
 

@@ -156,3 +156,11 @@ def test_carry_needs_tables_that_have_the_column(root):
         lagsur.Problem("examples/students.csv", agents="examples/projects.csv", carry="Rooom")
     with pytest.raises(ValueError, match="for tables only"):
         lagsur.Problem(*CROWDED, carry="all")
+
+
+def test_a_checked_file_may_not_name_unknown_jobs_though_a_start_may(root, tmp_path):
+    result, path = lagsur.solve(root / "examples/staff.csv"), tmp_path / "plan.csv"
+    path.write_text("job,agent\nAudit,Ben\nGone,Ana\n")
+    with pytest.raises(ValueError, match="Gone"):
+        result.problem.check(path)
+    assert lagsur.solve(result.problem, start=path).objective == result.objective

@@ -170,3 +170,10 @@ def test_a_keyword_states_its_rule_in_each_call_unless_it_has_its_default():
     assert lagsur.solve(lagsur.Problem(*arrays), balance=False, minimum=None).objective == 3
     with pytest.raises(TypeError, match="minimum cannot be given beside a Problem"):
         lagsur.solve(lagsur.Problem(*arrays), minimum=0)
+
+
+def test_labels_that_are_text_keep_their_decimals():
+    def objective(labels):
+        return lagsur.solve([[1, 5], [5, 1]], 1, 2, together=labels).objective
+
+    assert (objective(["v2.0", "v2"]), objective([2.0, 2])) == (2, 6)
