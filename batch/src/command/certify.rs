@@ -28,6 +28,10 @@ impl Pending {
         self.refusal.iter().for_each(|reason| warn(&format!("no certificate will be written: {reason}")));
     }
 
+    pub fn is_due(&self) -> bool {
+        self.refusal.is_none()
+    }
+
     /// Certifies as much of a result as the limits leave time for, and says what that was. A shard certifies its part.
     pub fn write(
         self,

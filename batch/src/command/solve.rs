@@ -71,8 +71,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     args.input.reading.start.iter().for_each(|start| files.protect(start));
     let trace_target = args.trace.as_deref().map(|path| files.claim(path)).transpose()?;
     let certificate_target = args.certificate.as_deref().map(|path| files.claim(path)).transpose()?;
-    let is_printed =
-        !outputs.use_standard_output() && !certificate_target.iter().any(Target::is_standard_output);
+    let is_piped = certificate_target.iter().any(Target::is_standard_output);
     let mut certificate_file = certificate_target.map(certify::Pending::new).transpose()?;
     let trace_file = trace_target.map(|target| args.open_trace(target)).transpose()?;
     let mut trace = trace_file.map(|file| (file, Trace::default()));
@@ -82,6 +81,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         args.input.ensure_single(&all, "--certificate")?;
         file.prepare_for(&all[0].problem);
     }
+    let is_printed =
+        !(outputs.use_standard_output() || is_piped && certificate_file.iter().any(certify::Pending::is_due));
     if let Some((_, trace)) = trace.as_mut().filter(|_| args.prices && args.method != Method::Auto) {
         args.input.ensure_single(&all, "--trace with --prices")?;
         trace.keep_lambda_of(&all[0].problem);

@@ -236,3 +236,10 @@ fn the_library_says_why_it_neither_certifies_nor_verifies() {
     assert!(matches!(verify(&other, &path), Err(VerifyError::Rejected(_))));
     assert!(matches!(verify(&ruled, &path), Err(VerifyError::NotCovered(_))));
 }
+
+#[test]
+fn the_result_is_printed_where_no_certificate_takes_its_place() {
+    Desk::new()
+        .run("solve gen:c2:3x12:1 --certificate -")
+        .ends(0, &["no certificate will be written", "objective"]);
+}

@@ -92,6 +92,8 @@ fn the_trace_ends_at_the_result() {
             [&record["objective"].to_string(), &record["bound"].to_string()]
         );
     }
+    desk.run("solve gen:c:10x100:1 --trace t.csv --semicolon").ends(0, &[]);
+    assert!(desk.read("t.csv").starts_with("time;iteration;") && !desk.read("t.csv").contains('.'));
 }
 
 #[test]

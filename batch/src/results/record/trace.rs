@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use lagsur_io::{Dialect, Format};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::{Decimal, Problem, Progress};
 
@@ -17,7 +17,7 @@ pub struct Trace {
 }
 
 /// One moment of a run.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Deserialize)]
 pub struct TraceRow {
     pub time: f64,
     pub iteration: u64,
@@ -59,38 +59,26 @@ impl Trace {
         const COLUMNS: [&str; 6] = ["time", "iteration", "bound", "value", "t", "instance"];
         let further = Vec::from_iter(self.agents.iter().map(|name| format!("lambda_{name}")));
         let header = Vec::from_iter(COLUMNS.into_iter().chain(further.iter().map(String::as_str)));
-        let padded =
-            |lambda: &[f64]| Vec::from_iter((0..further.len()).map(|agent| lambda.get(agent).copied()));
+        // A workbook's numbers have 15 digits.
+        let float = |number: f64| {
+            if format == Format::Xlsx { format!("{number:.14e}") } else { format!("{number:?}") }
+        };
+        let dialect = if let Format::Csv(dialect) = format { dialect } else { Dialect::Comma };
+        let cells = |(row, lambda): &(TraceRow, Vec<f64>)| {
+            let number = |text: Option<String>| dialect.number(text.unwrap_or_default());
+            let (time, iteration) = (Some(row.time.to_string()), Some(row.iteration.to_string()));
+            let numbers =
+                [time, iteration, row.bound.clone(), row.value.clone(), row.t.map(float)].map(number);
+            let lambda = (0..further.len()).map(|agent| number(lambda.get(agent).copied().map(float)));
+            Vec::from_iter(numbers.into_iter().chain([row.instance.clone()]).chain(lambda))
+        };
+        let mut rows = self.rows.iter().map(cells);
         if format == Format::Xlsx {
-            let cells = |(row, lambda): &(TraceRow, Vec<f64>)| {
-                let float = |number: Option<f64>| number.map(|number| format!("{number:.14e}"));
-                let numbers = [
-                    Some(row.time.to_string()),
-                    Some(row.iteration.to_string()),
-                    row.bound.clone(),
-                    row.value.clone(),
-                ];
-                let rest = [float(row.t), Some(row.instance.clone())];
-                numbers
-                    .into_iter()
-                    .chain(rest)
-                    .chain(padded(lambda).into_iter().map(float))
-                    .map(Option::unwrap_or_default)
-                    .collect()
-            };
-            return lagsur_io::write_sheet(
-                "trace",
-                &header,
-                &["instance"],
-                &self.rows.iter().map(cells).collect::<Vec<_>>(),
-                writer,
-            );
+            return lagsur_io::write_sheet("trace", &header, &["instance"], &Vec::from_iter(rows), writer);
         }
-        let delimiter = if format == Format::Csv(Dialect::Tab) { b'\t' } else { b',' };
-        let mut csv =
-            csv::WriterBuilder::new().has_headers(false).delimiter(delimiter).from_writer(Vec::new());
+        let mut csv = csv::WriterBuilder::new().delimiter(dialect.delimiter()).from_writer(Vec::new());
         csv.write_record(header)?;
-        self.rows.iter().try_for_each(|(row, lambda)| csv.serialize((row, padded(lambda))))?;
+        rows.try_for_each(|row| csv.write_record(row))?;
         writer.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 }
