@@ -27,9 +27,10 @@ pub(super) fn section(rows: &[Row], methods: &[&str], chosen: &[String]) -> Stri
     let mut ratios = vec![Vec::new(); methods.len()];
     for runs in cases.values() {
         let sense = runs[0].0.setting.sense();
-        let winners = runs
-            .iter()
-            .filter(|(_, objective)| !runs.iter().any(|(_, other)| sense.prefers(*other, *objective)));
+        let beats = |one: &(&Row, Decimal), other: &(&Row, Decimal)| {
+            one.0.rank() < other.0.rank() || (one.0.rank() == other.0.rank() && sense.prefers(one.1, other.1))
+        };
+        let winners = runs.iter().filter(|run| !runs.iter().any(|other| beats(other, run)));
         let times: Vec<_> = winners
             .map(|(row, _)| (row, row.outcome.seconds_to_best.unwrap_or(0.0).max(SHORTEST_SECONDS)))
             .collect();

@@ -45,6 +45,12 @@ impl Merged {
         if rows.is_empty() {
             return Err(Error::new(inputs[0].display(), "the files to merge hold no results"));
         }
+        // The shards of an earlier release lack the count of what is left out, so it cannot rank any row.
+        if rows.values().any(|row| row.setting.lead == Lead::Objective) {
+            for row in rows.values_mut() {
+                (row.setting.lead, row.outcome.peaks) = Default::default();
+            }
+        }
         Ok(Self { rows, shards, dialect: dialect.unwrap_or_default() })
     }
 

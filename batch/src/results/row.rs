@@ -6,7 +6,7 @@ use lagsur_io::{Dialect, as_text, from_text};
 use serde::Serialize;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::record::{Peaks, Worst};
+use super::record::{Counts, Peaks, Worst};
 
 /// One run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -52,16 +52,19 @@ pub enum Lead {
     Peak,
     /// Format 3.
     Worst,
+    /// Format 4.
+    LeftOut,
 }
 
 impl Lead {
-    pub(super) const ALL: [Self; 3] = [Self::Objective, Self::Peak, Self::Worst];
+    pub(super) const ALL: [Self; 4] = [Self::Objective, Self::Peak, Self::Worst, Self::LeftOut];
 
     fn columns(self) -> &'static [&'static str] {
         match self {
             Self::Objective => &[],
             Self::Peak => &["peak", "peak_bound"],
             Self::Worst => &["worst", "worst_bound"],
+            Self::LeftOut => &["left_out", "left_out_bound"],
         }
     }
 
@@ -155,6 +158,11 @@ pub(super) fn number_cell(number: Option<impl ToString>, dialect: Dialect) -> St
 }
 
 impl Setting {
+    /// It is -1 where what goes before the objective is better if it is larger.
+    pub(super) fn sign_of_lead(&self) -> f64 {
+        if self.lead == Lead::Worst && self.sense() == Sense::Maximise { -1.0 } else { 1.0 }
+    }
+
     pub fn sense(&self) -> Sense {
         if self.sense == "max" { Sense::Maximise } else { Sense::Minimise }
     }
@@ -169,6 +177,11 @@ impl Setting {
 }
 
 impl Row {
+    /// Orders the rows of one instance by what goes before their objectives, the best first.
+    pub fn rank(&self) -> f64 {
+        self.outcome.peaks.peak.map_or(f64::INFINITY, |peak| self.setting.sign_of_lead() * peak)
+    }
+
     pub(super) fn cells(&self, dialect: Dialect) -> Vec<String> {
         let (Self { setting, outcome, .. }, text) = (self, text_cell);
         let seconds =
@@ -240,6 +253,7 @@ impl Row {
         fn number<T: FromStr>(cell: &str) -> Option<T> {
             cell.replace(',', ".").parse().ok()
         }
+        let has_flag = |name| cell("flags").split(' ').any(|flag| flag == name);
         let setting = Setting {
             instance: text("instance"),
             sense: text("sense"),
@@ -251,10 +265,11 @@ impl Row {
             restarts: number(cell("restarts"))?,
             input: text("input"),
             flags: text("flags"),
-            lead: match (has_lead, cell("flags").split(' ').any(|flag| flag == "worst-first")) {
-                (false, _) => Lead::Objective,
-                (true, false) => Lead::Peak,
-                (true, true) => Lead::Worst,
+            lead: match () {
+                () if !has_lead => Lead::Objective,
+                () if has_flag("worst-first") => Lead::Worst,
+                () if has_flag("allow-unassigned") && !has_flag("balance") => Lead::LeftOut,
+                () => Lead::Peak,
             },
         };
         let outcome = Outcome {
@@ -314,6 +329,8 @@ impl Row {
             peaks: Option<Peaks>,
             #[serde(flatten)]
             worst: Option<Worst>,
+            #[serde(flatten)]
+            counts: Option<Counts>,
             #[serde(skip_serializing_if = "str::is_empty")]
             error: &'a str,
         }
@@ -324,6 +341,8 @@ impl Row {
         let (objective, bound) = (objective.map(lagsur_io::Exact), bound.map(lagsur_io::Exact));
         let [worst, worst_bound] = [self.outcome.peaks.peak, self.outcome.peaks.peak_bound]
             .map(|number| Decimal::try_from(number?).ok().map(lagsur_io::Exact));
+        let [left_out, left_out_bound] =
+            [self.outcome.peaks.peak, self.outcome.peaks.peak_bound].map(|count| Some(count? as usize));
         Json {
             instance,
             sense,
@@ -341,6 +360,7 @@ impl Row {
             work,
             peaks: (self.setting.lead == Lead::Peak).then_some(self.outcome.peaks),
             worst: (self.setting.lead == Lead::Worst).then_some(Worst { worst, worst_bound }),
+            counts: (self.setting.lead == Lead::LeftOut).then_some(Counts { left_out, left_out_bound }),
             error,
         }
     }

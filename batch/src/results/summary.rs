@@ -59,7 +59,7 @@ pub struct Group {
     /// The best of the runs' bounds.
     pub bound: Option<Decimal>,
     pub reference: Option<Decimal>,
-    /// The best peak or worst pair, and the best bound on it. The objectives are of the runs that have that peak.
+    /// The best of what goes before the objective, and the best bound on it. The objectives are of the runs that have reached that.
     pub peaks: Peaks,
     counted: u64,
     is_infeasible: bool,
@@ -87,7 +87,7 @@ impl Group {
         self.iterations += outcome.iterations.unwrap_or(0);
         self.bound = self.bound.into_iter().chain(outcome.bound).reduce(worse);
         self.solved += u64::from(outcome.objective.is_some());
-        let sign = if self.setting.lead == Lead::Worst && sense == Sense::Maximise { -1.0 } else { 1.0 };
+        let sign = self.setting.sign_of_lead();
         let bounds = self.peaks.peak_bound.into_iter().chain(outcome.peaks.peak_bound);
         self.peaks.peak_bound = bounds.reduce(|one, other| sign * f64::max(sign * one, sign * other));
         if outcome.peaks.peak.is_some_and(|peak| self.peaks.peak.is_none_or(|best| sign * peak < sign * best))
@@ -169,7 +169,11 @@ impl Group {
 
     /// The status for people to read, with the peak if there is one.
     pub fn status_in_words(&self) -> String {
-        let name = if self.setting.lead == Lead::Worst { "worst pair" } else { "peak" };
+        let name = match self.setting.lead {
+            Lead::Worst => "worst pair",
+            Lead::LeftOut => "left out",
+            _ => "peak",
+        };
         let peak = self.peaks.peak.map(|peak| format!(", {name} {}", (1e6 * peak).round() / 1e6));
         self.status().to_owned() + &peak.unwrap_or_default()
     }
@@ -341,5 +345,22 @@ impl<'a> Summariser<'a> {
         summary.classes.add(&group);
         summary.groups.extend((summary.groups.len() < MOST_KEPT).then_some(group));
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cheaper_run_that_leaves_more_out_is_not_the_best() {
+        let mut group =
+            Group { setting: Setting { lead: Lead::LeftOut, ..Setting::default() }, ..Group::default() };
+        for (left_out, objective) in [(3.0, 70), (2.0, 100), (3.0, 80), (2.0, 110)] {
+            let mut row = Row::default();
+            (row.outcome.peaks.peak, row.outcome.objective) = (Some(left_out), Some(objective.into()));
+            group.add(&row);
+        }
+        assert_eq!([group.best, group.mean(), group.worst], [100, 105, 110].map(|own| Some(own.into())));
     }
 }

@@ -216,7 +216,11 @@ impl<'a> Batch<'a> {
 
     /// What goes before the objective in its results.
     pub fn lead(&self) -> Lead {
-        self.plan.reading.lead()
+        match self.plan.reading.lead() {
+            // A file that an earlier release has begun keeps its columns.
+            Lead::LeftOut if results::head(&self.site.output).contains(",plan,check") => Lead::Objective,
+            lead => lead,
+        }
     }
 
     fn empty_stock(&self) -> Stock {
@@ -274,6 +278,7 @@ impl<'a> Batch<'a> {
             checkpoints: &checkpoints,
             files: &self.files,
             inherited: &inherited,
+            lead: self.lead(),
             cancel,
         };
         let (sender, rows) = channel::bounded(QUEUED_ROWS);

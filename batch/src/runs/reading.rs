@@ -223,6 +223,7 @@ impl Reading {
         match (self.is_worst_first, self.is_balanced) {
             (true, _) => Lead::Worst,
             (_, true) => Lead::Peak,
+            _ if self.unassigned == Some(Unassigned::Fewest) => Lead::LeftOut,
             _ => Lead::Objective,
         }
     }

@@ -16,7 +16,7 @@ use super::plan::Plan;
 use super::schedule::{Entry, Schedule, Task};
 use super::site::Site;
 use crate::results::record::{Peaks, Trace};
-use crate::results::{Outcome, Row, Setting};
+use crate::results::{Lead, Outcome, Row, Setting};
 use crate::{Input, Named, Progress, Solution, Solver, Stop};
 
 /// The problems of an input, or the error for its rows.
@@ -30,6 +30,7 @@ pub(super) struct Runner<'a> {
     pub files: &'a Files,
     /// The names of the files that rows have kept from an earlier plan, in which they had other numbers.
     pub inherited: &'a HashSet<OsString>,
+    pub lead: Lead,
     pub cancel: &'a Arc<AtomicBool>,
 }
 
@@ -93,7 +94,7 @@ impl Runner<'_> {
             restarts: if entry.source.count.is_ok() { plan.restarts } else { 1 },
             input: if let Input::Tables(_) = input { String::new() } else { input.to_string() },
             flags: plan.flags(|path| path.display().to_string()),
-            lead: plan.reading.lead(),
+            lead: self.lead,
         };
         Row {
             setting,
@@ -154,7 +155,11 @@ impl Runner<'_> {
             objective: solution.objective(),
             bound: solution.bound(),
             gap: solution.gap(),
-            peaks: Peaks::of(&solution),
+            peaks: if self.lead == Lead::LeftOut {
+                Peaks::of_counts(&solution)
+            } else {
+                Peaks::of(&solution)
+            },
             seconds: Some(seconds),
             seconds_to_best: if was_shown { best.1 } else { Some(seconds) },
             iterations: Some(solution.iterations()),

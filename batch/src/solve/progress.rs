@@ -5,6 +5,9 @@ use lagsur_relax::Budget;
 
 use super::solution::{earlier_gap, relative_gap};
 
+/// The objective of a solution, its peak, its worst pair, and the places that it leaves empty.
+type Score = (Decimal, Option<f64>, Option<Decimal>, Option<usize>);
+
 /// The state of a solve while it goes on.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress<'a> {
@@ -50,7 +53,7 @@ impl<'a> Progress<'a> {
     }
 
     /// What changes with each better solution. `None` before the first.
-    pub(crate) fn score(&self) -> Option<(Decimal, Option<f64>, Option<Decimal>, Option<usize>)> {
+    pub(crate) fn score(&self) -> Option<Score> {
         Some((self.objective?, self.peak(), self.worst(), self.left_out.map(|counts| counts.0)))
     }
 

@@ -196,3 +196,14 @@ fn the_profile_is_limited_to_the_methods_that_are_named() {
     desk.run("report r.csv --method lagsur-approx -o r.html")
         .ends(1, &["no results of the method lagsur-approx"]);
 }
+
+#[test]
+fn the_results_and_their_summary_count_what_is_left_out() {
+    let (desk, problem) = (Desk::new(), "gen:c:2x6:37 --allow-unassigned");
+    let count = desk.run(&format!("solve {problem} --json")).json()["left_out"].to_string();
+    desk.run(&format!("batch {problem} --restarts 2 -o r.csv")).ends(0, &[&format!("left out {count}")]);
+    desk.run("merge r.csv -o all.csv").ends(0, &[]);
+    for name in ["r.csv", "r.summary.csv", "all.csv", "all.summary.csv"] {
+        assert_eq!(["left_out", "left_out_bound"].map(|key| desk.rows(name)[0][key].clone()), [&*count; 2]);
+    }
+}

@@ -180,9 +180,9 @@ pub struct Worst {
 
 /// What `--allow-unassigned` adds to a result.
 #[derive(Serialize)]
-struct Counts {
-    left_out: Option<usize>,
-    left_out_bound: Option<usize>,
+pub struct Counts {
+    pub left_out: Option<usize>,
+    pub left_out_bound: Option<usize>,
 }
 
 impl Peaks {
@@ -190,6 +190,13 @@ impl Peaks {
     pub fn of(solution: &Solution) -> Self {
         let [worst, bound] = [solution.worst(), solution.worst_bound()].map(|own| own.map(Decimal::to_f64));
         Self { peak: solution.peak().or(worst), peak_bound: solution.peak_bound().or(bound) }
+    }
+
+    /// It keeps the places that are left empty there too.
+    pub fn of_counts(solution: &Solution) -> Self {
+        let [peak, peak_bound] =
+            [solution.left_out(), solution.left_out_bound()].map(|count| Some(count? as f64));
+        Self { peak, peak_bound }
     }
 }
 
