@@ -219,11 +219,11 @@ fn a_batch_that_did_not_count_what_it_left_out_keeps_its_columns() {
         ("batch gen:c:2x6:37 --allow-unassigned --restarts 4", desk.read("rules/unassigned-0.csv"));
     desk.run(&format!("{plan} --shard 1/2 -o new.csv")).ends(0, &[]);
     desk.run(&format!("{plan} --shard 0/2 -o rules/unassigned-0.csv")).ends(0, &[]);
-    desk.run("merge new.csv rules/unassigned-0.csv -o all.csv").ends(0, &["4 runs"]);
+    desk.run("merge new.csv rules/unassigned-0.csv -o both.csv").ends(0, &["4 runs"]);
     assert!(desk.read("rules/unassigned-0.csv").starts_with(&half));
     let shape = |name| (desk.rows(name).len(), desk.rows(name)[0].contains_key("left_out"));
     assert_eq!(
-        ["new.csv", "all.csv", "rules/unassigned-0.csv"].map(shape),
+        ["new.csv", "both.csv", "rules/unassigned-0.csv"].map(shape),
         [(2, true), (4, false), (2, false)]
     );
 }

@@ -25,8 +25,8 @@ const LEAST_TURN: u64 = 20_000;
 const FIRST_SEED: u64 = 101;
 const SIZES: [&str; 6] = ["20x100", "18x100", "15x120", "12x150", "10x200", "10x250"];
 
-/// Its proof takes about a minute.
-const LONG: &str = "gen:d:20x150:103";
+/// Of the first seeds of this size, its proof is the longest that ends within minutes.
+const LONG: &str = "gen:d:20x150:105";
 
 fn limited(work: u64) -> Solver {
     Solver::new().threads(1).work_limit(work)
@@ -108,6 +108,11 @@ pub fn run_shards(bench: &mut Bench) -> Result<()> {
     let whole = plain.solve(&problem);
     let started = plain.clone().start_from(whole.allocation().context("there is no solution")?.clone());
     let from_optimum = started.solve(&problem);
+    for (start, solver, whole) in [("nothing", &plain, &whole), ("the optimum", &started, &from_optimum)] {
+        let ratio = in_runs(name, &problem, solver.clone(), whole)?;
+        let target = format!("{name} in eighths from {start} takes at most 1.5 times the work");
+        bench.target(&target, format!("{} times", short(ratio)), ratio <= 1.5);
+    }
     for (start, solver, whole, order, turn) in [
         ("the optimum", &started, &from_optimum, "one after another", u64::MAX),
         ("nothing", &plain, &whole, "one after another", u64::MAX),

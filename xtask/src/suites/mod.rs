@@ -44,7 +44,7 @@ pub enum Suite {
     Certificates,
     /// What a proof loses when it is cut into runs
     Checkpoints,
-    /// How evenly 64 shards share a proof
+    /// The same for one long proof, and how evenly 64 shards share it
     Shards,
     /// What a second thread gains, and how well time limits hold
     Limits,
