@@ -3,9 +3,11 @@
 use std::collections::VecDeque;
 
 use anyhow::{Context, Result, ensure};
-use lagsur::{Checkpoint, Problem, Solution, Solver, Status, Stop};
+use lagsur::{Allocation, Checkpoint, Problem, Reader, Solution, Solver, Status, Stop};
+use lagsur_io::solution::{self, Strictness};
 
 use crate::bench::Bench;
+use crate::process::workspace;
 use crate::row;
 use crate::table::{Table, geometric_mean, largest, short};
 
@@ -25,8 +27,11 @@ const LEAST_TURN: u64 = 20_000;
 const FIRST_SEED: u64 = 101;
 const SIZES: [&str; 6] = ["20x100", "18x100", "15x120", "12x150", "10x200", "10x250"];
 
-/// Of the first seeds of this size, its proof is the longest that ends within minutes.
+/// Its proof takes under a minute from nothing.
 const LONG: &str = "gen:d:20x150:105";
+
+/// Its proof takes some minutes from the optimum.
+const LONGEST: &str = "d20200";
 
 fn limited(work: u64) -> Solver {
     Solver::new().threads(1).work_limit(work)
@@ -99,42 +104,54 @@ fn in_runs(name: &str, problem: &Problem, solver: Solver, whole: &Solution) -> R
     Ok(f64::INFINITY)
 }
 
-/// A shard learns of a better solution only from those before it, whereas on a cluster all search at once. Turns come nearer to that.
 pub fn run_shards(bench: &mut Bench) -> Result<()> {
-    let name = bench.size(LONG, "gen:d:10x200:2");
-    let title = format!("{SHARDS} shards on {name}, after a run of 1/{FIRST_PART} of the work");
-    let mut table = Table::new("shards", title, "start order work seconds times_the_work longest_is_one_in");
-    let (problem, plain) = (lagsur::generate(name)?, limited(u64::MAX));
-    let whole = plain.solve(&problem);
-    let started = plain.clone().start_from(whole.allocation().context("there is no solution")?.clone());
-    let from_optimum = started.solve(&problem);
-    for (start, solver, whole) in [("nothing", &plain, &whole), ("the optimum", &started, &from_optimum)] {
-        let ratio = in_runs(name, &problem, solver.clone(), whole)?;
-        let target = format!("{name} in eighths from {start} takes at most 1.5 times the work");
-        bench.target(&target, format!("{} times", short(ratio)), ratio <= 1.5);
+    let title = format!("Longer proofs, and {SHARDS} shards after a run of 1/{FIRST_PART} of the work");
+    let columns = "instance start work seconds eighths order times_the_work longest_is_one_in";
+    let mut table = Table::new("shards", title, columns);
+    if let Some(path) = bench.data.file(&format!("classic/{LONGEST}")).filter(|_| !bench.quick) {
+        let (reader, best) = (Reader::new(), workspace().join(format!("docs/solutions/{LONGEST}.txt")));
+        let problem = reader.read(path)?.remove(0);
+        let best = solution::read(&best, &problem, Strictness::Strict, &reader)?;
+        share(bench, &mut table, LONGEST, &problem, Some(best))?;
     }
-    for (start, solver, whole, order, turn) in [
-        ("the optimum", &started, &from_optimum, "one after another", u64::MAX),
-        ("nothing", &plain, &whole, "one after another", u64::MAX),
-        ("nothing", &plain, &whole, "in turns", (whole.work() / (TURNS * SHARDS as u64)).max(LEAST_TURN)),
-    ] {
-        let (all, longest) = in_shards(name, &problem, (solver, whole), turn)?;
-        row!(
-            table,
-            start,
-            order,
-            whole.work(),
-            short(whole.elapsed().as_secs_f64()),
-            short(all),
-            short(1.0 / longest)
-        );
+    let name = bench.size(LONG, "gen:d:10x200:2");
+    let problem = lagsur::generate(name)?;
+    let best = share(bench, &mut table, name, &problem, None)?;
+    share(bench, &mut table, name, &problem, Some(best))?;
+    bench.show(table)
+}
+
+/// Makes one proof whole, in eighths and in shards, and returns its optimum.
+///
+/// A shard learns of a better solution only from those before it, whereas on a cluster all search at once. Turns come nearer to that.
+fn share(
+    bench: &mut Bench,
+    table: &mut Table,
+    name: &str,
+    problem: &Problem,
+    optimum: Option<Allocation>,
+) -> Result<Allocation> {
+    let (start, order_count) = if optimum.is_some() { ("the optimum", 1) } else { ("nothing", 2) };
+    let solver = optimum.into_iter().fold(limited(u64::MAX), Solver::start_from);
+    let whole = solver.solve(problem);
+    let eighths = in_runs(name, problem, solver.clone(), &whole)?;
+    let target = format!("{name} from {start} takes at most 1.5 times the work in eighths");
+    bench.target(&target, format!("{} times", short(eighths)), eighths <= 1.5);
+    let turn = (whole.work() / (TURNS * SHARDS as u64)).max(LEAST_TURN);
+    for &(order, turn) in &[("one after another", u64::MAX), ("in turns", turn)][..order_count] {
+        let (all, longest) = in_shards(name, problem, (&solver, &whole), turn)?;
+        let [seconds, eighths, times, part] =
+            [whole.elapsed().as_secs_f64(), eighths, all, 1.0 / longest].map(short);
+        row!(table, name, start, whole.work(), seconds, eighths, order, times, part);
         bench.target(
-            &format!("from {start} and {order}, 64 shards take at most twice the work, and the longest 1/16"),
-            format!("{} times, and 1/{}", short(all), short(1.0 / longest)),
+            &format!(
+                "on {name} from {start}, 64 shards {order} take at most twice the work, and the longest 1/16"
+            ),
+            format!("{times} times, and 1/{part}"),
             all <= 2.0 && longest <= 1.0 / 16.0,
         );
     }
-    bench.show(table)
+    whole.allocation().cloned().context("there is no solution")
 }
 
 /// The work of all runs and that of the longest shard, in multiples of the whole's. Each shard does so much work in one `turn`.

@@ -44,7 +44,7 @@ pub enum Suite {
     Certificates,
     /// What a proof loses when it is cut into runs
     Checkpoints,
-    /// The same for one long proof, and how evenly 64 shards share it
+    /// The same for longer proofs, and how evenly 64 shards share them
     Shards,
     /// What a second thread gains, and how well time limits hold
     Limits,
