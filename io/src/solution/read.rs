@@ -48,7 +48,8 @@ pub fn read(
     };
     let assignment = allocation.assignment();
     if let [first, others @ ..] = &matcher.skipped[..] {
-        listener.warn(format_args!("{first}; it is skipped, with {} more", others.len()));
+        let more = if others.is_empty() { String::new() } else { format!(", with {} more", others.len()) };
+        listener.warn(format_args!("{first}; it is skipped{more}"));
     } else if strictness == Strictness::Lenient && assignment.len() != problem.jobs() {
         listener.warn(format_args!(
             "{file}: this lists {}, but the instance has {}",

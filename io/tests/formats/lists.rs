@@ -98,6 +98,7 @@ fn what_may_be_a_slip_gets_a_warning() {
     let doubts = [
         ("forbidden", "agent in avoid", "is 'Cyril' meant"),
         ("forbidden", "agent = \"Bo\"", "'Bo' matches nothing"),
+        ("forbidden", "shares(client, skills)", "'sql' matches nothing under client"),
         ("allowed", "skill in skills", "is 'sql' meant"),
         ("allowed", "not client in skills", "shares(client, skills)"),
         ("allowed", "client != skills", "skills in client"),
@@ -117,6 +118,12 @@ fn what_may_be_a_slip_gets_a_warning() {
             "Email,Pupil,choice 1\nm@x.org,Al,Clay\nm@x.org,Bo,Film\n",
             "drops 'Al' for 'Bo'",
         ),
+        (
+            seats().keep(Keep::Last),
+            "Sent,Name,choice 1\n2/1/2027 9:00:00,Al,Film\n1/2/2027 9:00:00,Al,Clay\n",
+            "goes by the order of the rows",
+        ),
+        (seats(), "Pupil,choice 1\nAl Fox,Clay\nal fox,Film\n", "is taken as another job"),
         (seats().unlisted_cost(1.into()), "Pupil,choice 1,choice 2\nAl,Clay,Film\n", "better than the 2"),
         (seats(), "Sent,Name,Q [Clay],Q [Film]\n2027/03/01 9:00:00,Al,5,1\n", "give --max"),
     ];
@@ -132,6 +139,9 @@ fn keep_goes_by_the_time_stamps_and_by_the_address() {
     let form = "Sent,Email,Name,choice 1\n2026/03/02 9:00:00 AM EST,a@x.org,Al,Film\n2026/03/01 9:00:00 AM EST,A@x.org,Alf,Clay\n2026/03/01 1:00:00 PM EST,b@x.org,Bo,Clay\n";
     assert_pairs(read_all(seats().keep(Keep::Last), form, &[]), "Al,Film,1,1,2 Bo,Clay,1,1,2");
     assert_pairs(read_all(seats().keep(Keep::First), form, &[]), "Alf,Clay,1,1,2 Bo,Clay,1,1,2");
+    let form =
+        "Sent,Name,choice 1\n1/14/2027 9:00:00,Al,Film\n1/8/2027 9:00:00,Al,Clay\n1/7/2027 9:00:00,Bo,Clay\n";
+    assert_pairs(read_all(seats().keep(Keep::Last), form, &[]), "Al,Film,1,1,2 Bo,Clay,1,1,2");
     assert_pairs(
         read_all(seats().keep(Keep::Last), "job,agent,cost\nA,X,1\nB,X,2\nA,X,3\n", &[]),
         "A,X,3,1,2 B,X,2,1,2",
@@ -267,4 +277,12 @@ fn a_weight_for_one_agent_goes_before_that_for_all() {
         assert_eq!([0, 1].map(usage), [7, 1].map(|amount| Some(amount.into())));
         assert_pairs(problem, "A,X,1,50,2 A,Y,2,5,2");
     }
+}
+
+#[test]
+fn hours_that_a_formula_has_taken_are_not_dropped_as_weights() {
+    let tables = [("j.csv", "task,Est. hours\nA,30\nB,20\n"), ("a.csv", "name,capacity,rate\nX,40,1\n")];
+    let reader = sides().set("cost", "rate * [Est. hours]");
+    assert_says(read_all(reader.clone(), "", &tables), &["weight=[Est. hours]", "--set weight=1"]);
+    assert_pairs(read_all(reader.set("weight", "[Est. hours]"), "", &tables), "A,X,30,30,40 B,X,20,20,40");
 }

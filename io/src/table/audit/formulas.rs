@@ -1,6 +1,7 @@
 //! Do the formulas say what they seem to? They convert no unit, and take a column out of the guesses.
 
 use super::Guide;
+use crate::Error;
 use crate::error::quote;
 use crate::table::flags::flag;
 use crate::table::formula::spelt;
@@ -70,20 +71,32 @@ pub(super) fn warn(layout: &Layout, guide: Guide) {
             ));
         }
     }
-    let operands = layout
-        .lists()
-        .filter(|list| list.key != Some(Role::Agent))
-        .flat_map(|list| &list.columns)
-        .filter(|column| column.roles.iter().any(|role| role.is_operand()));
-    for column in operands.filter(|column| column.roles.len() == 1) {
-        let (place, name) = (layout.place(), quote(column.label));
-        if !layout.gives(Role::Weight)
-            && vocabulary::claim(column.label).is_some_and(|claim| claim.0 == Role::Weight)
-        {
-            let flag = flag("set", "weight", &spelt(column.label));
-            guide.warn(format_args!("{place}: every job weighs 1; if {name} is the weight too, give {flag}; --set weight=1 silences this"));
-        } else if plain(column.label) == "copies" {
-            guide.warn(format_args!("{place}: {name} is only a number in a formula; if each row stands for so many jobs, give --column copies=copies too"));
-        }
+    doubt_of_weights(layout)
+        .into_iter()
+        .for_each(|doubt| guide.warn(format_args!("{}: {doubt}", layout.place())));
+    for label in mere_operands(layout).filter(|label| plain(label) == "copies") {
+        let (place, name) = (layout.place(), quote(label));
+        guide.warn(format_args!("{place}: {name} is only a number in a formula; if each row stands for so many jobs, give --column copies=copies too"));
     }
+}
+
+/// Without its weights, a capacity in hours would count jobs.
+pub(super) fn refuse(layout: &Layout, _: Guide) -> Result<(), Error> {
+    let doubt = doubt_of_weights(layout).filter(|_| layout.gives(Role::Capacity));
+    doubt.map_or(Ok(()), |doubt| Err(Error::new(layout.place(), doubt)))
+}
+
+fn doubt_of_weights(layout: &Layout) -> Option<String> {
+    let is_weight = |label: &&str| vocabulary::claim(label).is_some_and(|claim| claim.0 == Role::Weight);
+    let label = mere_operands(layout).find(is_weight).filter(|_| !layout.gives(Role::Weight))?;
+    let (name, flag) = (quote(label), flag("set", "weight", &spelt(label)));
+    Some(format!("if {name} is the weight too, give {flag}; if every job weighs 1, give --set weight=1"))
+}
+
+/// The headers of the jobs and of the pairs that only formulas use.
+fn mere_operands<'l>(layout: &'l Layout) -> impl Iterator<Item = &'l str> {
+    let columns = layout.lists().filter(|list| list.key != Some(Role::Agent)).flat_map(|list| &list.columns);
+    columns
+        .filter(|column| matches!(column.roles[..], [role] if role.is_operand()))
+        .map(|column| column.label)
 }

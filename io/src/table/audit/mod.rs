@@ -20,8 +20,15 @@ use crate::Error;
 
 /// A fault in the rows comes first, since it causes the others.
 pub(super) fn refuse(layout: &Layout, guide: Guide) -> Result<(), Error> {
-    let checks =
-        [headers::refuse, shape::refuse, roles::refuse, flags::refuse, keys::refuse, meaning::refuse];
+    let checks = [
+        headers::refuse,
+        shape::refuse,
+        roles::refuse,
+        flags::refuse,
+        keys::refuse,
+        meaning::refuse,
+        formulas::refuse,
+    ];
     checks.iter().try_for_each(|check| check(layout, guide))
 }
 

@@ -48,12 +48,21 @@ pub(super) fn proposals<'a>(layout: &Layout<'a>) -> Vec<Proposal<'a>> {
     for (job, agent) in jobs.iter().flat_map(|&job| agents.iter().map(move |&agent| (job, agent))) {
         let (headers, [own, theirs]) =
             ([job.1.label, agent.1.label], [name(Role::Job, job.1.label), name(Role::Agent, agent.1.label)]);
-        if share_labels(job, agent) {
+        if share_labels(job, agent) || (says_bans(agent.1) && share_labels(agent, job)) {
             let formula = if has_several(job) && !has_several(agent) {
                 format!("{theirs} in {own}")
             } else {
                 format!("{own} in {theirs}")
             };
+            if says_bans(job.1) || says_bans(agent.1) {
+                propose(
+                    &headers,
+                    "a label in common rules a pair out",
+                    "forbidden",
+                    format!("shares({own}, {theirs})"),
+                );
+                continue;
+            }
             propose(&headers, "a job needs an agent with its labels", "allowed", formula);
             if has_several(job) && has_several(agent) && !has_any(&words(job.1.label), "skill need required")
             {

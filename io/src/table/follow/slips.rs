@@ -34,6 +34,13 @@ pub(super) fn look_for(roster: &Roster, list: &List) -> Result<(), Error> {
         if !list.is_ranked() || (side.members.key == Role::Agent && list.column(Role::Grid).is_none()) {
             side.find_misspellings(partners, roster)?;
             side.refuse_respellings(partners)?;
+        } else if let (Role::Job, Some(&(first, second))) =
+            (side.members.key, side.members.names.respellings().first())
+        {
+            let (name, first) = (side.members.the(second), quote(&side.members.names.list[first]));
+            roster.notation.listener.warn(side.members.spots[second].error(format_args!(
+                "{name} differs from {first} only in case or spacing, and is taken as another job; if they are one, give --keep last"
+            )));
         }
     }
     Ok(())

@@ -33,23 +33,35 @@ pub(super) fn warn(ready: &Ready, roster: &Roster) {
         .filter(|own| own.leaves.iter().all(|&leaf| !formula.leaves[leaf].is_number))
     {
         let [Some(one), Some(other)] = matching.leaves.map(side) else { continue };
-        let rules_out =
-            matching.needs_all && role.is_veto() && matching.is_negated == (role == Role::Allowed);
+        let rules_out = role.is_veto() && matching.is_negated == (role == Role::Allowed);
         let is_odd = |text: &&&str| matches!(one.meaning, Meaning::Column(_)) && labels_of(text).count() != 1;
-        let overlap = one.texts.iter().find(is_odd).filter(|_| rules_out).map(|text| {
-            format!("{} is in another cell only if all its labels are, and an empty one always is; for any label in common, write shares({}, {})", quote(text), one.name, other.name)
+        let overlap = one.texts.iter().find(is_odd).filter(|_| rules_out && matching.needs_all).map(|text| {
+            let (own, list) = (&one.name, &other.name);
+            let doubt = match labels_of(text).count() {
+                0 => format!("an empty cell of {own} is in every list, so all its pairs are ruled out"),
+                _ => format!(
+                    "{} counts as several labels, and is in {list} only if all of them are",
+                    quote(text)
+                ),
+            };
+            format!("{doubt}; for any label in common, write shares({own}, {list})")
         });
-        let doubts = overlap
-            .into_iter()
-            .chain(stray(&one, &other, matching).or_else(|| stray(&other, &one, matching)));
+        // A list of bans is mostly empty for some, and otherwise it stands last.
+        let has_blanks = |side: &Side| side.texts.iter().any(|text| is_missing(text));
+        let is_first = has_blanks(&one) && !has_blanks(&other) && !matching.needs_all;
+        let stray = stray(&one, &other, matching, rules_out && is_first)
+            .or_else(|| stray(&other, &one, matching, rules_out && !is_first));
+        let doubts = overlap.into_iter().chain(stray);
         doubts.for_each(|doubt| {
             roster.notation.listener.warn(formula.error(formula.leaves[matching.leaves[0]].at, doubt))
         });
     }
 }
 
-/// What `own` has and `other` should have too. Two columns need not have the same labels, unless they nearly do.
-fn stray(own: &Side, other: &Side, matching: &Matching) -> Option<String> {
+/// What `own` has and `other` should have too.
+///
+/// Two columns need not have the same labels, unless they nearly do or `own` lists bans.
+fn stray(own: &Side, other: &Side, matching: &Matching, lists_bans: bool) -> Option<String> {
     if matches!(own.meaning, Meaning::Name(_)) || other.meaning == Meaning::Literal {
         return None;
     }
@@ -84,7 +96,8 @@ fn stray(own: &Side, other: &Side, matching: &Matching) -> Option<String> {
             parts_of(text).filter(is_stray).flat_map(labels_of).filter(is_stray).collect()
         }
     });
-    let must_match = own.meaning == Meaning::Literal || matches!(other.meaning, Meaning::Name(_));
+    let must_match =
+        lists_bans || own.meaning == Meaning::Literal || matches!(other.meaning, Meaning::Name(_));
     let is_list = |label: &str| {
         label.contains([' ', '/'])
             && label.split([' ', '/', '&', '+']).filter(|word| known.contains(&bare(word))).count() > 1

@@ -185,13 +185,11 @@ fn describe_list(list: &List) -> (Vec<(Role, String)>, Vec<String>) {
         let first = row.filled().next().unwrap_or_default().1;
         format!("row {} ({first})", list.sheet.row_number(row.at))
     });
-    let dropped = list.dropped.first().map(|&first| {
-        format!(
-            "{} from row {} on",
-            counted(list.dropped.len(), "repeated row"),
-            list.sheet.row_number(first)
-        )
-    });
+    let dropped =
+        list.dropped.first().map(|&first| match (list.dropped.len(), list.sheet.row_number(first)) {
+            (1, row) => format!("row {row} (repeated)"),
+            (count, row) => format!("{} from row {row} on", counted(count, "repeated row")),
+        });
     (read, unused.map(|column| column.name()).chain(totals).chain(dropped).collect())
 }
 

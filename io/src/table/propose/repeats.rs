@@ -1,6 +1,7 @@
 //! The rows that `--keep` drops.
 
 use foldhash::{HashMap, HashSet};
+use lagsur_instance::Decimal;
 
 use super::Guide;
 use super::outline::count_from;
@@ -66,13 +67,27 @@ fn identity(list: &List, key: Role) -> Vec<usize> {
     }
 }
 
-/// Rows are in the order of their time stamps if those have the year first, and else in that of the table.
-fn drop_repeats(list: &mut List, columns: Vec<usize>, keep: Keep, guide: Guide) -> Result<(), Error> {
+/// The time of each row, if a column has stamps. An error says why their order is not sure.
+fn stamps(list: &List) -> Result<Result<HashMap<usize, Decimal>, String>, Error> {
+    let mut rows = Vec::new();
+    if let Some(column) = list.columns.iter().find(|column| list.is_stamped(column)) {
+        list.each_row(|row| {
+            rows.extend(Some((row.at, row.cell(column.index).to_owned())).filter(|own| !own.1.is_empty()));
+            Ok(())
+        })?;
+    }
+    let texts = Vec::from_iter(rows.iter().map(|row| row.1.as_str()));
     // All stamps of one export have the same zone.
-    let date = |cell: &str| times::date(cell).or_else(|| times::date(cell.rsplit_once(' ')?.0));
-    let is_dated = |column: &&Column| {
-        list.is_stamped(column) && list.sample().all(|row| date(row.cell(column.index)).is_some())
-    };
+    let without_zones =
+        Vec::from_iter(texts.iter().map(|text| text.rsplit_once(' ').map_or(*text, |parts| parts.0)));
+    let has_zones = without_zones.iter().all(|text| text.contains(':'));
+    let times = times::read(&texts, None)
+        .or_else(|fault| if has_zones { times::read(&without_zones, None) } else { Err(fault) });
+    Ok(times.map(|(times, _)| rows.iter().map(|row| row.0).zip(times).collect()).map_err(|fault| fault.1))
+}
+
+/// Rows are in the order of their time stamps, and else in that of the table.
+fn drop_repeats(list: &mut List, columns: Vec<usize>, keep: Keep, guide: Guide) -> Result<(), Error> {
     let is_name = |column: &&Column| {
         is_headed_as_names(column)
             && column.content == Content::Text
@@ -80,10 +95,7 @@ fn drop_repeats(list: &mut List, columns: Vec<usize>, keep: Keep, guide: Guide) 
             && column.claim(Role::Ignore).is_none()
             && !columns.contains(&column.index)
     };
-    let (stamps, names) = (
-        list.columns.iter().find(is_dated).map(|column| column.index),
-        Vec::from_iter(list.columns.iter().filter(is_name)),
-    );
+    let (stamps, names) = (stamps(list)?, Vec::from_iter(list.columns.iter().filter(is_name)));
     let (mut kept, mut dropped) = (HashMap::default(), Vec::new());
     list.each_row(|row| {
         let identity = Vec::from_iter(columns.iter().map(|&column| plain(row.cell(column))));
@@ -91,7 +103,7 @@ fn drop_repeats(list: &mut List, columns: Vec<usize>, keep: Keep, guide: Guide) 
             return Ok(());
         }
         let own = (
-            stamps.and_then(|column| date(row.cell(column))),
+            stamps.as_ref().ok().and_then(|times| times.get(&row.at).copied()),
             row.at,
             Vec::from_iter(names.iter().map(|name| row.cell(name.index).to_owned())),
         );
@@ -110,6 +122,12 @@ fn drop_repeats(list: &mut List, columns: Vec<usize>, keep: Keep, guide: Guide) 
         }
         Ok(())
     })?;
+    if let (Err(reason), false) = (stamps, dropped.is_empty()) {
+        guide.warn(format_args!(
+            "{}: --keep goes by the order of the rows, since {reason}",
+            list.sheet.place()
+        ));
+    }
     dropped.sort_unstable();
     (list.dropped, list.kept_by) = (dropped, columns);
     Ok(())
