@@ -12,6 +12,8 @@ import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _durations, _kinds, _messages
 from ._lagsur import Layout, Model
 from ._members import Members
@@ -61,15 +63,31 @@ class Read(NamedTuple):
     origin: Origin
 
 
+def _joined(cell: Any) -> Any:
+    """A list in a cell holds labels."""
+    is_list = isinstance(cell, (list, tuple, set, frozenset, np.ndarray))
+    return "|".join(str(label) for label in cell if not _kinds.is_missing(label)) if is_list else cell
+
+
+def _with_labels(column: Any) -> Any:
+    """Other cells keep their types, which `map` would not."""
+    cells = [_joined(cell) for cell in column] if column.dtype.kind == "O" else column
+    return type(column)(cells, index=column.index, dtype=object if column.dtype.kind == "O" else column.dtype)
+
+
 def _csv(table: Any, name: str) -> str:
     table = _kinds.widened(table)
     if _kinds.is_polars_frame(table):
         polars = sys.modules["polars"]
         clocks = polars.col(polars.Duration).map_elements(_durations.clock, return_dtype=polars.String)
-        return str(table.lazy().with_columns(clocks).collect().write_csv(quote_style="non_numeric"))
+        lists = [header for header, kind in table.lazy().collect_schema().items() if kind == polars.List]
+        labels = [polars.col(header).cast(polars.List(polars.String)).list.join("|") for header in lists]
+        return str(table.lazy().with_columns(clocks, *labels).collect().write_csv(quote_style="non_numeric"))
     if _kinds.is_pandas_frame(table):
         if any(dtype.kind == "m" for dtype in table.dtypes):
             table = table.apply(lambda own: own.map(_durations.clock) if own.dtype.kind == "m" else own)
+        if any(dtype.kind == "O" for dtype in table.dtypes):
+            table = table.apply(_with_labels)
         has_labels = any(table.index.names) or list(table.index) != list(range(len(table)))
         return str(table.to_csv(index=has_labels, quoting=csv.QUOTE_NONNUMERIC))
     text = io.StringIO()
@@ -130,7 +148,12 @@ def read(tables: Mapping[str, Any], flags: dict[str, Any], instance: int | None)
         elif _kinds.is_path(table):
             paths[name] = os.fspath(table)
             if not (os.path.exists(table) or paths[name] == "-" or paths[name].lower().startswith("gen:")):
-                raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), paths[name])
+                advice = (
+                    f"; for a header, give column={{'{_AMOUNTS[name]}': ...}}"
+                    if name in ("weights", "capacities")
+                    else ""
+                )
+                raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT) + advice, paths[name])
         elif _kinds.is_frame(table) or _kinds.is_labelled(table):
             # A matrix is taken for what its file is named after.
             paths[name] = "the frame" if name == "costs" else name

@@ -152,3 +152,12 @@ def test_counts_forms_and_missing_headers_have_keywords(tmp_path):
     assert lagsur.solve(form, capacities=1, keep="first", agents={"Clay": 1, "Film": 1}, unlisted_cost=5).objective == 6
     (tmp_path / "t.csv").write_text("1,1,5\n1,2,3\n2,1,4\n2,2,1\n")
     assert lagsur.solve(tmp_path / "t.csv", capacities=1, header={"pairs": ["job", "agent", "cost"]}).objective == 6
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_a_list_in_a_cell_holds_labels(library):
+    frame = pytest.importorskip(library).DataFrame
+    jobs = frame({"job": ["A", "B"], "client": ["Acme", "Bolt"]})
+    agents = frame({"agent": ["X", "Y"], "capacity": [2, 2], "rate": [1, 5], "avoid": [["Acme", "Bolt"], None]})
+    formulas = {"cost": "rate", "forbidden": "shares(client, avoid)"}
+    assert lagsur.solve(jobs=jobs, agents=agents, set=formulas).objective == 10
