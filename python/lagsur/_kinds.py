@@ -87,6 +87,11 @@ def is_number(value: object) -> bool:
     return isinstance(value, (numbers.Real, Decimal, np.bool_)) or (isinstance(value, np.ndarray) and value.ndim == 0)
 
 
+def is_several(value: object) -> bool:
+    """Whether one entry holds several labels or agents."""
+    return isinstance(value, (list, tuple, set, frozenset, np.ndarray))
+
+
 def is_missing(value: object) -> bool:
     if isinstance(value, (float, np.floating)):
         return math.isnan(value)

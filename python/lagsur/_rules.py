@@ -9,8 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, SupportsFloat, Union
 
-import numpy as np
-
 from . import _arrays, _durations, _kinds
 from ._lagsur import Model
 from ._members import Members
@@ -65,7 +63,7 @@ def count(value: Any, name: str) -> int:
 
 
 def several(entry: Any) -> list[Any]:
-    return list(entry) if isinstance(entry, (list, tuple, set, frozenset, np.ndarray)) else [entry]
+    return list(entry) if _kinds.is_several(entry) else [entry]
 
 
 def pairs(value: Any, name: str, agents: Members, jobs: Members) -> list[tuple[int, int]]:

@@ -12,8 +12,6 @@ import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from . import _durations, _kinds, _messages
 from ._lagsur import Layout, Model
 from ._members import Members
@@ -65,14 +63,16 @@ class Read(NamedTuple):
 
 def _joined(cell: Any) -> Any:
     """A list in a cell holds labels."""
-    is_list = isinstance(cell, (list, tuple, set, frozenset, np.ndarray))
-    return "|".join(str(label) for label in cell if not _kinds.is_missing(label)) if is_list else cell
+    if not _kinds.is_several(cell):
+        return cell
+    return "|".join(str(label) for label in cell if not _kinds.is_missing(label))
 
 
 def _with_labels(column: Any) -> Any:
     """Other cells keep their types, which `map` would not."""
-    cells = [_joined(cell) for cell in column] if column.dtype.kind == "O" else column
-    return type(column)(cells, index=column.index, dtype=object if column.dtype.kind == "O" else column.dtype)
+    if column.dtype.kind != "O":
+        return column
+    return type(column)([_joined(cell) for cell in column], index=column.index, dtype=object)
 
 
 def _csv(table: Any, name: str) -> str:
