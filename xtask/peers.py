@@ -172,6 +172,8 @@ def cp_sat_on_text(text: str, seconds: float) -> Result:
     model = cp_model.CpModel()
     text = "".join(line for line in text.splitlines(keepends=True) if not line.startswith("\\"))
     rows, _, binaries = text.partition("\nBinary\n")
+    # Here all variables are whole anyway.
+    rows, _, _ = rows.partition("\nGeneral\n")
     rows, _, bounds = rows.partition("\nBounds\n")
     variables = {name: model.new_bool_var("") for name in binaries.split()[:-1]}
     variables.update(
