@@ -28,7 +28,8 @@ pub(super) fn section(rows: &[Row], methods: &[&str], chosen: &[String]) -> Stri
     for runs in cases.values() {
         let sense = runs[0].0.setting.sense();
         let beats = |one: &(&Row, Decimal), other: &(&Row, Decimal)| {
-            one.0.rank() < other.0.rank() || (one.0.rank() == other.0.rank() && sense.prefers(one.1, other.1))
+            let [own, theirs] = [one.0, other.0].map(|row| row.setting.rank(row.outcome.peaks));
+            own < theirs || (own == theirs && sense.prefers(one.1, other.1))
         };
         let winners = runs.iter().filter(|run| !runs.iter().any(|other| beats(other, run)));
         let times: Vec<_> = winners

@@ -163,6 +163,11 @@ impl Setting {
         if self.lead == Lead::Worst && self.sense() == Sense::Maximise { -1.0 } else { 1.0 }
     }
 
+    /// Orders results by what goes before their objectives, the best first.
+    pub fn rank(&self, peaks: Peaks) -> f64 {
+        peaks.peak.map_or(f64::INFINITY, |peak| self.sign_of_lead() * peak)
+    }
+
     pub fn sense(&self) -> Sense {
         if self.sense == "max" { Sense::Maximise } else { Sense::Minimise }
     }
@@ -177,11 +182,6 @@ impl Setting {
 }
 
 impl Row {
-    /// Orders the rows of one instance by what goes before their objectives, the best first.
-    pub fn rank(&self) -> f64 {
-        self.outcome.peaks.peak.map_or(f64::INFINITY, |peak| self.setting.sign_of_lead() * peak)
-    }
-
     pub(super) fn cells(&self, dialect: Dialect) -> Vec<String> {
         let (Self { setting, outcome, .. }, text) = (self, text_cell);
         let seconds =

@@ -90,8 +90,7 @@ impl Group {
         let sign = self.setting.sign_of_lead();
         let bounds = self.peaks.peak_bound.into_iter().chain(outcome.peaks.peak_bound);
         self.peaks.peak_bound = bounds.reduce(|one, other| sign * f64::max(sign * one, sign * other));
-        if outcome.peaks.peak.is_some_and(|peak| self.peaks.peak.is_none_or(|best| sign * peak < sign * best))
-        {
+        if self.setting.rank(outcome.peaks) < self.setting.rank(self.peaks) {
             (self.peaks.peak, self.counted, self.best, self.worst) = (outcome.peaks.peak, 0, None, None);
             (self.total, self.mean, self.squares) = Default::default();
         }

@@ -34,8 +34,8 @@ pub(super) fn look_for(roster: &Roster, list: &List) -> Result<(), Error> {
         if !list.is_ranked() || (side.members.key == Role::Agent && list.column(Role::Grid).is_none()) {
             side.find_misspellings(partners, roster)?;
             side.refuse_respellings(partners)?;
-        } else if let (Role::Job, Some(&(first, second))) =
-            (side.members.key, side.members.names.respellings().first())
+        } else if side.members.key == Role::Job
+            && let Some(&(first, second)) = side.members.names.respellings().first()
         {
             let (name, first) = (side.members.the(second), quote(&side.members.names.list[first]));
             roster.notation.listener.warn(side.members.spots[second].error(format_args!(
