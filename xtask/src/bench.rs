@@ -104,7 +104,7 @@ impl Bench {
         self.show(targets)?;
         match self.missed.len() {
             _ if self.quick => {}
-            0 => self.say("No target was missed."),
+            0 => self.say("No target that was measured was missed."),
             _ => self.say(format!("These targets were missed:\n\n- {}", self.missed.join("\n- "))),
         }
         fs::write(self.out.join("tables.md"), &self.page)?;
@@ -113,7 +113,7 @@ impl Bench {
             start.elapsed().as_secs_f64(),
             self.out.display()
         );
-        ensure!(failures.is_empty(), "not all results are right:\n{}", failures.join("\n"));
+        ensure!(failures.is_empty(), "these suites have failed:\n{}", failures.join("\n"));
         Ok(())
     }
 
